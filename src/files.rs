@@ -1,0 +1,146 @@
+//! Reading text in any usual encoding, and writing files whole or not at all.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result};
+
+/// The encoding of a file that starts with `head`, and the length of its byte-order mark.
+pub fn detect_encoding(head: &[u8]) -> (&'static Encoding, usize) {
+    if let Some(marked) = Encoding::for_bom(head) {
+        return marked;
+    }
+    // Unmarked UTF-16 is mostly ASCII here, so every other byte is zero.
+    let zeros_from = |first| head.iter().skip(first).step_by(2).filter(|&&b| b == 0).count();
+    let mostly = head.len() * 2 / 5;
+    let is_utf8 = std::str::from_utf8(head).err().is_none_or(|cut| cut.error_len().is_none());
+    let encoding = if zeros_from(1) > mostly {
+        UTF_16LE
+    } else if zeros_from(0) > mostly {
+        UTF_16BE
+    } else if is_utf8 {
+        UTF_8
+    } else {
+        let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
+        detector.feed(head, false);
+        detector.guess(None, chardetng::Utf8Detection::Deny)
+    };
+    (encoding, 0)
+}
+
+/// Reads a whole text file of at most `max_bytes`.
+pub fn read_text(path: &Path, max_bytes: u64) -> Result<String> {
+    let too_large = || {
+        let cause = format!("is larger than the limit of {} MB", max_bytes >> 20);
+        Error::new(cause, "Check that it is the right file").in_file(path)
+    };
+    let failed = |error| Error::reading(path, &error);
+    let file = File::open(path).map_err(failed)?;
+    if file.metadata().map_err(failed)?.len() > max_bytes {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    // Pipes and devices report no length.
+    if file.take(max_bytes + 1).read_to_end(&mut bytes).map_err(failed)? as u64 > max_bytes {
+        return Err(too_large());
+    }
+    let (encoding, mark_len) = detect_encoding(&bytes);
+    Ok(encoding.decode_without_bom_handling(&bytes[mark_len..]).0.into_owned())
+}
+
+/// A file that takes its name only at [`AtomicFile::commit`]; until then any old one stays.
+pub struct AtomicFile {
+    path: PathBuf,
+    writer: BufWriter<NamedTempFile>,
+}
+
+impl AtomicFile {
+    pub fn create(path: &Path) -> Result<Self> {
+        // Write through a link, so that it stays a link.
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let old = target.metadata().ok();
+        if old.as_ref().is_some_and(|old| !old.is_file() || old.permissions().readonly()) {
+            let cause = "is read-only, or is not an ordinary file";
+            return Err(Error::new(cause, "Choose another name").in_file(path));
+        }
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let failed = |error: io::Error| Error::writing(path, &error.kind().into());
+        // `File::create_new` gives the usual permissions, where tempfile's own are private.
+        let file = tempfile::Builder::new()
+            .prefix(".firstsight-")
+            .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))
+            .map_err(failed)?;
+        if let Some(old) = old {
+            file.as_file().set_permissions(old.permissions()).map_err(failed)?;
+        }
+        Ok(Self { path: target, writer: BufWriter::new(file) })
+    }
+
+    pub fn write(&mut self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        fill(&mut self.writer).map_err(|error| Error::writing(&self.path, &error))
+    }
+
+    pub fn commit(self) -> Result<()> {
+        let failed = |error: &io::Error| Error::writing(&self.path, error);
+        let file = self.writer.into_inner().map_err(|error| failed(error.error()))?;
+        file.as_file().sync_all().map_err(|error| failed(&error))?;
+        file.persist(&self.path).map(drop).map_err(|error| failed(&error.error))
+    }
+}
+
+pub fn write_atomically(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    let mut file = AtomicFile::create(path)?;
+    file.write(fill)?;
+    file.commit()
+}
+
+pub fn create_folder(path: &Path) -> Result<()> {
+    std::fs::create_dir_all(path).map_err(|error| Error::writing(path, &error))
+}
+
+/// Users' text as one CSV cell. A leading `'` keeps spreadsheets from running it as a formula.
+pub fn csv_text(text: &str) -> String {
+    let is_formula =
+        text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
+    let guard = if is_formula { "'" } else { "" };
+    if text.contains([',', ';', '"', '\n', '\r', '\t']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_disk_leaves_the_old_file_and_no_litter() -> Result<()> {
+        let folder = crate::testing::folder();
+        let path = folder.path().join("kept.ron");
+        write_atomically(&path, |out| out.write_all(b"old"))?;
+        let failure = write_atomically(&path, |out| {
+            out.write_all(&[b'x'; 100_000])?;
+            Err(io::ErrorKind::StorageFull.into())
+        });
+        assert!(failure.is_err_and(|error| error.to_string().contains("Free some space")));
+        assert_eq!(read_text(&path, 10)?, "old");
+        assert_eq!(std::fs::read_dir(folder.path()).map(Iterator::count).ok(), Some(1));
+        Ok(())
+    }
+
+    #[test]
+    fn text_stays_text_in_csv() {
+        assert_eq!(csv_text("up"), "up");
+        assert_eq!(csv_text("-3"), "-3");
+        assert_eq!(csv_text("=1+1"), "'=1+1");
+        assert_eq!(csv_text("a,\"b\""), "\"a,\"\"b\"\"\"");
+    }
+}

@@ -1,0 +1,96 @@
+//! Sources of spikes in time order, a segment at a time: the generator, and spike files.
+
+mod generator;
+mod labels;
+mod recording;
+mod segment;
+
+use std::sync::Arc;
+
+pub use generator::{Generator, GeneratorPosition, random_weights};
+pub use labels::Labels;
+pub use recording::Recording;
+pub use segment::{Occurrence, PatternId, Segment, Spike};
+
+use crate::error::Result;
+use crate::preset::Preset;
+
+/// What a run's input is made from. Cheap to clone.
+#[derive(Clone, Default)]
+pub enum Input {
+    #[default]
+    Generated,
+    Recorded { recording: Arc<Recording>, labels: Arc<Labels> },
+}
+
+impl Input {
+    /// Reads the files that the preset names, if any.
+    pub fn open(preset: &Preset) -> Result<Self> {
+        let Some(file) = &preset.recording else { return Ok(Self::Generated) };
+        let labels = file.labels.as_deref().map(Labels::read).transpose()?.unwrap_or_default();
+        let recording = Recording::read(&file.path, &file.read)?;
+        Ok(Self::Recorded { recording: Arc::new(recording), labels: Arc::new(labels) })
+    }
+
+    pub fn recording(&self) -> Option<&Arc<Recording>> {
+        match self {
+            Self::Generated => None,
+            Self::Recorded { recording, .. } => Some(recording),
+        }
+    }
+
+    pub fn count(&self, preset: &Preset) -> usize {
+        self.recording().map_or(preset.settings.input.count as usize, |r| r.names.len())
+    }
+
+    /// An input's id: as its file gave it, or its number from 0.
+    pub fn name(&self, input: usize) -> String {
+        self.recording().map_or_else(|| input.to_string(), |r| r.names[input].clone())
+    }
+
+    pub fn start_ns(&self) -> i64 {
+        self.recording().map_or(0, |recording| recording.start_ns())
+    }
+
+    /// `None` if it goes on for ever.
+    pub fn end_ns(&self, preset: &Preset) -> Option<i64> {
+        if let Some(recording) = self.recording() {
+            return Some(recording.end_ns());
+        }
+        let input = preset.settings_at(i64::MAX).input;
+        Some(i64::from(input.epochs?) * input.epoch_ns())
+    }
+}
+
+/// An [`Input`] being played.
+pub enum Source {
+    Generator(Box<Generator>),
+    Recording { recording: Arc<Recording>, next_ns: i64 },
+}
+
+impl Source {
+    /// Starts with the segment that holds `time_ns`. The generator needs its `position` there,
+    /// unless that is the start.
+    pub fn new(
+        input: &Input,
+        preset: &Preset,
+        time_ns: i64,
+        position: Option<&GeneratorPosition>,
+    ) -> Self {
+        match input.recording() {
+            Some(recording) => Self::Recording { recording: recording.clone(), next_ns: time_ns },
+            None => Self::Generator(Box::new(Generator::new(preset, position))),
+        }
+    }
+
+    /// Overwrites `segment`, whose buffers are reused.
+    pub fn next_segment(&mut self, segment: &mut Segment) {
+        match self {
+            Self::Generator(generator) => generator.next_segment(segment),
+            Self::Recording { recording, next_ns } => {
+                recording.fill_segment(*next_ns, segment);
+                *next_ns = segment.end_ns;
+            }
+        }
+    }
+}

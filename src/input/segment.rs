@@ -1,0 +1,94 @@
+//! A stretch of input spikes, and the patterns that are known to be in it.
+
+/// A spike within a [`Segment`], packed so that numeric order is time order, then input order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Spike(u64);
+
+impl Spike {
+    const TAG_BITS: u32 = 2;
+
+    #[inline(always)]
+    pub fn new(offset_ns: u32, input: u32) -> Self {
+        Self(u64::from(offset_ns) << 32 | u64::from(input << Self::TAG_BITS))
+    }
+
+    /// Marks it as part of `Segment::patterns[slot]`.
+    pub(super) fn of_pattern(self, slot: usize) -> Self {
+        Self(self.0 | (slot as u64 + 1))
+    }
+
+    #[inline(always)]
+    pub fn offset_ns(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    #[inline(always)]
+    pub fn input(self) -> usize {
+        (self.0 as u32 >> Self::TAG_BITS) as usize
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Segment {
+    pub start_ns: i64,
+    pub end_ns: i64,
+    /// Sorted.
+    pub spikes: Vec<Spike>,
+    /// The generated pattern of the segment before, this one and the next: jitter crosses borders.
+    pub patterns: [Option<PatternId>; 3],
+}
+
+impl Segment {
+    pub fn occurrence(&self) -> Option<Occurrence> {
+        let pattern = self.patterns[1]?;
+        Some(Occurrence { start_ns: self.start_ns, end_ns: self.end_ns, pattern })
+    }
+
+    pub fn time_ns(&self, spike: Spike) -> i64 {
+        self.start_ns + i64::from(spike.offset_ns())
+    }
+
+    pub fn pattern_of(&self, spike: Spike) -> Option<PatternId> {
+        let tag = spike.0 as usize & ((1 << Spike::TAG_BITS) - 1);
+        self.patterns[tag.checked_sub(1)?]
+    }
+
+    /// The spikes at or after `from_ns` and before `to_ns`.
+    pub fn between(&self, from_ns: i64, to_ns: i64) -> &[Spike] {
+        let first_at = |time_ns| self.spikes.partition_point(|&spike| self.time_ns(spike) < time_ns);
+        &self.spikes[first_at(from_ns)..first_at(to_ns.max(from_ns))]
+    }
+}
+
+/// A pattern, counted from 0: through the generator's epochs, or among a file's labels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct PatternId(pub u32);
+
+impl PatternId {
+    /// Patterns that the user adds count from here, clear of an endless run's own.
+    const FIRST_ADDED: u32 = 1 << 31;
+
+    pub fn added(index: u32) -> Self {
+        Self(Self::FIRST_ADDED + index)
+    }
+
+    pub fn added_index(self) -> Option<u32> {
+        self.0.checked_sub(Self::FIRST_ADDED)
+    }
+
+    /// `1`, `2`… for the generator's own, and `N1`, `N2`… for added ones.
+    pub fn generated_name(self) -> String {
+        match self.added_index() {
+            Some(index) => format!("N{}", index + 1),
+            None => (self.0 + 1).to_string(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Occurrence {
+    pub start_ns: i64,
+    /// Exclusive.
+    pub end_ns: i64,
+    pub pattern: PatternId,
+}

@@ -1,0 +1,35 @@
+//! A spiking network that learns hidden spike patterns from a single occurrence.
+//!
+//! ```
+//! let mut preset = firstsight::Preset::built_in("dense")?;
+//! preset.set("neuron.threshold", "540")?;
+//! let mut simulation = firstsight::Simulation::new(&preset)?;
+//! simulation.run_until(2.0);
+//! assert!(simulation.events().any(|event| event.kind == firstsight::EventKind::Spike));
+//! # Ok::<(), firstsight::Error>(())
+//! ```
+
+// Some queries serve only the window.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
+mod checksum;
+mod error;
+mod files;
+mod history;
+mod input;
+mod network;
+mod packed;
+#[cfg(any(test, feature = "bench"))]
+mod plain;
+mod preset;
+mod simulation;
+#[cfg(test)]
+mod testing;
+mod time;
+mod vector;
+
+pub use error::Error;
+pub use history::EpochScores;
+pub use network::{Event, EventKind};
+pub use preset::Preset;
+pub use simulation::Simulation;

@@ -1,0 +1,67 @@
+//! The settings in the units that the network computes with.
+
+use crate::preset::{Settings, Trigger};
+use crate::time::{self, MS};
+
+/// 4^(4/3) / 3, which makes an input's bump peak at its weight when τs = τm / 4.
+pub const K: f32 = 2.116_534_7;
+
+#[derive(Clone, Debug)]
+pub struct Rules {
+    pub threshold: f32,
+    pub membrane_tau_ns: f64,
+    pub refractory_ns: i64,
+    /// In thresholds, as are the resets.
+    pub lateral_inhibition: f32,
+    pub reset_slow: f32,
+    pub reset_fast: f32,
+    pub potentiation: f32,
+    pub potentiation_tau_ns: f64,
+    pub depression: f64,
+    pub depression_tau_ns: f64,
+    pub trigger: Trigger,
+    pub total_weight: usize,
+    pub inhibition_window_ns: i64,
+    pub cancel_window_ns: i64,
+    pub limit: u32,
+    pub neuron_cap: usize,
+    pub proxy_weight: f32,
+    pub clock_start_ns: i64,
+    pub clock_period_ns: i64,
+    pub min_spikes: u32,
+    pub trial_ns: i64,
+    /// How long one reference instant serves. Gains stay under e^20, well within `f32`.
+    pub reference_span_ns: i64,
+}
+
+impl Rules {
+    pub fn new(settings: &Settings, inputs: usize) -> Self {
+        let Settings { neuron, construction, plasticity, pruning, .. } = settings;
+        let membrane_tau_ns = neuron.membrane_tau_ms * MS as f64;
+        let depression_tau_ns = plasticity.depression_tau_ms * MS as f64;
+        Self {
+            threshold: neuron.threshold as f32,
+            membrane_tau_ns,
+            refractory_ns: time::from_milliseconds(neuron.refractory_ms),
+            lateral_inhibition: neuron.lateral_inhibition as f32,
+            reset_slow: neuron.reset_slow as f32,
+            reset_fast: neuron.reset_fast as f32,
+            potentiation: plasticity.potentiation as f32,
+            potentiation_tau_ns: plasticity.potentiation_tau_ms * MS as f64,
+            depression: plasticity.potentiation * plasticity.depression_ratio,
+            depression_tau_ns,
+            trigger: construction.trigger,
+            total_weight: construction.total_weight as usize,
+            inhibition_window_ns: time::from_milliseconds(construction.inhibition_window_ms),
+            cancel_window_ns: time::from_milliseconds(construction.cancel_window_ms),
+            limit: construction.limit.unwrap_or(u32::MAX / 2),
+            neuron_cap: settings.neuron_cap(inputs),
+            proxy_weight: construction.proxy_weight as f32,
+            clock_start_ns: time::from_milliseconds(construction.clock_start_ms),
+            clock_period_ns: time::from_milliseconds(construction.clock_period_ms),
+            min_spikes: pruning.min_spikes,
+            trial_ns: time::from_seconds(pruning.window_s),
+            reference_span_ns: (5.0 * membrane_tau_ns).min(20.0 * depression_tau_ns) as i64,
+        }
+    }
+}

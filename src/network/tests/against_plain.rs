@@ -1,0 +1,161 @@
+//! The engine against the plain version, the reference trace, and itself.
+
+use std::path::Path;
+
+use proptest::prelude::*;
+
+use crate::input::{Generator, Recording, Segment, random_weights};
+use crate::network::{Event, EventKind, Network};
+use crate::plain::PlainNetwork;
+use crate::preset::{Preset, ReadOptions};
+use crate::testing::{preset, seeded};
+use crate::time::{self, MS};
+
+fn generate(preset: &Preset, segments: usize) -> Vec<Segment> {
+    let mut generator = Generator::new(preset, None);
+    let mut all = vec![Segment::default(); segments];
+    all.iter_mut().for_each(|segment| generator.next_segment(segment));
+    all
+}
+
+fn networks(preset: &Preset) -> (Network, PlainNetwork) {
+    let inputs = preset.settings.input.count as usize;
+    let numbers = 1..=preset.settings.network.initial_neurons;
+    let initial: Vec<_> = numbers.map(|number| random_weights(preset.seed, number, inputs)).collect();
+    let mut network = Network::new(&preset.settings, inputs, 0);
+    for (number, weights) in (1..).zip(&initial) {
+        network.add_initial(number, weights.as_slice().into(), None);
+    }
+    (network, PlainNetwork::new(preset.settings, inputs, &initial))
+}
+
+/// Events paired one to one within 0.5 ms, as a share of the longer list.
+fn agreement(ours: &[Event], theirs: &[Event], kind: EventKind) -> f64 {
+    let times = |events: &[Event]| -> Vec<i64> {
+        events.iter().filter(|event| event.kind == kind).map(|event| event.time_ns).collect()
+    };
+    let (ours, theirs) = (times(ours), times(theirs));
+    let (mut a, mut b, mut pairs) = (0, 0, 0);
+    while a < ours.len() && b < theirs.len() {
+        if (ours[a] - theirs[b]).abs() <= MS / 2 {
+            (a, b, pairs) = (a + 1, b + 1, pairs + 1);
+        } else if ours[a] < theirs[b] {
+            a += 1;
+        } else {
+            b += 1;
+        }
+    }
+    if ours.is_empty() && theirs.is_empty() { 1.0 } else { f64::from(pairs) / ours.len().max(theirs.len()) as f64 }
+}
+
+prop_compose! {
+    fn varied_preset()(
+        seed: u64,
+        name in prop::sample::select(&["intermittent", "dense", "static", "continual"][..]),
+        threshold in 80.0..170.0,
+        total_weight in 60..200,
+        inhibition_ms in 2.0..30.0,
+        cancel_ms in 0.0..30.0,
+        tau_ms in 7.0..14.0,
+        depression_tau_ms in 1.0..60.0,
+        min_spikes in 0..4,
+        limit in 5..80,
+    ) -> Preset {
+        let overrides = format!(
+            "input.count=500 neuron.threshold={threshold} construction.total_weight={total_weight} \
+             construction.inhibition_window_ms={inhibition_ms} construction.cancel_window_ms={cancel_ms} \
+             neuron.membrane_tau_ms={tau_ms} plasticity.depression_tau_ms={depression_tau_ms} \
+             pruning.min_spikes={min_spikes} pruning.window_s=0.4 construction.limit={limit}"
+        );
+        Preset { seed, ..preset(name, &overrides) }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    /// The network is chaotic, so the two are compared until rounding first moves a threshold
+    /// crossing to a neighbouring input spike.
+    #[test]
+    fn the_engine_follows_the_plain_version(preset in varied_preset()) {
+        let (mut network, mut plain) = networks(&preset);
+        let mut events = Vec::new();
+        for segment in generate(&preset, 30) {
+            network.run(segment.start_ns, &segment.spikes, &mut events);
+            segment.spikes.iter().for_each(|&spike| plain.step(segment.time_ns(spike), spike.input()));
+            if events != plain.events {
+                let split = events.iter().zip(&plain.events).find(|(ours, theirs)| ours != theirs);
+                let gap_ns = split.map(|(ours, theirs)| (ours.time_ns - theirs.time_ns).abs());
+                prop_assert!(events.len() > 10 && gap_ns.is_some_and(|gap_ns| gap_ns < MS / 4), "{split:?}");
+                break;
+            }
+            for neuron in &plain.neurons {
+                let ours = network.weights(neuron.number).unwrap();
+                prop_assert!(ours.iter().zip(&neuron.weights).all(|(&a, b)| (f64::from(a) - b).abs() < 1e-5));
+            }
+        }
+    }
+
+    /// One spike at a time never uses a ceiling over several, so this also proves the ceiling.
+    #[test]
+    fn vector_width_and_batch_size_change_no_bit(preset in varied_preset(), batch in 2..700_usize) {
+        let segments = generate(&preset, 12);
+        let outcome = |level, batch| {
+            let (mut network, mut events) = (networks(&preset).0, Vec::new());
+            network.set_level(level);
+            for segment in &segments {
+                segment.spikes.chunks(batch).for_each(|spikes| network.run(segment.start_ns, spikes, &mut events));
+            }
+            (events, ron::to_string(&network.to_saved()).unwrap())
+        };
+        let expected = outcome(crate::vector::best_level(), 1);
+        for (name, level) in crate::vector::all_levels() {
+            prop_assert!(outcome(level, batch) == expected, "{name}");
+        }
+    }
+}
+
+#[test]
+fn the_engine_agrees_with_the_plain_version_at_full_size() {
+    for name in ["intermittent", "dense", "static"] {
+        let preset = preset(name, "pruning.window_s=2 pruning.min_spikes=2");
+        let (mut network, mut plain) = networks(&preset);
+        let mut events = Vec::new();
+        for segment in generate(&preset, 60) {
+            network.run(segment.start_ns, &segment.spikes, &mut events);
+            segment.spikes.iter().for_each(|&spike| plain.step(segment.time_ns(spike), spike.input()));
+        }
+        assert!(events.len() > 100);
+        for kind in EventKind::ALL {
+            assert!(agreement(&events, &plain.events, kind) >= 0.85, "{name}, {kind:?}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn both_versions_give_the_reference_trace() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/reference");
+    let parse = |line: &str| {
+        let cells: Vec<&str> = line.split(',').collect();
+        let kind = EventKind::ALL.into_iter().find(|kind| kind.name() == cells[1]).unwrap();
+        Event { time_ns: time::parse_seconds(cells[0]).unwrap(), kind, neuron: cells[2].parse().unwrap() }
+    };
+    let text = std::fs::read_to_string(folder.join("events.csv")).unwrap();
+    let expected: Vec<Event> = text.lines().skip(1).map(parse).collect();
+    let recording = Recording::read(&folder.join("input.csv.gz"), &ReadOptions::default()).unwrap();
+
+    let (mut network, mut plain) = networks(&Preset::default());
+    let mut events = Vec::new();
+    for (&time_ns, &input) in recording.times_ns.iter().zip(&recording.inputs) {
+        network.run(time_ns, &[crate::input::Spike::new(0, input)], &mut events);
+        plain.step(time_ns, input as usize);
+    }
+    assert_eq!(expected.len(), 685);
+    assert_eq!(plain.events, expected);
+    for kind in EventKind::ALL {
+        let share = agreement(&events, &expected, kind);
+        println!("{}: {share:.3}", kind.name());
+        assert!(share >= 0.85, "{kind:?}: {share}");
+    }
+}

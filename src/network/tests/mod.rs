@@ -1,0 +1,2 @@
+mod against_plain;
+mod by_hand;

@@ -1,0 +1,61 @@
+//! Keeps a run's history, and scores each epoch as it ends, before any of it can be dropped.
+
+use std::ops::Range;
+
+use super::learner::Learner;
+use crate::history::{EpochScores, History, Records};
+use crate::input::{Input, Segment};
+use crate::preset::Preset;
+
+pub struct Scorer {
+    pub history: History,
+    /// `None` for a recording, which is one epoch.
+    epoch_length_ns: Option<i64>,
+    run_start_ns: i64,
+    finished: Vec<EpochScores>,
+    /// What the last call of [`Self::hear`] added.
+    pub records: Records,
+}
+
+impl Scorer {
+    pub fn new(history: History, preset: &Preset, input: &Input) -> Self {
+        let epoch_length_ns = input.recording().is_none().then(|| preset.settings.input.epoch_ns());
+        let epochs = epoch_length_ns.into_iter().flat_map(|length_ns| {
+            (history.start_ns() / length_ns..history.end_ns() / length_ns).map(move |e| e * length_ns..(e + 1) * length_ns)
+        });
+        let finished = epochs.map(|epoch_ns| scores(&history, epoch_ns, preset)).collect();
+        Self { history, epoch_length_ns, run_start_ns: input.start_ns(), finished, records: Records::default() }
+    }
+
+    pub fn hear(&mut self, learner: &mut Learner, segment: &Segment, until_ns: i64) {
+        self.records.events.clear();
+        self.records.occurrences.clear();
+        learner.hear(segment, until_ns, &mut self.records);
+        self.history.append(&self.records, until_ns);
+        if self.is_at_epoch_end() {
+            self.finished.push(scores(&self.history, self.last_epoch_ns(), &learner.preset));
+        }
+    }
+
+    fn is_at_epoch_end(&self) -> bool {
+        let now_ns = self.history.end_ns();
+        self.epoch_length_ns.is_some_and(|length_ns| now_ns > 0 && now_ns % length_ns == 0)
+    }
+
+    /// The epoch that has just ended, or the present one so far.
+    pub fn last_epoch_ns(&self) -> Range<i64> {
+        let now_ns = self.history.end_ns();
+        self.epoch_length_ns.map_or(self.run_start_ns, |length_ns| (now_ns - 1) / length_ns * length_ns)..now_ns
+    }
+
+    /// The last may be unfinished.
+    pub fn epochs(&self, preset: &Preset) -> Vec<EpochScores> {
+        let unfinished = (!self.is_at_epoch_end()).then(|| scores(&self.history, self.last_epoch_ns(), preset));
+        self.finished.iter().copied().chain(unfinished).collect()
+    }
+}
+
+fn scores(history: &History, epoch_ns: Range<i64>, preset: &Preset) -> EpochScores {
+    let settings = preset.settings_at(epoch_ns.end - 1);
+    history.epoch_scores(epoch_ns, &settings)
+}

@@ -1,0 +1,140 @@
+//! From what the user named (a preset, overrides, files) to a run that is ready to go.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::engine::Checkpoint;
+use super::snapshot::State;
+use crate::error::{Error, Result};
+use crate::history::History;
+use crate::input::Input;
+use crate::preset::{self, Action, Change, Document, Parameter, Preset, ReadOptions, RecordingFile};
+
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    /// A built-in name or a file.
+    pub preset: Option<PathBuf>,
+    pub seed: Option<u64>,
+    /// Each is `KEY=VALUE`.
+    pub overrides: Vec<String>,
+    pub input: Option<PathBuf>,
+    pub read: ReadOptions,
+    pub labels: Option<PathBuf>,
+}
+
+/// A run at its start, or where a snapshot left it.
+#[derive(Clone)]
+pub struct Setup {
+    pub input: Input,
+    pub checkpoint: Checkpoint,
+    pub history: History,
+    /// What the user should know, each a sentence or two.
+    pub notes: Vec<String>,
+}
+
+impl Setup {
+    pub fn new(preset: Preset, input: Input) -> Result<Self> {
+        let checkpoint = Checkpoint::start(Arc::new(preset), &input)?;
+        let history = checkpoint.learner.blank_history(&input);
+        let notes = input.recording().map(|recording| recording.warnings.clone()).unwrap_or_default();
+        Ok(Self { input, checkpoint, history, notes })
+    }
+
+    pub fn preset(&self) -> &Arc<Preset> {
+        &self.checkpoint.learner.preset
+    }
+}
+
+impl Request {
+    pub fn for_preset(name_or_path: &Path) -> Self {
+        Self { preset: Some(name_or_path.to_owned()), ..Self::default() }
+    }
+
+    fn document(&self) -> Result<Document> {
+        let default = || Ok(Document { preset: Preset::default(), state: None });
+        self.preset.as_deref().map_or_else(default, Document::open)
+    }
+
+    /// The preset from its start, with any saved state left aside.
+    pub fn settings_only(&self) -> Result<Preset> {
+        let mut preset = self.document()?.preset;
+        self.name_files(&mut preset)?;
+        self.override_start(&mut preset)?;
+        Ok(preset)
+    }
+
+    pub fn open(&self) -> Result<Setup> {
+        let Document { mut preset, state } = self.document()?;
+        let saved = preset.clone();
+        self.name_files(&mut preset)?;
+        let Some(text) = state else {
+            self.override_start(&mut preset)?;
+            let input = Input::open(&preset)?;
+            return Setup::new(preset, input);
+        };
+        let state: State = text.parse()?;
+        state.check(&saved).map_err(|error| text.locate(error))?;
+        let input = Input::open(&preset)?;
+        let is_same_input = state.was_made_on(&input);
+        if is_same_input && self.seed.is_none_or(|seed| seed == saved.seed) {
+            self.override_at(&mut preset, state.time_ns())?;
+            let (checkpoint, history) = state.restore(Arc::new(preset), &input).map_err(|e| text.locate(e))?;
+            return Ok(Setup { input, checkpoint, history, notes: Vec::new() });
+        }
+        if !is_same_input && self.input.is_none() {
+            return Err(text.locate(Error::new(
+                "the spike file has changed since the snapshot was saved",
+                "Put the old file back, or name the new one with --input to keep the neurons and start again",
+            )));
+        }
+        preset.settings = saved.settings_at(state.time_ns());
+        preset.changes.clear();
+        preset.learned = Some(Arc::new(state.into_learned(&saved).map_err(|error| text.locate(error))?));
+        self.override_start(&mut preset)?;
+        let mut setup = Setup::new(preset, input)?;
+        let kept = setup.checkpoint.learner.network.neurons().len();
+        setup.notes.push(format!("The input is not the snapshot's, so its {kept} learned neurons start a new clock and history."));
+        Ok(setup)
+    }
+
+    fn name_files(&self, preset: &mut Preset) -> Result<()> {
+        if let Some(path) = &self.input {
+            preset.recording = Some(RecordingFile { path: path.clone(), ..RecordingFile::default() });
+        }
+        let Some(file) = &mut preset.recording else {
+            if self.labels.is_some() || self.read != ReadOptions::default() {
+                let cause = "labels and ways of reading belong to a spike file, and none is named";
+                return Err(Error::new(cause, "Add --input FILE"));
+            }
+            return Ok(());
+        };
+        if self.read != ReadOptions::default() {
+            file.read = self.read.clone();
+        }
+        file.labels = self.labels.clone().or(file.labels.take());
+        Ok(())
+    }
+
+    fn override_start(&self, preset: &mut Preset) -> Result<()> {
+        self.each_override(|key, value| preset.set(key, value))?;
+        preset.seed = self.seed.unwrap_or(preset.seed);
+        preset.check()
+    }
+
+    /// A snapshot's past is fixed, so overrides become changes at its present.
+    fn override_at(&self, preset: &mut Preset, at_ns: i64) -> Result<()> {
+        self.each_override(|key, value| {
+            let parameter = Parameter::find(key)?;
+            preset.add_change(Change { at_ns, action: Action::set(parameter, parameter.parse(value)?)? });
+            Ok(())
+        })?;
+        preset.check()
+    }
+
+    fn each_override(&self, mut apply: impl FnMut(&str, &str) -> Result<()>) -> Result<()> {
+        self.overrides.iter().try_for_each(|text| {
+            let applied = preset::split_assignment(text).and_then(|(key, value)| apply(key, value));
+            applied.map_err(|error| error.at(format_args!("--set {}", crate::error::excerpt(text))))
+        })
+    }
+}

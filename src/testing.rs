@@ -1,0 +1,28 @@
+//! Helpers for the unit tests.
+
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::Preset;
+
+/// Property tests draw the same cases on every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+pub fn folder() -> tempfile::TempDir {
+    tempfile::tempdir().expect("a temporary folder")
+}
+
+/// A built-in preset with `KEY=VALUE` overrides, separated by spaces.
+pub fn preset(name: &str, overrides: &str) -> Preset {
+    let mut preset = Preset::built_in(name).expect("a built-in preset");
+    for (key, value) in overrides.split_whitespace().filter_map(|pair| pair.split_once('=')) {
+        preset.set(key, value).expect("a valid override");
+    }
+    preset
+}
+
+/// A fifth of the paper's size, which behaves alike and runs five times as fast.
+pub fn small_preset(name: &str, overrides: &str) -> Preset {
+    preset(name, &format!("input.count=400 neuron.threshold=110 construction.total_weight=80 {overrides}"))
+}
