@@ -13,7 +13,9 @@
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
 mod checksum;
+mod cli;
 mod error;
+mod figure;
 mod files;
 mod history;
 mod input;
@@ -28,6 +30,8 @@ mod testing;
 mod time;
 mod vector;
 
+#[doc(hidden)]
+pub use cli::main as run_command_line;
 pub use error::Error;
 pub use history::EpochScores;
 pub use network::{Event, EventKind};

@@ -24,5 +24,8 @@ pub fn preset(name: &str, overrides: &str) -> Preset {
 
 /// A fifth of the paper's size, which behaves alike and runs five times as fast.
 pub fn small_preset(name: &str, overrides: &str) -> Preset {
-    preset(name, &format!("input.count=400 neuron.threshold=110 construction.total_weight=80 {overrides}"))
+    preset(
+        name,
+        &format!("input.count=400 neuron.threshold=110 construction.total_weight=80 {overrides}"),
+    )
 }

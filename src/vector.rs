@@ -73,7 +73,8 @@ mod tests {
     fn exp_is_as_exact_as_stated() {
         for step in -8000..=8000 {
             let x = step as f32 / 100.0;
-            let ours = fearless_simd::dispatch!(best_level(), simd => exp(f32x16::splat(simd, x))[0]);
+            let ours =
+                fearless_simd::dispatch!(best_level(), simd => exp(f32x16::splat(simd, x))[0]);
             assert!((f64::from(ours) / f64::from(x).exp() - 1.0).abs() < 3e-7, "{x}");
         }
     }

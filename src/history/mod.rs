@@ -65,6 +65,12 @@ impl Life {
         self.built_ns.map_or(0, |_| settings.pruning.min_spikes.max(1) as usize)
     }
 
+    /// When it passed its trial, if it ever does. The far past, if that is before the history.
+    pub fn passed_ns(&self, settings: &Settings) -> Option<i64> {
+        let index = self.spikes_to_pass(settings).checked_sub(self.forgotten_spikes + 1);
+        index.map_or(Some(i64::MIN), |index| self.spikes_ns.get(index).copied())
+    }
+
     pub fn has_passed(&self, now_ns: i64, settings: &Settings) -> bool {
         self.spike_count(now_ns) >= self.spikes_to_pass(settings)
     }
@@ -98,7 +104,11 @@ pub struct History {
 
 impl History {
     pub fn new(start_ns: i64, initial_neurons: impl Iterator<Item = u32>) -> Self {
-        Self::starting_with(start_ns, initial_neurons.map(|number| Life::new(number, None)).collect(), 0)
+        Self::starting_with(
+            start_ns,
+            initial_neurons.map(|number| Life::new(number, None)).collect(),
+            0,
+        )
     }
 
     fn starting_with(start_ns: i64, lives: Vec<Life>, constructed: u32) -> Self {
@@ -128,13 +138,16 @@ impl History {
     pub fn append(&mut self, records: &Records, end_ns: i64) {
         let new_ns = self.end_ns..i64::MAX;
         self.add_occurrences(within(&records.occurrences, new_ns.clone(), |o| o.start_ns));
-        within(&records.events, new_ns, |event| event.time_ns).iter().for_each(|&event| self.add(event));
+        within(&records.events, new_ns, |event| event.time_ns)
+            .iter()
+            .for_each(|&event| self.add(event));
         self.end_ns = self.end_ns.max(end_ns);
         self.keep_within(BUDGET_RECORDS);
     }
 
     fn add_occurrences(&mut self, occurrences: &[Occurrence]) {
-        let lengths_ns = occurrences.iter().map(|occurrence| occurrence.end_ns - occurrence.start_ns);
+        let lengths_ns =
+            occurrences.iter().map(|occurrence| occurrence.end_ns - occurrence.start_ns);
         self.longest_occurrence_ns = lengths_ns.fold(self.longest_occurrence_ns, i64::max);
         self.occurrences.extend(occurrences);
     }
@@ -156,7 +169,8 @@ impl History {
             }
             (EventKind::Prune, Some(life)) => {
                 life.pruned_ns = Some(time_ns);
-                self.longest_trial_ns = self.longest_trial_ns.max(time_ns - life.built_ns.unwrap_or(time_ns));
+                self.longest_trial_ns =
+                    self.longest_trial_ns.max(time_ns - life.built_ns.unwrap_or(time_ns));
                 self.survivors.remove(&neuron);
             }
             (EventKind::Spike, Some(life)) => return life.spikes_ns.push(time_ns),
@@ -186,10 +200,19 @@ impl History {
 
     fn excerpt(&self, span_ns: Range<i64>) -> Self {
         let start_ns = span_ns.start;
-        let mut excerpt = Self::starting_with(start_ns, self.lives_entering(start_ns), self.growth(start_ns).constructed);
+        let mut excerpt = Self::starting_with(
+            start_ns,
+            self.lives_entering(start_ns),
+            self.growth(start_ns).constructed,
+        );
         excerpt.label_names.clone_from(&self.label_names);
-        let kept_ns = if self.label_names.is_some() { i64::MIN..i64::MAX } else { self.reach(span_ns.clone()) };
-        excerpt.add_occurrences(within(&self.occurrences, kept_ns, |occurrence| occurrence.start_ns));
+        let kept_ns = if self.label_names.is_some() {
+            i64::MIN..i64::MAX
+        } else {
+            self.reach(span_ns.clone())
+        };
+        excerpt
+            .add_occurrences(within(&self.occurrences, kept_ns, |occurrence| occurrence.start_ns));
         self.events(span_ns.clone()).iter().for_each(|&event| excerpt.add(event));
         excerpt.end_ns = span_ns.end;
         excerpt
@@ -197,7 +220,10 @@ impl History {
 
     /// The neurons alive at `start_ns`, as a history that starts there knows them.
     fn lives_entering(&self, start_ns: i64) -> Vec<Life> {
-        let entering = |life: &Life| Life { forgotten_spikes: life.spike_count(start_ns), ..Life::new(life.number, life.built_ns) };
+        let entering = |life: &Life| Life {
+            forgotten_spikes: life.spike_count(start_ns),
+            ..Life::new(life.number, life.built_ns)
+        };
         let mut lives: Vec<Life> = self.alive(start_ns).into_iter().map(entering).collect();
         // Those about to be cancelled have left no life, but their events still need one.
         let mut known: BTreeSet<u32> = lives.iter().map(|life| life.number).collect();
@@ -232,8 +258,10 @@ impl History {
     /// In order of number. Neurons that are later cancelled are left out.
     pub fn alive(&self, now_ns: i64) -> Vec<&Life> {
         let soon = self.events(now_ns..now_ns.saturating_add(self.longest_trial_ns + 1));
-        let pruned_soon = soon.iter().filter(|event| event.kind == EventKind::Prune).map(|event| &event.neuron);
-        let candidates = self.survivors.iter().chain(pruned_soon).filter_map(|&number| self.life(number));
+        let pruned_soon =
+            soon.iter().filter(|event| event.kind == EventKind::Prune).map(|event| &event.neuron);
+        let candidates =
+            self.survivors.iter().chain(pruned_soon).filter_map(|&number| self.life(number));
         let mut alive: Vec<&Life> = candidates.filter(|life| life.is_alive(now_ns)).collect();
         alive.sort_by_key(|life| life.number);
         alive
@@ -250,7 +278,9 @@ impl History {
 
     /// Those that overlap the span, in order of their starts.
     pub fn occurrences(&self, span_ns: Range<i64>) -> impl DoubleEndedIterator<Item = &Occurrence> {
-        let near = within(&self.occurrences, self.reach(span_ns.clone()), |occurrence| occurrence.start_ns);
+        let near = within(&self.occurrences, self.reach(span_ns.clone()), |occurrence| {
+            occurrence.start_ns
+        });
         near.iter().filter(move |occurrence| occurrence.end_ns > span_ns.start)
     }
 
@@ -259,13 +289,20 @@ impl History {
         self.occurrences(time_ns - grace_ns..time_ns + 1).rev()
     }
 
-    /// Those that have occurred, each with its first start, in order of id.
-    pub fn patterns(&self, now_ns: i64) -> BTreeMap<PatternId, i64> {
-        let mut patterns = BTreeMap::new();
-        for occurrence in self.occurrences(i64::MIN..now_ns) {
-            patterns.entry(occurrence.pattern).or_insert(occurrence.start_ns);
+    /// The pattern in which a spike falls, and the time since that occurrence began.
+    pub fn latency_ms(&self, time_ns: i64, grace_ns: i64) -> Option<(PatternId, f64)> {
+        let occurrence = self.occurrences_at(time_ns, grace_ns).next()?;
+        Some((occurrence.pattern, crate::time::milliseconds(time_ns - occurrence.start_ns)))
+    }
+
+    /// The patterns that occur in the span, each with its longest occurrence.
+    pub fn pattern_lengths_ns(&self, span_ns: Range<i64>) -> BTreeMap<PatternId, i64> {
+        let mut lengths_ns = BTreeMap::new();
+        for occurrence in self.occurrences(span_ns) {
+            let longest_ns = lengths_ns.entry(occurrence.pattern).or_insert(0);
+            *longest_ns = (occurrence.end_ns - occurrence.start_ns).max(*longest_ns);
         }
-        patterns
+        lengths_ns
     }
 
     /// Whether anything says where the patterns are.

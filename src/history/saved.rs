@@ -31,7 +31,8 @@ impl History {
     /// What happened before `end_ns`.
     pub fn to_saved(&self, end_ns: i64) -> SavedHistory {
         let events = self.events(i64::MIN..end_ns);
-        let generated = || self.occurrences(i64::MIN..end_ns).filter(|_| self.label_names.is_none());
+        let generated =
+            || self.occurrences(i64::MIN..end_ns).filter(|_| self.label_names.is_none());
         SavedHistory {
             start_ns: self.start_ns,
             constructed_before: self.growth(self.start_ns).constructed,
@@ -49,7 +50,8 @@ impl SavedHistory {
     /// `None` if the records cannot be a history that ends at `end_ns`.
     pub fn restore(self, end_ns: i64, segment_ns: i64) -> Option<History> {
         let are_in_order = |times_ns: &[i64], from_ns: i64| {
-            times_ns.is_sorted() && times_ns.iter().all(|time_ns| (from_ns..end_ns).contains(time_ns))
+            times_ns.is_sorted()
+                && times_ns.iter().all(|time_ns| (from_ns..end_ns).contains(time_ns))
         };
         let began_before = |life: &Life| {
             life.forgotten_spikes < usize::MAX / 2
@@ -64,11 +66,20 @@ impl SavedHistory {
         if !is_possible {
             return None;
         }
-        let mut history = History::starting_with(self.start_ns, self.neurons_before, self.constructed_before);
-        for (start_ns, pattern) in self.occurrence_starts_ns.into_iter().zip(self.occurrence_patterns) {
-            history.add_occurrences(&[Occurrence { start_ns, end_ns: start_ns + segment_ns, pattern: PatternId(pattern) }]);
+        let mut history =
+            History::starting_with(self.start_ns, self.neurons_before, self.constructed_before);
+        for (start_ns, pattern) in
+            self.occurrence_starts_ns.into_iter().zip(self.occurrence_patterns)
+        {
+            history.add_occurrences(&[Occurrence {
+                start_ns,
+                end_ns: start_ns + segment_ns,
+                pattern: PatternId(pattern),
+            }]);
         }
-        for ((time_ns, kind), neuron) in self.event_times_ns.into_iter().zip(self.event_kinds).zip(self.event_neurons) {
+        for ((time_ns, kind), neuron) in
+            self.event_times_ns.into_iter().zip(self.event_kinds).zip(self.event_neurons)
+        {
             let kind = *EventKind::ALL.get(usize::from(kind))?;
             if history.survivors.contains(&neuron) == (kind == EventKind::Construct) {
                 return None;

@@ -93,9 +93,14 @@ impl History {
             while later_ns.first().is_some_and(|&time_ns| time_ns < occurrence.start_ns) {
                 later_ns = &later_ns[1..];
             }
-            tallies.entry(occurrence.pattern).or_default().add(occurrence, grace_ns, later_ns, &span_ns);
+            tallies
+                .entry(occurrence.pattern)
+                .or_default()
+                .add(occurrence, grace_ns, later_ns, &span_ns);
         }
-        let rank = |tally: &Tally| (f64::from(tally.hits) / f64::from(tally.occurrences.max(1)), tally.hits);
+        let rank = |tally: &Tally| {
+            (f64::from(tally.hits) / f64::from(tally.occurrences.max(1)), tally.hits)
+        };
         let best = tallies.iter().rev().filter(|(_, tally)| tally.hits > 0).max_by(|a, b| {
             let (a, b) = (rank(a.1), rank(b.1));
             a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
@@ -106,8 +111,10 @@ impl History {
             hits: tally.hits,
             occurrences: tally.occurrences,
             spikes: spikes_ns.len(),
-            false_alarm_hz: (spikes_ns.len() - tally.spikes) as f64 / time::seconds(span_ns.end - span_ns.start),
-            latency_ms: best.map(|_| time::milliseconds(tally.latency_sum_ns) / f64::from(tally.hits)),
+            false_alarm_hz: (spikes_ns.len() - tally.spikes) as f64
+                / time::seconds(span_ns.end - span_ns.start),
+            latency_ms: best
+                .map(|_| time::milliseconds(tally.latency_sum_ns) / f64::from(tally.hits)),
         }
     }
 
@@ -118,7 +125,12 @@ impl History {
     }
 
     /// Over the scoring window at the end of an epoch, as the paper scores.
-    pub fn final_score(&self, life: &Life, epoch_ns: &Range<i64>, scoring: &ScoringSettings) -> Score {
+    pub fn final_score(
+        &self,
+        life: &Life,
+        epoch_ns: &Range<i64>,
+        scoring: &ScoringSettings,
+    ) -> Score {
         let start_ns = epoch_ns.end - time::from_seconds(scoring.window_s);
         self.score(life, start_ns.max(epoch_ns.start)..epoch_ns.end, scoring)
     }
@@ -133,8 +145,10 @@ impl History {
     pub fn epoch_scores(&self, epoch_ns: Range<i64>, settings: &Settings) -> EpochScores {
         let scoring = &settings.scoring;
         let alive = self.alive(epoch_ns.end);
-        let verdicts: Vec<Verdict> =
-            alive.iter().map(|life| self.final_score(life, &epoch_ns, scoring).verdict(scoring)).collect();
+        let verdicts: Vec<Verdict> = alive
+            .iter()
+            .map(|life| self.final_score(life, &epoch_ns, scoring).verdict(scoring))
+            .collect();
         let count = |verdict| verdicts.iter().filter(|&&other| other == verdict).count() as u32;
         let growth = self.growth(epoch_ns.end);
         EpochScores {
@@ -160,16 +174,24 @@ struct Tally {
 
 impl Tally {
     /// `later_ns` are the spikes from the occurrence's start on.
-    fn add(&mut self, occurrence: &Occurrence, grace_ns: i64, later_ns: &[i64], span_ns: &Range<i64>) {
+    fn add(
+        &mut self,
+        occurrence: &Occurrence,
+        grace_ns: i64,
+        later_ns: &[i64],
+        span_ns: &Range<i64>,
+    ) {
         let end_ns = occurrence.end_ns + grace_ns;
         let inside = later_ns.iter().take_while(|&&time_ns| time_ns < end_ns);
-        self.spikes += inside.clone().filter(|&&time_ns| Some(time_ns) >= self.counted_until_ns).count();
+        self.spikes +=
+            inside.clone().filter(|&&time_ns| Some(time_ns) >= self.counted_until_ns).count();
         self.counted_until_ns = self.counted_until_ns.max(Some(end_ns));
         if occurrence.start_ns >= span_ns.start && occurrence.end_ns <= span_ns.end {
             self.occurrences += 1;
             if let Some(first_ns) = inside.clone().next() {
                 self.hits += 1;
-                self.latency_sum_ns = self.latency_sum_ns.saturating_add(first_ns - occurrence.start_ns);
+                self.latency_sum_ns =
+                    self.latency_sum_ns.saturating_add(first_ns - occurrence.start_ns);
             }
         }
     }

@@ -14,7 +14,10 @@ fn history_with_spikes(spikes_ms: &[i64]) -> History {
         pattern: PatternId(index as u32 % 2),
     };
     let spike = |&time_ms: &i64| Event { time_ns: time_ms * MS, kind: EventKind::Spike, neuron: 1 };
-    let records = Records { events: spikes_ms.iter().map(spike).collect(), occurrences: (0..20).map(occurrence).collect() };
+    let records = Records {
+        events: spikes_ms.iter().map(spike).collect(),
+        occurrences: (0..20).map(occurrence).collect(),
+    };
     let mut history = History::new(0, [1].into_iter());
     history.append(&records, 10 * SECOND);
     history
@@ -47,7 +50,8 @@ fn an_occurrence_cut_by_the_span_is_neither_a_hit_nor_a_false_alarm() {
 fn success_needs_above_90_percent_and_under_1_hz() {
     let verdict = |hits: i64, false_alarms: i64| {
         let hit_times = (0..hits).map(|second| second * 1000 + 10);
-        let mut spikes_ms: Vec<i64> = hit_times.chain((0..false_alarms).map(|s| s * 1000 + 200)).collect();
+        let mut spikes_ms: Vec<i64> =
+            hit_times.chain((0..false_alarms).map(|s| s * 1000 + 200)).collect();
         spikes_ms.sort_unstable();
         score(&spikes_ms, 0..10_000, 0.0).verdict(&ScoringSettings::default())
     };

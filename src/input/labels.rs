@@ -24,7 +24,9 @@ impl Labels {
             let mut time = || cells.next().and_then(time::parse_seconds);
             let (Some(start_ns), Some(end_ns), Some(name)) = (time(), time(), cells.next()) else {
                 let cause = format!("`{}` is not a label", excerpt(line));
-                return Err(Error::new(cause, "Write start_s,end_s,pattern").at_line(path, index + 1));
+                return Err(
+                    Error::new(cause, "Write start_s,end_s,pattern").at_line(path, index + 1)
+                );
             };
             rows.push((start_ns, end_ns, name));
         }

@@ -20,7 +20,10 @@ use crate::preset::Preset;
 pub enum Input {
     #[default]
     Generated,
-    Recorded { recording: Arc<Recording>, labels: Arc<Labels> },
+    Recorded {
+        recording: Arc<Recording>,
+        labels: Arc<Labels>,
+    },
 }
 
 impl Input {

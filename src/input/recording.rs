@@ -30,7 +30,10 @@ impl Recording {
         let ids: Vec<u32> = ids.into_iter().collect();
         Self {
             times_ns: spikes.iter().map(|spike| spike.0).collect(),
-            inputs: spikes.iter().map(|spike| ids.partition_point(|&id| id < spike.1) as u32).collect(),
+            inputs: spikes
+                .iter()
+                .map(|spike| ids.partition_point(|&id| id < spike.1) as u32)
+                .collect(),
             names: ids.iter().map(u32::to_string).collect(),
             warnings: Vec::new(),
         }

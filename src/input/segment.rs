@@ -55,7 +55,8 @@ impl Segment {
 
     /// The spikes at or after `from_ns` and before `to_ns`.
     pub fn between(&self, from_ns: i64, to_ns: i64) -> &[Spike] {
-        let first_at = |time_ns| self.spikes.partition_point(|&spike| self.time_ns(spike) < time_ns);
+        let first_at =
+            |time_ns| self.spikes.partition_point(|&spike| self.time_ns(spike) < time_ns);
         &self.spikes[first_at(from_ns)..first_at(to_ns.max(from_ns))]
     }
 }

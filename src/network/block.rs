@@ -59,13 +59,15 @@ impl Block {
         earliest_previous_ns: f32,
     ) {
         let (mut slow, mut fast) = (self.slow.load(simd), self.fast.load(simd));
-        let (last_spike_ns, depression) = (self.last_spike_ns.load(simd), self.depression.load(simd));
+        let (last_spike_ns, depression) =
+            (self.last_spike_ns.load(simd), self.depression.load(simd));
         let weights = self.weights.as_mut_slice();
         let with_gains =
             spikes[run.clone()].iter().zip(&gains.slow[run.clone()]).zip(&gains.fast[run.clone()]);
         if last_spike_ns.simd_gt(earliest_previous_ns).any_true() {
             let timing = gains.previous_ns[run.clone()].iter().zip(&gains.depression[run]);
-            for (((spike, &slow_gain), &fast_gain), (&previous_ns, &fade)) in with_gains.zip(timing) {
+            for (((spike, &slow_gain), &fast_gain), (&previous_ns, &fade)) in with_gains.zip(timing)
+            {
                 let row = &mut weights[spike.input()];
                 let is_nearest = last_spike_ns.simd_gt(previous_ns);
                 let loss = is_nearest.select(depression * fade, f32x16::splat(simd, 0.0));

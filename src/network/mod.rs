@@ -76,8 +76,14 @@ impl Network {
     /// Adds a neuron before the first spike. It is never cancelled or pruned.
     pub fn add_initial(&mut self, number: u32, weights: Arc<[f32]>, threshold: Option<f32>) {
         let birth_weights = weights.clone();
-        let neuron =
-            Neuron { number, built_ns: None, last_spike_ns: NEVER_NS, spikes: 0, threshold, birth_weights };
+        let neuron = Neuron {
+            number,
+            built_ns: None,
+            last_spike_ns: NEVER_NS,
+            spikes: 0,
+            threshold,
+            birth_weights,
+        };
         self.population.push(neuron, &weights, Potential::default());
         self.highest_number = self.highest_number.max(number);
     }

@@ -100,7 +100,8 @@ impl Population {
             self.set_weights(place, &self.weights(last));
             self.set_potential(place, self.potential(last));
             let source = &self.blocks[last / LANES];
-            let timing = [source.threshold, source.last_spike_ns, source.depression].map(|l| l.0[from]);
+            let timing =
+                [source.threshold, source.last_spike_ns, source.depression].map(|l| l.0[from]);
             let target = &mut self.blocks[place / LANES];
             [target.threshold.0[to], target.last_spike_ns.0[to], target.depression.0[to]] = timing;
         }

@@ -52,7 +52,7 @@ impl Rules {
             depression_tau_ns,
             trigger: construction.trigger,
             total_weight: construction.total_weight as usize,
-            inhibition_window_ns: time::from_milliseconds(construction.inhibition_window_ms),
+            inhibition_window_ns: settings.inhibition_window_ns(),
             cancel_window_ns: time::from_milliseconds(construction.cancel_window_ms),
             limit: construction.limit.unwrap_or(u32::MAX / 2),
             neuron_cap: settings.neuron_cap(inputs),
@@ -60,7 +60,7 @@ impl Rules {
             clock_start_ns: time::from_milliseconds(construction.clock_start_ms),
             clock_period_ns: time::from_milliseconds(construction.clock_period_ms),
             min_spikes: pruning.min_spikes,
-            trial_ns: time::from_seconds(pruning.window_s),
+            trial_ns: settings.trial_ns(),
             reference_span_ns: (5.0 * membrane_tau_ns).min(20.0 * depression_tau_ns) as i64,
         }
     }

@@ -35,12 +35,20 @@ impl Network {
     }
 
     #[inline(always)]
-    fn run_with<S: Simd>(&mut self, simd: S, start_ns: i64, mut rest: &[Spike], events: &mut Vec<Event>) {
+    fn run_with<S: Simd>(
+        &mut self,
+        simd: S,
+        start_ns: i64,
+        mut rest: &[Spike],
+        events: &mut Vec<Event>,
+    ) {
         let mut gains = Gains::new();
         while let Some(first) = rest.first() {
             self.keep_reference_near(start_ns + i64::from(first.offset_ns()));
             let origin_ns = start_ns - self.reference_ns;
-            let is_near = |spike: &Spike| origin_ns + i64::from(spike.offset_ns()) < self.rules.reference_span_ns;
+            let is_near = |spike: &Spike| {
+                origin_ns + i64::from(spike.offset_ns()) < self.rules.reference_span_ns
+            };
             let spikes;
             (spikes, rest) = rest.split_at(rest[..rest.len().min(BATCH)].partition_point(is_near));
             gains.prepare(simd, spikes, origin_ns, &self.rules);
@@ -80,8 +88,11 @@ impl Network {
             }
             let ceiling = Ceiling::new(batch.gains, run.clone());
             if self.may_construct(last_ns) {
-                let proxy = ceiling.of(f32x16::splat(simd, self.proxy.slow), f32x16::splat(simd, self.proxy.fast));
-                if self.rules.trigger != Trigger::Proxy || proxy.simd_gt(self.rules.threshold).any_true() {
+                let proxy = ceiling
+                    .of(f32x16::splat(simd, self.proxy.slow), f32x16::splat(simd, self.proxy.fast));
+                if self.rules.trigger != Trigger::Proxy
+                    || proxy.simd_gt(self.rules.threshold).any_true()
+                {
                     continue;
                 }
             }
@@ -103,9 +114,12 @@ impl Network {
         let (last_input_ns, reference_ns) = (self.last_input_ns.as_mut_slice(), self.reference_ns);
         let mut earliest_ns = i64::MAX;
         let spikes = batch.spikes[run.clone()].iter().zip(&mut previous_ns[run.clone()]);
-        for ((spike, previous_ns), (slow, fast)) in spikes.zip(slow[run.clone()].iter().zip(&fast[run.clone()])) {
+        for ((spike, previous_ns), (slow, fast)) in
+            spikes.zip(slow[run.clone()].iter().zip(&fast[run.clone()]))
+        {
             let time_ns = batch.start_ns + i64::from(spike.offset_ns());
-            let before_ns = std::mem::replace(&mut last_input_ns[spike.input()], time_ns) - reference_ns;
+            let before_ns =
+                std::mem::replace(&mut last_input_ns[spike.input()], time_ns) - reference_ns;
             earliest_ns = earliest_ns.min(before_ns);
             *previous_ns = before_ns as f32;
             proxy.slow += proxy_weight * slow;

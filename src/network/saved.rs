@@ -84,8 +84,17 @@ impl SavedNetwork {
             ..Network::new(settings, inputs, self.reference_ns)
         };
         for saved in self.neurons {
-            let SavedNeuron { number, built_ns, last_spike_ns, spikes, threshold, birth_weights, .. } = saved;
-            let neuron = Neuron { number, built_ns, last_spike_ns, spikes, threshold, birth_weights };
+            let SavedNeuron {
+                number,
+                built_ns,
+                last_spike_ns,
+                spikes,
+                threshold,
+                birth_weights,
+                ..
+            } = saved;
+            let neuron =
+                Neuron { number, built_ns, last_spike_ns, spikes, threshold, birth_weights };
             network.population.push(neuron, &saved.weights, saved.potential);
         }
         network.refresh_lanes();
@@ -94,7 +103,8 @@ impl SavedNetwork {
 
     fn is_possible(&self, inputs: usize, now_ns: i64) -> bool {
         let is_past = |time_ns: &i64| (NEVER_NS..=now_ns).contains(time_ns);
-        let is_finite = |potential: Potential| potential.slow.is_finite() && potential.fast.is_finite();
+        let is_finite =
+            |potential: Potential| potential.slow.is_finite() && potential.fast.is_finite();
         let are_weights = |weights: &[f32]| {
             weights.len() == inputs && weights.iter().all(|weight| (0.0..=1.0).contains(weight))
         };

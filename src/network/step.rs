@@ -15,7 +15,13 @@ use crate::vector::LANES;
 impl Network {
     /// Steps 2 to 4. Step 1 is `decay`, and steps 5 and 6 are `take_spikes`.
     #[inline(always)]
-    pub(super) fn step<S: Simd>(&mut self, simd: S, now_ns: i64, decay: Decay, events: &mut Vec<Event>) {
+    pub(super) fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        now_ns: i64,
+        decay: Decay,
+        events: &mut Vec<Event>,
+    ) {
         if now_ns >= self.due_ns {
             self.prune(now_ns, events);
         }
@@ -35,7 +41,8 @@ impl Network {
             self.fire(&firing, now_ns, decay, events);
         }
 
-        let is_triggered = self.rules.trigger != Trigger::Proxy || self.proxy.at(decay) > self.rules.threshold;
+        let is_triggered =
+            self.rules.trigger != Trigger::Proxy || self.proxy.at(decay) > self.rules.threshold;
         if is_triggered && self.may_construct(now_ns) {
             self.construct(now_ns, decay, events);
         }
@@ -43,7 +50,8 @@ impl Network {
 
     fn prune(&mut self, now_ns: i64, events: &mut Vec<Event>) {
         let rules = &self.rules;
-        let has_failed = |neuron: &&Neuron| neuron.pruned_from_ns(rules).is_some_and(|from| now_ns >= from);
+        let has_failed =
+            |neuron: &&Neuron| neuron.pruned_from_ns(rules).is_some_and(|from| now_ns >= from);
         let failed = self.neurons().iter().filter(has_failed).map(|neuron| neuron.number).collect();
         self.remove(failed, EventKind::Prune, now_ns, events);
     }
@@ -55,19 +63,23 @@ impl Network {
         for place in 0..self.neurons().len() {
             let neuron = &self.population.neurons[place];
             let threshold = neuron.threshold(&self.rules);
-            let is_new = neuron.built_ns.is_some_and(|built_ns| now_ns - built_ns < self.rules.cancel_window_ns);
+            let is_new = neuron
+                .built_ns
+                .is_some_and(|built_ns| now_ns - built_ns < self.rules.cancel_window_ns);
             if is_new && firing != [place] {
                 cancelled.push(neuron.number);
             } else if firing.binary_search(&place).is_ok() {
                 spiking.push(neuron.number);
                 let neuron = &mut self.population.neurons[place];
                 (neuron.last_spike_ns, neuron.spikes) = (now_ns, neuron.spikes.saturating_add(1));
-                self.population.set_potential(place, Potential::reset(threshold, decay, &self.rules));
+                self.population
+                    .set_potential(place, Potential::reset(threshold, decay, &self.rules));
                 self.population.refresh_lane(place, self.reference_ns, &self.rules);
             } else {
                 let bump = -K * self.rules.lateral_inhibition * threshold * firing.len() as f32;
                 let Potential { slow, fast } = self.population.potential(place);
-                let inhibited = Potential { slow: slow + bump / decay.slow, fast: fast - bump / decay.fast };
+                let inhibited =
+                    Potential { slow: slow + bump / decay.slow, fast: fast - bump / decay.fast };
                 self.population.set_potential(place, inhibited);
             }
         }
@@ -75,12 +87,22 @@ impl Network {
         self.free_numbers.extend(&cancelled);
         self.remove(cancelled, EventKind::Cancel, now_ns, events);
         spiking.sort_unstable();
-        events.extend(spiking.into_iter().map(|neuron| Event { time_ns: now_ns, kind: EventKind::Spike, neuron }));
+        events.extend(spiking.into_iter().map(|neuron| Event {
+            time_ns: now_ns,
+            kind: EventKind::Spike,
+            neuron,
+        }));
         self.last_answer_ns = now_ns;
     }
 
     /// Removes neurons, and brings the timers of those that stay up to date.
-    fn remove(&mut self, mut numbers: Vec<u32>, kind: EventKind, now_ns: i64, events: &mut Vec<Event>) {
+    fn remove(
+        &mut self,
+        mut numbers: Vec<u32>,
+        kind: EventKind,
+        now_ns: i64,
+        events: &mut Vec<Event>,
+    ) {
         numbers.sort_unstable();
         for neuron in numbers {
             if let Some(place) = self.population.place_of(neuron) {
@@ -100,7 +122,9 @@ impl Network {
             && match rules.trigger {
                 Trigger::Proxy => now_ns - self.last_answer_ns > rules.inhibition_window_ns,
                 Trigger::Clock => {
-                    let tick = |time_ns: i64| (time_ns - rules.clock_start_ns).div_euclid(rules.clock_period_ns);
+                    let tick = |time_ns: i64| {
+                        (time_ns - rules.clock_start_ns).div_euclid(rules.clock_period_ns)
+                    };
                     now_ns >= rules.clock_start_ns && tick(now_ns) > tick(self.last_construction_ns)
                 }
                 Trigger::Off => false,

@@ -50,7 +50,8 @@ impl PlainGenerator {
         };
         for _ in 0..settings.patterns {
             let members = f64::from(settings.count) * settings.member_share;
-            let mut is_member: Vec<bool> = (0..settings.count).map(|input| f64::from(input) < members).collect();
+            let mut is_member: Vec<bool> =
+                (0..settings.count).map(|input| f64::from(input) < members).collect();
             is_member.shuffle(&mut generator.rng);
             let mut spikes = Vec::new();
             for _ in 0..10 {
@@ -63,15 +64,21 @@ impl PlainGenerator {
     }
 
     fn background(&mut self) -> Vec<(i64, usize)> {
-        let InputSettings { max_rate_hz, max_slope_hz_per_s, slope_step_hz_per_s, .. } = self.settings;
+        let InputSettings { max_rate_hz, max_slope_hz_per_s, slope_step_hz_per_s, .. } =
+            self.settings;
         let mut spikes = Vec::new();
         for (index, input) in self.inputs.iter_mut().enumerate() {
             for step in 0..i64::from(self.settings.segment_ms) {
-                input.slope_hz_per_s += (2.0 * self.rng.random::<f64>() - 1.0) * slope_step_hz_per_s;
-                input.slope_hz_per_s = input.slope_hz_per_s.clamp(-max_slope_hz_per_s, max_slope_hz_per_s);
-                input.rate_hz = (input.rate_hz + input.slope_hz_per_s * STEP_S).clamp(0.0, max_rate_hz);
+                input.slope_hz_per_s +=
+                    (2.0 * self.rng.random::<f64>() - 1.0) * slope_step_hz_per_s;
+                input.slope_hz_per_s =
+                    input.slope_hz_per_s.clamp(-max_slope_hz_per_s, max_slope_hz_per_s);
+                input.rate_hz =
+                    (input.rate_hz + input.slope_hz_per_s * STEP_S).clamp(0.0, max_rate_hz);
                 input.silent_steps += 1;
-                if self.rng.random::<f64>() < input.rate_hz * STEP_S || input.silent_steps == self.settings.max_silence_ms {
+                if self.rng.random::<f64>() < input.rate_hz * STEP_S
+                    || input.silent_steps == self.settings.max_silence_ms
+                {
                     spikes.push((step * MS + self.rng.random_range(0..MS), index));
                     input.silent_steps = 0;
                 }
@@ -83,7 +90,8 @@ impl PlainGenerator {
     /// About a segment of `(time_ns, input)`, in order.
     pub fn next_spikes(&mut self) -> Vec<(i64, usize)> {
         let mut spikes = self.background();
-        let allowed: Vec<usize> = (0..self.patterns.len()).filter(|&p| Some(p) != self.previous_pattern).collect();
+        let allowed: Vec<usize> =
+            (0..self.patterns.len()).filter(|&p| Some(p) != self.previous_pattern).collect();
         let has_pattern = self.rng.random_bool(self.settings.segment_share);
         self.previous_pattern = allowed.choose(&mut self.rng).copied().filter(|_| has_pattern);
         if let Some(pattern) = self.previous_pattern.map(|index| &self.patterns[index]) {
@@ -94,7 +102,8 @@ impl PlainGenerator {
             }
         }
         for input in 0..self.inputs.len() {
-            let mut gap_ns = || -(1.0 - self.rng.random::<f64>()).ln() / self.settings.noise_hz * 1e9;
+            let mut gap_ns =
+                || -(1.0 - self.rng.random::<f64>()).ln() / self.settings.noise_hz * 1e9;
             let mut offset_ns = gap_ns();
             while offset_ns < self.settings.segment_ns() as f64 {
                 spikes.push((offset_ns as i64, input));
@@ -102,7 +111,8 @@ impl PlainGenerator {
             }
         }
         let start_ns = self.next_start_ns;
-        self.held_back.extend(spikes.into_iter().map(|(offset_ns, input)| (start_ns + offset_ns, input)));
+        self.held_back
+            .extend(spikes.into_iter().map(|(offset_ns, input)| (start_ns + offset_ns, input)));
         self.held_back.sort_unstable();
         self.next_start_ns += self.settings.segment_ns();
         let safe_ns = start_ns + self.settings.segment_ns() / 2;

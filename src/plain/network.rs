@@ -98,23 +98,29 @@ impl PlainNetwork {
         let (now_ns, pruning) = (self.now_ns, self.settings.pruning);
         let window_ns = time::from_seconds(pruning.window_s);
         self.remove(EventKind::Prune, |neuron| {
-            neuron.spikes < pruning.min_spikes && neuron.built_ns.is_some_and(|built| now_ns > built + window_ns)
+            neuron.spikes < pruning.min_spikes
+                && neuron.built_ns.is_some_and(|built| now_ns > built + window_ns)
         });
     }
 
     fn fire(&mut self) {
-        let (now_ns, Settings { neuron: model, plasticity, construction, .. }) = (self.now_ns, self.settings);
+        let (now_ns, Settings { neuron: model, plasticity, construction, .. }) =
+            (self.now_ns, self.settings);
         let spikes = |neuron: &&PlainNeuron| {
             neuron.potential.total() > model.threshold
-                && neuron.last_spike_ns.is_none_or(|last| now_ns - last >= from_milliseconds(model.refractory_ms))
+                && neuron
+                    .last_spike_ns
+                    .is_none_or(|last| now_ns - last >= from_milliseconds(model.refractory_ms))
         };
-        let spiking: Vec<u32> = self.neurons.iter().filter(spikes).map(|neuron| neuron.number).collect();
+        let spiking: Vec<u32> =
+            self.neurons.iter().filter(spikes).map(|neuron| neuron.number).collect();
         if spiking.is_empty() {
             return;
         }
         let window_ns = from_milliseconds(construction.cancel_window_ms);
         let cancelled = self.remove(EventKind::Cancel, |neuron| {
-            neuron.built_ns.is_some_and(|built| now_ns - built < window_ns) && spiking != [neuron.number]
+            neuron.built_ns.is_some_and(|built| now_ns - built < window_ns)
+                && spiking != [neuron.number]
         });
         for number in cancelled {
             self.numbers_taken.remove(&number);
@@ -129,15 +135,22 @@ impl PlainNetwork {
                 continue;
             }
             for (weight, &last_input_ns) in neuron.weights.iter_mut().zip(&self.last_input_ns) {
-                if let Some(input_ns) = last_input_ns.filter(|_| last_input_ns >= neuron.last_spike_ns) {
-                    let fade = (milliseconds(input_ns - now_ns) / plasticity.potentiation_tau_ms).exp();
+                if let Some(input_ns) =
+                    last_input_ns.filter(|_| last_input_ns >= neuron.last_spike_ns)
+                {
+                    let fade =
+                        (milliseconds(input_ns - now_ns) / plasticity.potentiation_tau_ms).exp();
                     *weight = (*weight + plasticity.potentiation * fade).min(1.0);
                 }
             }
             neuron.potential = spike_values;
             neuron.last_spike_ns = Some(now_ns);
             neuron.spikes += 1;
-            self.events.push(Event { time_ns: now_ns, kind: EventKind::Spike, neuron: neuron.number });
+            self.events.push(Event {
+                time_ns: now_ns,
+                kind: EventKind::Spike,
+                neuron: neuron.number,
+            });
         }
         self.inhibited_from_ns = now_ns;
     }
@@ -146,14 +159,19 @@ impl PlainNetwork {
         let construction = self.settings.construction;
         let is_due = construction.trigger == Trigger::Proxy
             && self.proxy.total() > self.settings.neuron.threshold
-            && self.now_ns > self.inhibited_from_ns + from_milliseconds(construction.inhibition_window_ms)
+            && self.now_ns
+                > self.inhibited_from_ns + from_milliseconds(construction.inhibition_window_ms)
             && construction.limit.is_none_or(|limit| self.constructed < limit)
             && self.neurons.len() < self.settings.network.max_neurons as usize;
         if !is_due {
             return;
         }
-        let mut latest: Vec<(i64, usize)> =
-            self.last_input_ns.iter().enumerate().filter_map(|(input, &last)| Some((last?, input))).collect();
+        let mut latest: Vec<(i64, usize)> = self
+            .last_input_ns
+            .iter()
+            .enumerate()
+            .filter_map(|(input, &last)| Some((last?, input)))
+            .collect();
         latest.sort_unstable();
         let mut weights = vec![0.0; self.last_input_ns.len()];
         for &(_, input) in latest.iter().rev().take(construction.total_weight as usize) {
@@ -162,9 +180,20 @@ impl PlainNetwork {
         let number = (1..).find(|&number| self.numbers_taken.insert(number)).unwrap_or_default();
         let now = Some(self.now_ns);
         let potential = Potential::default();
-        self.neurons.push(PlainNeuron { number, weights, potential, built_ns: now, last_spike_ns: now, spikes: 0 });
+        self.neurons.push(PlainNeuron {
+            number,
+            weights,
+            potential,
+            built_ns: now,
+            last_spike_ns: now,
+            spikes: 0,
+        });
         self.neurons.sort_by_key(|neuron| neuron.number);
-        self.events.push(Event { time_ns: self.now_ns, kind: EventKind::Construct, neuron: number });
+        self.events.push(Event {
+            time_ns: self.now_ns,
+            kind: EventKind::Construct,
+            neuron: number,
+        });
         self.constructed += 1;
         self.proxy = self.spike_values();
         self.inhibited_from_ns = self.now_ns;
@@ -173,8 +202,11 @@ impl PlainNetwork {
     fn depress(&mut self, input: usize) {
         let plasticity = self.settings.plasticity;
         for neuron in &mut self.neurons {
-            if let Some(spike_ns) = neuron.last_spike_ns.filter(|&spike| Some(spike) > self.last_input_ns[input]) {
-                let fade = (milliseconds(spike_ns - self.now_ns) / plasticity.depression_tau_ms).exp();
+            if let Some(spike_ns) =
+                neuron.last_spike_ns.filter(|&spike| Some(spike) > self.last_input_ns[input])
+            {
+                let fade =
+                    (milliseconds(spike_ns - self.now_ns) / plasticity.depression_tau_ms).exp();
                 let loss = plasticity.depression_ratio * plasticity.potentiation * fade;
                 neuron.weights[input] = (neuron.weights[input] - loss).max(0.0);
             }
@@ -183,14 +215,18 @@ impl PlainNetwork {
 
     fn spike_values(&self) -> Potential {
         let model = self.settings.neuron;
-        Potential { slow: model.reset_slow * model.threshold, fast: model.reset_fast * model.threshold }
+        Potential {
+            slow: model.reset_slow * model.threshold,
+            fast: model.reset_fast * model.threshold,
+        }
     }
 
     fn remove(&mut self, kind: EventKind, goes: impl Fn(&PlainNeuron) -> bool) -> Vec<u32> {
         if !self.neurons.iter().any(&goes) {
             return Vec::new();
         }
-        let gone: Vec<u32> = self.neurons.extract_if(.., |neuron| goes(neuron)).map(|n| n.number).collect();
+        let gone: Vec<u32> =
+            self.neurons.extract_if(.., |neuron| goes(neuron)).map(|n| n.number).collect();
         self.events.extend(gone.iter().map(|&neuron| Event { time_ns: self.now_ns, kind, neuron }));
         gone
     }

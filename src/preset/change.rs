@@ -16,7 +16,10 @@ pub enum Action {
     /// Adds a fresh pattern to the generated input.
     NewPattern,
     /// Stops or resumes the occurrences of the generated pattern of this name.
-    SwitchPattern { name: String, on: bool },
+    SwitchPattern {
+        name: String,
+        on: bool,
+    },
 }
 
 impl Action {
@@ -24,7 +27,10 @@ impl Action {
     pub fn set(parameter: &'static Parameter, value: f64) -> Result<Self> {
         if parameter.effect == Effect::AtRestart {
             let cause = format!("{} cannot change in the middle of a run", parameter.key);
-            return Err(Error::new(cause, "Set it from the start, in a preset with no saved state"));
+            return Err(Error::new(
+                cause,
+                "Set it from the start, in a preset with no saved state",
+            ));
         }
         Ok(Self::Set(parameter, parameter.check(value)?))
     }

@@ -38,7 +38,8 @@ impl LearnedNeuron {
 impl Learned {
     pub(super) fn check(&self) -> Result<()> {
         let mut numbers = std::collections::BTreeSet::new();
-        let is_sound = |n: &LearnedNeuron| n.is_valid(self.inputs.len()) && numbers.insert(n.number);
+        let is_sound =
+            |n: &LearnedNeuron| n.is_valid(self.inputs.len()) && numbers.insert(n.number);
         if self.neurons.iter().all(is_sound) {
             return Ok(());
         }

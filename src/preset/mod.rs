@@ -133,7 +133,8 @@ impl Preset {
     pub(crate) fn add_change(&mut self, change: Change) {
         if let Action::Set(parameter, value) = change.action {
             self.changes.retain(|old| {
-                old.at_ns != change.at_ns || !matches!(old.action, Action::Set(p, _) if p == parameter)
+                old.at_ns != change.at_ns
+                    || !matches!(old.action, Action::Set(p, _) if p == parameter)
             });
             if parameter.get(&self.settings_at(change.at_ns)) == value {
                 return;
@@ -194,7 +195,8 @@ impl Preset {
         }
         for neuron in self.learned.iter().flat_map(|learned| &learned.neurons) {
             let values = neuron.weights.iter().chain(&neuron.threshold);
-            sum = values.fold(sum.number(neuron.number.into()), |s, v| s.number(v.to_bits().into()));
+            sum =
+                values.fold(sum.number(neuron.number.into()), |s, v| s.number(v.to_bits().into()));
         }
         sum.value()
     }

@@ -8,9 +8,18 @@ pub const NONE: f64 = f64::INFINITY;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
-    Real { min: f64, max: f64 },
-    Count { min: f64, max: f64 },
-    CountOrNone { min: f64, max: f64 },
+    Real {
+        min: f64,
+        max: f64,
+    },
+    Count {
+        min: f64,
+        max: f64,
+    },
+    CountOrNone {
+        min: f64,
+        max: f64,
+    },
     /// The value is an index into these words.
     Choice(&'static [&'static str]),
 }
@@ -152,7 +161,10 @@ pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>)
         strsim::normalized_damerau_levenshtein(&typed, key) + of_field
     };
     let nearest = known.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default();
-    Error::new(format_args!("there is no {what} `{name}`"), format_args!("The nearest is `{nearest}`"))
+    Error::new(
+        format_args!("there is no {what} `{name}`"),
+        format_args!("The nearest is `{nearest}`"),
+    )
 }
 
 /// A type that a setting can have. All pass through `f64`, so that one slider serves them all.

@@ -111,7 +111,9 @@ fn check_version(text: &str) -> Result<()> {
     match text.parse() {
         Ok(1..=VERSION) => Ok(()),
         Ok(newer @ 1..) => Err(Error::new(
-            format_args!("the file has format version {newer}, and this release reads up to {VERSION}"),
+            format_args!(
+                "the file has format version {newer}, and this release reads up to {VERSION}"
+            ),
             "Open it with a newer firstsight",
         )),
         _ => Err(Error::new(

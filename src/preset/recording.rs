@@ -17,9 +17,12 @@ pub struct RecordingFile {
 }
 
 /// Overrides for what the reader would otherwise work out.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
 #[serde(default, deny_unknown_fields)]
+#[command(about = None, long_about = None, next_help_heading = "Reading a spike file")]
 pub struct ReadOptions {
+    /// The unit of the times, for a file that does not state it
+    #[arg(long, value_name = "UNIT", ignore_case = true)]
     pub time_unit: Option<TimeUnit>,
 }
 

@@ -204,6 +204,19 @@ impl InputSettings {
 }
 
 impl Settings {
+    /// The network's own yardstick of time, from which views take their spans.
+    pub fn membrane_tau_ns(&self) -> i64 {
+        crate::time::from_milliseconds(self.neuron.membrane_tau_ms)
+    }
+
+    pub fn inhibition_window_ns(&self) -> i64 {
+        crate::time::from_milliseconds(self.construction.inhibition_window_ms)
+    }
+
+    pub fn trial_ns(&self) -> i64 {
+        crate::time::from_seconds(self.pruning.window_s)
+    }
+
     /// How many neurons may be simulated at once on this many inputs.
     pub fn neuron_cap(&self, inputs: usize) -> usize {
         (self.network.max_neurons as usize).min(MAX_SYNAPSES / inputs.max(1))
@@ -219,7 +232,10 @@ impl Settings {
         if total_weight > input.count && self.construction.trigger != Trigger::Off {
             return conflict(
                 &["construction.total_weight", "input.count"],
-                format!("construction.total_weight is {total_weight}, above the generator's {} inputs", input.count),
+                format!(
+                    "construction.total_weight is {total_weight}, above the generator's {} inputs",
+                    input.count
+                ),
                 format!("Use a whole number from 1 to {}, or raise input.count", input.count),
             );
         }
@@ -234,18 +250,35 @@ impl Settings {
         if input.patterns == 1 && input.segment_share > 0.5 {
             return conflict(
                 &["input.segment_share", "input.patterns"],
-                format!("input.segment_share is {}, but one pattern never fills adjacent segments", input.segment_share),
+                format!(
+                    "input.segment_share is {}, but one pattern never fills adjacent segments",
+                    input.segment_share
+                ),
                 "Use a number from 0 to 0.5, or raise input.patterns".to_owned(),
             );
         }
-        let top_rate_hz = input.max_rate_hz + input.noise_hz + 1000.0 / f64::from(input.max_silence_ms);
+        let top_rate_hz =
+            input.max_rate_hz + input.noise_hz + 1000.0 / f64::from(input.max_silence_ms);
         let spikes_per_input = top_rate_hz * f64::from(input.segment_ms) / 1000.0;
-        let allowed = MAX_SPIKES_PER_SEGMENT.min(MAX_SPIKES_IN_PATTERNS / f64::from(input.patterns));
+        let allowed =
+            MAX_SPIKES_PER_SEGMENT.min(MAX_SPIKES_IN_PATTERNS / f64::from(input.patterns));
         if spikes_per_input * f64::from(input.count) > allowed {
             return conflict(
-                &["input.count", "input.segment_ms", "input.max_rate_hz", "input.noise_hz", "input.patterns"],
-                format!("input.count is {}, which gives too many spikes in a segment to hold", input.count),
-                format!("Use a whole number from 2 to {:.0}, or lower the rates, input.patterns or input.segment_ms", (allowed / spikes_per_input).floor()),
+                &[
+                    "input.count",
+                    "input.segment_ms",
+                    "input.max_rate_hz",
+                    "input.noise_hz",
+                    "input.patterns",
+                ],
+                format!(
+                    "input.count is {}, which gives too many spikes in a segment to hold",
+                    input.count
+                ),
+                format!(
+                    "Use a whole number from 2 to {:.0}, or lower the rates, input.patterns or input.segment_ms",
+                    (allowed / spikes_per_input).floor()
+                ),
             );
         }
         None

@@ -65,7 +65,8 @@ impl<'a> Node<'a> {
     }
 
     fn parse_borrowed<T: Deserialize<'a>>(&self, fix: &str) -> Result<T> {
-        parse(self.text, fix).map_err(|(line, error)| error.at_line(self.path, self.line() + line - 1))
+        parse(self.text, fix)
+            .map_err(|(line, error)| error.at_line(self.path, self.line() + line - 1))
     }
 
     fn child(&self, raw: &'a RawValue) -> Self {
@@ -115,7 +116,10 @@ pub fn options() -> ron::Options {
 }
 
 /// Fails with the line within `text`.
-pub fn parse<'a, T: Deserialize<'a>>(text: &'a str, fix: &str) -> std::result::Result<T, (usize, Error)> {
+pub fn parse<'a, T: Deserialize<'a>>(
+    text: &'a str,
+    fix: &str,
+) -> std::result::Result<T, (usize, Error)> {
     packed::limited(|| options().from_str(text)).map_err(|error| {
         let detail: String = error.code.to_string().chars().take(200).collect();
         (error.span.end.line, Error::new(format_args!("this cannot be read ({detail})"), fix))

@@ -23,7 +23,9 @@ fn fields_that_are_left_out_have_the_papers_values() -> Result<()> {
 
 #[test]
 fn a_limit_may_be_spelt_in_any_usual_way() -> Result<()> {
-    for (text, limit) in [("none", None), ("None", None), ("Some(9)", Some(9)), ("1_000 /* c */", Some(1000))] {
+    for (text, limit) in
+        [("none", None), ("None", None), ("Some(9)", Some(9)), ("1_000 /* c */", Some(1000))]
+    {
         let preset = parse(&format!("(Construction: (LIMIT: {text}))"))?;
         assert_eq!(preset.settings.construction.limit, limit, "{text}");
     }
@@ -33,14 +35,23 @@ fn a_limit_may_be_spelt_in_any_usual_way() -> Result<()> {
 #[test]
 fn errors_name_the_line_the_field_and_the_fix() {
     let cases = [
-        ("(\nneuron: (\ntreshold: 5))", "line 3: there is no key `neuron.treshold`. The nearest is `neuron.threshold`"),
+        (
+            "(\nneuron: (\ntreshold: 5))",
+            "line 3: there is no key `neuron.treshold`. The nearest is `neuron.threshold`",
+        ),
         ("(threshold: 5)", "The nearest is `neuron.threshold`"),
         ("(nueron: ())", "The nearest is `neuron`"),
-        ("(\nneuron: (threshold: NaN))", "line 2: neuron.threshold cannot be `NaN`. Use a number from 0.01 to 1000000"),
+        (
+            "(\nneuron: (threshold: NaN))",
+            "line 2: neuron.threshold cannot be `NaN`. Use a number from 0.01 to 1000000",
+        ),
         ("(pruning: (window_s: -1))", "pruning.window_s cannot be `-1`"),
         ("(input: (count: 99999999999))", "a whole number from 2 to 100000"),
         ("(pruning: (min_spikes: 2.5))", "a whole number"),
-        ("(\n\nconstruction: (total_weight: 2001))", "line 3: construction.total_weight is 2001, above the generator's 2000 inputs"),
+        (
+            "(\n\nconstruction: (total_weight: 2001))",
+            "line 3: construction.total_weight is 2001, above the generator's 2000 inputs",
+        ),
         ("(\ninput: (count: 100))", "line 2: construction.total_weight is 450"),
         ("(input: (count: 100000, segment_ms: 1000))", "too many spikes in a segment"),
         ("(seed: 1,\nseed: 2)", "line 2: `seed` is given twice"),
@@ -48,8 +59,14 @@ fn errors_name_the_line_the_field_and_the_fix() {
         ("(seed: 1\nneuron: ())", "line 2: this cannot be read"),
         ("(seed: 1,\nneuron: (", "line 2: the file ends inside a bracket"),
         ("(future: 1, version: 2)", "format version 2"),
-        ("(changes: [\n(at_s: 1, set: \"input.count\", to: 900)])", "line 2: input.count cannot change in the middle"),
-        ("(changes: [\n(at_s: 1, set: \"input.jitter_ms\", to: 40)])", "line 2: input.jitter_ms is 40"),
+        (
+            "(changes: [\n(at_s: 1, set: \"input.count\", to: 900)])",
+            "line 2: input.count cannot change in the middle",
+        ),
+        (
+            "(changes: [\n(at_s: 1, set: \"input.jitter_ms\", to: 40)])",
+            "line 2: input.jitter_ms is 40",
+        ),
         ("(changes: [(at_s: 1)])", "does not say what to do"),
         (" ", "the file is empty"),
         (&"(a:".repeat(100_000), "nested more than 12 deep"),

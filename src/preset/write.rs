@@ -18,10 +18,17 @@ impl Preset {
         self.save_with_state(path, Some(&|| nested(state)))
     }
 
-    pub(super) fn save_with_state(&self, path: &Path, state: Option<StateWriter<'_>>) -> Result<()> {
+    pub(super) fn save_with_state(
+        &self,
+        path: &Path,
+        state: Option<StateWriter<'_>>,
+    ) -> Result<()> {
         let folder = absolute(path).parent().map(Path::to_owned).unwrap_or_default();
         files::write_atomically(path, |out| {
-            writeln!(out, "// A firstsight preset. A field that is left out has the paper's value.")?;
+            writeln!(
+                out,
+                "// A firstsight preset. A field that is left out has the paper's value."
+            )?;
             writeln!(out, "(\n    version: {VERSION},\n    seed: {},", self.seed)?;
             if state.is_some() {
                 // A snapshot's figures name the preset that the run began with.
@@ -80,7 +87,11 @@ impl RecordingFile {
             let path = absolute(path);
             path.strip_prefix(folder).map(Path::to_owned).unwrap_or(path)
         };
-        Self { path: relative(&self.path), labels: self.labels.as_ref().map(relative), ..self.clone() }
+        Self {
+            path: relative(&self.path),
+            labels: self.labels.as_ref().map(relative),
+            ..self.clone()
+        }
     }
 }
 
@@ -90,6 +101,7 @@ fn absolute(path: &Path) -> PathBuf {
 
 /// A value as RON, indented to sit in a top-level field.
 fn nested(value: &impl Serialize) -> io::Result<String> {
-    let style = ron::ser::PrettyConfig::new().depth_limit(2).new_line("\n    ").compact_arrays(true);
+    let style =
+        ron::ser::PrettyConfig::new().depth_limit(2).new_line("\n    ").compact_arrays(true);
     syntax::options().to_string_pretty(value, style).map_err(io::Error::other)
 }

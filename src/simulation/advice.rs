@@ -11,12 +11,20 @@ pub enum Obstacle {
     LimitSpent(u32),
     AtCap(usize),
     /// The input cannot take the proxy to the threshold.
-    TooSparse { proxy_peak: f64, threshold: f64 },
+    TooSparse {
+        proxy_peak: f64,
+        threshold: f64,
+    },
 }
 
 impl Obstacle {
     /// `proxy_peak` is from [`proxy_peak`].
-    pub fn find(settings: &Settings, growth: Growth, inputs: usize, proxy_peak: f64) -> Option<Self> {
+    pub fn find(
+        settings: &Settings,
+        growth: Growth,
+        inputs: usize,
+        proxy_peak: f64,
+    ) -> Option<Self> {
         let (construction, threshold) = (settings.construction, settings.neuron.threshold);
         let proxy_peak = proxy_peak * construction.proxy_weight;
         let cap = settings.neuron_cap(inputs);
@@ -24,7 +32,8 @@ impl Obstacle {
             None
         } else if construction.trigger == Trigger::Proxy && proxy_peak < threshold {
             Some(Self::TooSparse { proxy_peak, threshold })
-        } else if let Some(limit) = construction.limit.filter(|&limit| growth.constructed >= limit) {
+        } else if let Some(limit) = construction.limit.filter(|&limit| growth.constructed >= limit)
+        {
             Some(Self::LimitSpent(limit))
         } else {
             (growth.alive as usize >= cap).then_some(Self::AtCap(cap))
@@ -34,10 +43,14 @@ impl Obstacle {
     pub fn explain(&self) -> String {
         match self {
             Self::LimitSpent(limit) => {
-                format!("The limit of {limit} constructions is spent, so no new pattern can be learned.")
+                format!(
+                    "The limit of {limit} constructions is spent, so no new pattern can be learned."
+                )
             }
             Self::AtCap(cap) => {
-                format!("The cap of {cap} simulated neurons is reached, so construction waits for one to be pruned.")
+                format!(
+                    "The cap of {cap} simulated neurons is reached, so construction waits for one to be pruned."
+                )
             }
             Self::TooSparse { proxy_peak, threshold } => format!(
                 "The input is too sparse to reach the threshold of {threshold}: the proxy's potential peaks near {proxy_peak:.1}, so no neuron is built."

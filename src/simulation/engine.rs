@@ -6,7 +6,7 @@ use super::learner::Learner;
 use super::player::{Player, Threads};
 use crate::error::Result;
 use crate::history::Records;
-use crate::input::{GeneratorPosition, Input, Spike, Segment};
+use crate::input::{GeneratorPosition, Input, Segment, Spike};
 use crate::preset::Preset;
 
 pub struct Engine {
@@ -32,14 +32,16 @@ impl Checkpoint {
     }
 
     pub fn size_bytes(&self) -> usize {
-        self.learner.network.size_bytes() + self.position.as_ref().map_or(0, GeneratorPosition::size_bytes)
+        self.learner.network.size_bytes()
+            + self.position.as_ref().map_or(0, GeneratorPosition::size_bytes)
     }
 }
 
 impl Engine {
     /// `preset` may differ from the checkpoint's own in its changes from that instant on.
     pub fn resume(checkpoint: &Checkpoint, preset: Arc<Preset>, input: Input) -> Self {
-        let player = Player::new(&input, &preset, checkpoint.time_ns(), checkpoint.position.as_ref());
+        let player =
+            Player::new(&input, &preset, checkpoint.time_ns(), checkpoint.position.as_ref());
         let mut learner = checkpoint.learner.clone();
         learner.set_preset(preset);
         Self { input, learner, player }

@@ -29,7 +29,9 @@ impl Learner {
         let (initial, cap) = (carried + random as usize, preset.settings.neuron_cap(inputs));
         if initial > cap {
             return Err(Error::new(
-                format_args!("the run starts with {initial} neurons, above the cap of {cap} on {inputs} inputs"),
+                format_args!(
+                    "the run starts with {initial} neurons, above the cap of {cap} on {inputs} inputs"
+                ),
                 "Lower network.initial_neurons, or raise network.max_neurons",
             ));
         }
@@ -45,7 +47,14 @@ impl Learner {
 
     pub fn resume(preset: Arc<Preset>, network: Network, now_ns: i64, input_spikes: u64) -> Self {
         let settings = preset.settings;
-        let mut learner = Self { preset: preset.clone(), network, now_ns, input_spikes, settings, next_change: 0 };
+        let mut learner = Self {
+            preset: preset.clone(),
+            network,
+            now_ns,
+            input_spikes,
+            settings,
+            next_change: 0,
+        };
         learner.set_preset(preset);
         learner
     }
@@ -60,7 +69,8 @@ impl Learner {
 
     /// An empty history for a learner that has not started.
     pub fn blank_history(&self, input: &Input) -> History {
-        let mut history = History::new(self.now_ns, self.network.neurons().iter().map(|neuron| neuron.number));
+        let mut history =
+            History::new(self.now_ns, self.network.neurons().iter().map(|neuron| neuron.number));
         if let Input::Recorded { labels, .. } = input {
             history.set_labels(labels);
         }
@@ -73,7 +83,8 @@ impl Learner {
             records.occurrences.extend(segment.occurrence());
         }
         while self.now_ns < until_ns {
-            let change = self.preset.changes.get(self.next_change).filter(|change| change.at_ns <= until_ns);
+            let change =
+                self.preset.changes.get(self.next_change).filter(|change| change.at_ns <= until_ns);
             let stop_ns = change.map_or(until_ns, |change| change.at_ns);
             let spikes = segment.between(self.now_ns, stop_ns);
             self.network.run(segment.start_ns, spikes, &mut records.events);
@@ -92,7 +103,11 @@ impl Learner {
     /// The neurons that have passed their trial, to start a run on another input.
     pub fn learned(&self, input_names: Vec<String>) -> Learned {
         let min_spikes = self.settings.pruning.min_spikes;
-        let passed = self.network.neurons().iter().filter(|n| n.built_ns.is_none() || n.spikes >= min_spikes);
+        let passed = self
+            .network
+            .neurons()
+            .iter()
+            .filter(|n| n.built_ns.is_none() || n.spikes >= min_spikes);
         let mut neurons: Vec<LearnedNeuron> = passed
             .filter_map(|neuron| {
                 let weights = self.network.weights(neuron.number)?.into();
@@ -105,9 +120,16 @@ impl Learner {
 }
 
 /// Matches inputs by id. One that the neurons never saw gets weight 0.
-fn add_learned(network: &mut Network, learned: &Learned, input: &Input, inputs: usize) -> Result<()> {
-    let old_index: BTreeMap<&str, usize> = learned.inputs.iter().map(String::as_str).zip(0..).collect();
-    let sources: Vec<Option<usize>> = (0..inputs).map(|new| old_index.get(input.name(new).as_str()).copied()).collect();
+fn add_learned(
+    network: &mut Network,
+    learned: &Learned,
+    input: &Input,
+    inputs: usize,
+) -> Result<()> {
+    let old_index: BTreeMap<&str, usize> =
+        learned.inputs.iter().map(String::as_str).zip(0..).collect();
+    let sources: Vec<Option<usize>> =
+        (0..inputs).map(|new| old_index.get(input.name(new).as_str()).copied()).collect();
     if sources.iter().all(Option::is_none) {
         return Err(Error::new(
             "the input has none of the ids that the preset's neurons were learned on",

@@ -33,6 +33,16 @@ pub struct Simulation {
     pub(crate) scorer: Scorer,
 }
 
+/// A run's result, as `--json` prints it.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Outcome {
+    pub seed: u64,
+    pub input_spikes: u64,
+    /// False for a recording with no labels, in which nothing can be successful.
+    pub scored: bool,
+    pub epochs: Vec<EpochScores>,
+}
+
 impl Simulation {
     /// Starts a run, reading the preset's spike file if it names one.
     pub fn new(preset: &Preset) -> Result<Self> {
@@ -56,7 +66,12 @@ impl Simulation {
     }
 
     /// Shows `watch` the scorer after each segment, when its records are that segment's.
-    pub(crate) fn advance(&mut self, until_ns: i64, threads: Threads, mut watch: impl FnMut(&Scorer)) {
+    pub(crate) fn advance(
+        &mut self,
+        until_ns: i64,
+        threads: Threads,
+        mut watch: impl FnMut(&Scorer),
+    ) {
         let Engine { player, learner, .. } = &mut self.engine;
         player.play(until_ns, threads, |segment, until_ns| {
             self.scorer.hear(learner, segment, until_ns);
@@ -82,6 +97,10 @@ impl Simulation {
     /// Writes a snapshot preset, whole or not at all.
     pub fn save(&self, path: &Path) -> Result<()> {
         snapshot::save(path, &self.engine.checkpoint(), self.history(), &self.engine.input)
+    }
+
+    pub(crate) fn outcome(&self) -> Outcome {
+        self.scorer.outcome(&self.engine.learner)
     }
 
     pub(crate) fn history(&self) -> &History {

@@ -24,7 +24,12 @@ pub struct Player {
 }
 
 impl Player {
-    pub fn new(input: &Input, preset: &Preset, now_ns: i64, position: Option<&GeneratorPosition>) -> Self {
+    pub fn new(
+        input: &Input,
+        preset: &Preset,
+        now_ns: i64,
+        position: Option<&GeneratorPosition>,
+    ) -> Self {
         let spent = Segment { start_ns: now_ns, end_ns: now_ns, ..Segment::default() };
         Self { source: Source::new(input, preset, now_ns, position), segment: spent, now_ns }
     }
@@ -67,14 +72,17 @@ impl Player {
             let (send_empty, empty) = crossbeam_channel::unbounded();
             let generate = move || {
                 for _ in 0..parcels {
-                    let mut parcel = empty.try_recv().unwrap_or_else(|_| vec![Segment::default(); PARCEL_SEGMENTS]);
+                    let mut parcel = empty
+                        .try_recv()
+                        .unwrap_or_else(|_| vec![Segment::default(); PARCEL_SEGMENTS]);
                     parcel.iter_mut().for_each(|segment| generator.next_segment(segment));
                     if send_full.send(parcel).is_err() {
                         break;
                     }
                 }
             };
-            let spawned = thread::Builder::new().name("generator".to_owned()).spawn_scoped(scope, generate);
+            let spawned =
+                thread::Builder::new().name("generator".to_owned()).spawn_scoped(scope, generate);
             for parcel in full {
                 for segment in &parcel {
                     *now_ns = segment.end_ns;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Outcome;
 use super::learner::Learner;
 use crate::history::{EpochScores, History, Records};
 use crate::input::{Input, Segment};
@@ -21,10 +22,17 @@ impl Scorer {
     pub fn new(history: History, preset: &Preset, input: &Input) -> Self {
         let epoch_length_ns = input.recording().is_none().then(|| preset.settings.input.epoch_ns());
         let epochs = epoch_length_ns.into_iter().flat_map(|length_ns| {
-            (history.start_ns() / length_ns..history.end_ns() / length_ns).map(move |e| e * length_ns..(e + 1) * length_ns)
+            (history.start_ns() / length_ns..history.end_ns() / length_ns)
+                .map(move |e| e * length_ns..(e + 1) * length_ns)
         });
         let finished = epochs.map(|epoch_ns| scores(&history, epoch_ns, preset)).collect();
-        Self { history, epoch_length_ns, run_start_ns: input.start_ns(), finished, records: Records::default() }
+        Self {
+            history,
+            epoch_length_ns,
+            run_start_ns: input.start_ns(),
+            finished,
+            records: Records::default(),
+        }
     }
 
     pub fn hear(&mut self, learner: &mut Learner, segment: &Segment, until_ns: i64) {
@@ -45,12 +53,25 @@ impl Scorer {
     /// The epoch that has just ended, or the present one so far.
     pub fn last_epoch_ns(&self) -> Range<i64> {
         let now_ns = self.history.end_ns();
-        self.epoch_length_ns.map_or(self.run_start_ns, |length_ns| (now_ns - 1) / length_ns * length_ns)..now_ns
+        self.epoch_length_ns
+            .map_or(self.run_start_ns, |length_ns| (now_ns - 1) / length_ns * length_ns)
+            ..now_ns
+    }
+
+    pub fn outcome(&self, learner: &Learner) -> Outcome {
+        let (preset, scored) = (&learner.preset, self.history.can_score());
+        Outcome {
+            seed: preset.seed,
+            input_spikes: learner.input_spikes,
+            scored,
+            epochs: self.epochs(preset),
+        }
     }
 
     /// The last may be unfinished.
     pub fn epochs(&self, preset: &Preset) -> Vec<EpochScores> {
-        let unfinished = (!self.is_at_epoch_end()).then(|| scores(&self.history, self.last_epoch_ns(), preset));
+        let unfinished =
+            (!self.is_at_epoch_end()).then(|| scores(&self.history, self.last_epoch_ns(), preset));
         self.finished.iter().copied().chain(unfinished).collect()
     }
 }

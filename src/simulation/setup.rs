@@ -8,7 +8,9 @@ use super::snapshot::State;
 use crate::error::{Error, Result};
 use crate::history::History;
 use crate::input::Input;
-use crate::preset::{self, Action, Change, Document, Parameter, Preset, ReadOptions, RecordingFile};
+use crate::preset::{
+    self, Action, Change, Document, Parameter, Preset, ReadOptions, RecordingFile,
+};
 
 #[derive(Clone, Debug, Default)]
 pub struct Request {
@@ -36,7 +38,8 @@ impl Setup {
     pub fn new(preset: Preset, input: Input) -> Result<Self> {
         let checkpoint = Checkpoint::start(Arc::new(preset), &input)?;
         let history = checkpoint.learner.blank_history(&input);
-        let notes = input.recording().map(|recording| recording.warnings.clone()).unwrap_or_default();
+        let notes =
+            input.recording().map(|recording| recording.warnings.clone()).unwrap_or_default();
         Ok(Self { input, checkpoint, history, notes })
     }
 
@@ -78,7 +81,8 @@ impl Request {
         let is_same_input = state.was_made_on(&input);
         if is_same_input && self.seed.is_none_or(|seed| seed == saved.seed) {
             self.override_at(&mut preset, state.time_ns())?;
-            let (checkpoint, history) = state.restore(Arc::new(preset), &input).map_err(|e| text.locate(e))?;
+            let (checkpoint, history) =
+                state.restore(Arc::new(preset), &input).map_err(|e| text.locate(e))?;
             return Ok(Setup { input, checkpoint, history, notes: Vec::new() });
         }
         if !is_same_input && self.input.is_none() {
@@ -89,7 +93,8 @@ impl Request {
         }
         preset.settings = saved.settings_at(state.time_ns());
         preset.changes.clear();
-        preset.learned = Some(Arc::new(state.into_learned(&saved).map_err(|error| text.locate(error))?));
+        preset.learned =
+            Some(Arc::new(state.into_learned(&saved).map_err(|error| text.locate(error))?));
         self.override_start(&mut preset)?;
         let mut setup = Setup::new(preset, input)?;
         let kept = setup.checkpoint.learner.network.neurons().len();
@@ -99,7 +104,8 @@ impl Request {
 
     fn name_files(&self, preset: &mut Preset) -> Result<()> {
         if let Some(path) = &self.input {
-            preset.recording = Some(RecordingFile { path: path.clone(), ..RecordingFile::default() });
+            preset.recording =
+                Some(RecordingFile { path: path.clone(), ..RecordingFile::default() });
         }
         let Some(file) = &mut preset.recording else {
             if self.labels.is_some() || self.read != ReadOptions::default() {
@@ -125,7 +131,10 @@ impl Request {
     fn override_at(&self, preset: &mut Preset, at_ns: i64) -> Result<()> {
         self.each_override(|key, value| {
             let parameter = Parameter::find(key)?;
-            preset.add_change(Change { at_ns, action: Action::set(parameter, parameter.parse(value)?)? });
+            preset.add_change(Change {
+                at_ns,
+                action: Action::set(parameter, parameter.parse(value)?)?,
+            });
             Ok(())
         })?;
         preset.check()

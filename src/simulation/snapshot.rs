@@ -78,7 +78,9 @@ impl State {
     pub fn was_made_on(&self, input: &Input) -> bool {
         match (&self.input, input.recording()) {
             (SavedInput::Generated(_), None) => true,
-            (SavedInput::Recorded { fingerprint, .. }, Some(recording)) => *fingerprint == recording.fingerprint(),
+            (SavedInput::Recorded { fingerprint, .. }, Some(recording)) => {
+                *fingerprint == recording.fingerprint()
+            }
             _ => false,
         }
     }
@@ -87,7 +89,9 @@ impl State {
         let generated = &preset.settings.input;
         let position = match self.input {
             SavedInput::Generated(position) => {
-                let fits = position.as_ref().map_or(self.time_ns == 0, |p| p.fits(generated, self.time_ns));
+                let fits = position
+                    .as_ref()
+                    .map_or(self.time_ns == 0, |p| p.fits(generated, self.time_ns));
                 if !fits {
                     return Err(inconsistent("position of the input"));
                 }
@@ -117,7 +121,9 @@ impl State {
     pub fn into_learned(self, preset: &Preset) -> Result<Learned> {
         let ids = match self.input {
             SavedInput::Recorded { ids, .. } => ids,
-            SavedInput::Generated(_) => (0..preset.settings.input.count).map(|id| id.to_string()).collect(),
+            SavedInput::Generated(_) => {
+                (0..preset.settings.input.count).map(|id| id.to_string()).collect()
+            }
         };
         let network = self.network.restore(&preset.settings, ids.len(), self.time_ns);
         let network = network.ok_or_else(|| inconsistent("network"))?;

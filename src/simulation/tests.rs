@@ -33,7 +33,11 @@ fn any_change() -> impl Strategy<Value = Change> {
 
 /// Often on a segment's or an epoch's border.
 fn any_time_ns() -> impl Strategy<Value = i64> {
-    prop_oneof![0..3 * SECOND, (0..60_i64).prop_map(|segment| segment * 50 * MS), (0..3_i64).prop_map(|s| s * SECOND)]
+    prop_oneof![
+        0..3 * SECOND,
+        (0..60_i64).prop_map(|segment| segment * 50 * MS),
+        (0..3_i64).prop_map(|s| s * SECOND)
+    ]
 }
 
 prop_compose! {
@@ -124,8 +128,13 @@ fn a_neuron_built_in_a_pattern_answers_its_next_occurrence() {
     let history = simulation.history();
     let passed = history.alive(8 * SECOND).into_iter().filter(|life| life.spikes_ns.len() >= 5);
     let answered_at_once = passed.filter(|life| {
-        let Some(birth) = history.occurrences_at(life.built_ns.unwrap(), 0).next() else { return false };
-        let next = history.occurrences(birth.end_ns..i64::MAX).find(|other| other.pattern == birth.pattern).unwrap();
+        let Some(birth) = history.occurrences_at(life.built_ns.unwrap(), 0).next() else {
+            return false;
+        };
+        let next = history
+            .occurrences(birth.end_ns..i64::MAX)
+            .find(|other| other.pattern == birth.pattern)
+            .unwrap();
         !life.spikes_in(next.start_ns..next.end_ns).is_empty()
     });
     assert!(answered_at_once.count() >= 3);
@@ -133,8 +142,15 @@ fn a_neuron_built_in_a_pattern_answers_its_next_occurrence() {
 
 #[test]
 fn the_clock_builds_a_neuron_every_period() {
-    let preset = small_preset("intermittent", "construction.trigger=clock construction.limit=5 construction.cancel_window_ms=0");
-    let built = run(&preset, 1.0).events().filter(|event| event.kind.name() == "construct").map(|e| e.time_ns / MS).collect::<Vec<_>>();
+    let preset = small_preset(
+        "intermittent",
+        "construction.trigger=clock construction.limit=5 construction.cancel_window_ms=0",
+    );
+    let built = run(&preset, 1.0)
+        .events()
+        .filter(|event| event.kind.name() == "construct")
+        .map(|e| e.time_ns / MS)
+        .collect::<Vec<_>>();
     assert_eq!(built, [60, 70, 80, 90, 100]);
 }
 
@@ -148,7 +164,10 @@ fn a_snapshot_on_another_seed_keeps_its_neurons_and_starts_again() -> Result<()>
     let kept = setup.checkpoint.learner.network.neurons();
     assert!(!kept.is_empty() && setup.checkpoint.time_ns() == 0);
     for neuron in kept {
-        assert_eq!(Some(neuron.birth_weights.to_vec()), first.engine.learner.network.weights(neuron.number));
+        assert_eq!(
+            Some(neuron.birth_weights.to_vec()),
+            first.engine.learner.network.weights(neuron.number)
+        );
     }
     Ok(())
 }

@@ -185,9 +185,11 @@ impl Scratch {
         while spiking_steps.simd_ne(0).any_true() {
             let others = spiking_steps & (spiking_steps - 1);
             // A power of two's exponent is its bit's position.
-            let step = (to_float(spiking_steps ^ others).bitcast::<u32x16<S>>() >> 23) - 127 + first_step;
+            let step =
+                (to_float(spiking_steps ^ others).bitcast::<u32x16<S>>() >> 23) - 127 + first_step;
             let within_ns = to_float(rng.next() >> 9) * (MS as f32 / (1 << 23) as f32);
-            let offset_ns = step * MS as u32 + within_ns.to_int::<i32x16<S>>().bitcast::<u32x16<S>>();
+            let offset_ns =
+                step * MS as u32 + within_ns.to_int::<i32x16<S>>().bitcast::<u32x16<S>>();
             let kept = spiking_steps.simd_ne(0) & heard;
             offset_ns.compress(kept).store_slice(&mut self.offsets_ns[len..len + LANES]);
             inputs.compress(kept).store_slice(&mut self.inputs[len..len + LANES]);

@@ -173,11 +173,16 @@ impl Generator {
             let mut rng = stream(self.seed, Purpose::Schedule, [epoch, 0]);
             (epoch, schedule::draw_epoch(settings, &mut rng))
         });
-        let own = schedule[index as usize].map(|p| PatternId(first_pattern(settings, epoch) + u32::from(p)));
+        let own = schedule[index as usize]
+            .map(|p| PatternId(first_pattern(settings, epoch) + u32::from(p)));
         // The newest added pattern comes first, as it is the one being watched.
-        let mut added = (0..self.script.added_patterns(number)).rev().filter(|&added| {
-            schedule::added_pattern_claims(settings, self.seed, added, number, own.is_none())
-        }).map(PatternId::added).chain(own);
+        let mut added = (0..self.script.added_patterns(number))
+            .rev()
+            .filter(|&added| {
+                schedule::added_pattern_claims(settings, self.seed, added, number, own.is_none())
+            })
+            .map(PatternId::added)
+            .chain(own);
         added.find(|&id| self.script.is_on(id, number))
     }
 }

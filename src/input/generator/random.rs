@@ -20,7 +20,9 @@ pub enum Purpose {
 pub fn stream(seed: u64, purpose: Purpose, indices: [u64; 2]) -> Xoshiro256PlusPlus {
     let mix = |key| SplitMix64::seed_from_u64(key).next_u64();
     let parts = [purpose as u64, indices[0], indices[1]];
-    Xoshiro256PlusPlus::seed_from_u64(parts.into_iter().fold(mix(seed), |key, part| mix(key ^ part)))
+    Xoshiro256PlusPlus::seed_from_u64(
+        parts.into_iter().fold(mix(seed), |key, part| mix(key ^ part)),
+    )
 }
 
 /// Sixteen xoshiro128++ generators side by side.
@@ -29,7 +31,8 @@ pub struct VectorRng<S: Simd>([u32x16<S>; 4]);
 impl<S: Simd> VectorRng<S> {
     #[inline(always)]
     pub fn new(simd: S, seeder: &mut impl Rng) -> Self {
-        let words: [[u32; 16]; 4] = std::array::from_fn(|_| std::array::from_fn(|_| seeder.next_u32()));
+        let words: [[u32; 16]; 4] =
+            std::array::from_fn(|_| std::array::from_fn(|_| seeder.next_u32()));
         let [a, b, c, d] = words;
         Self([a.simd_into(simd), b.simd_into(simd), c.simd_into(simd), d.simd_into(simd)])
     }

@@ -10,7 +10,8 @@ use crate::preset::InputSettings;
 pub fn draw_epoch(settings: &InputSettings, rng: &mut impl Rng) -> Vec<Option<u8>> {
     const ATTEMPTS: usize = 32;
     let segments = settings.segments_per_epoch() as u32;
-    let each = (f64::from(segments) * settings.segment_share / f64::from(settings.patterns.max(1))).round();
+    let each = (f64::from(segments) * settings.segment_share / f64::from(settings.patterns.max(1)))
+        .round();
     let each = (each as u32).min(segments / settings.patterns.max(2));
     let ends_clash = |s: &[Option<u8>]| s.len() > 1 && s[0].is_some() && s.first() == s.last();
     let mut schedule = draw(segments, settings.patterns, each, rng);
@@ -61,6 +62,7 @@ pub fn added_pattern_claims(
     let share = if taken > 0.0 { taken / f64::from(settings.patterns) } else { USUAL_SHARE };
     let has_room = taken <= 0.5;
     let chance = if has_room { share / (1.0 - taken) } else { share }.min(0.5);
-    let bids = |segment| stream(seed, Purpose::AddedSchedule, [added.into(), segment]).random_bool(chance);
+    let bids =
+        |segment| stream(seed, Purpose::AddedSchedule, [added.into(), segment]).random_bool(chance);
     (is_free || !has_room) && bids(segment) && !bids(segment.wrapping_sub(1))
 }

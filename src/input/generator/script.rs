@@ -21,8 +21,11 @@ pub struct Script {
 impl Script {
     pub fn new(preset: &Preset) -> Self {
         let mut current = preset.settings;
-        let mut script =
-            Self { settings: vec![(0, current.input)], additions: Vec::new(), switches: BTreeMap::new() };
+        let mut script = Self {
+            settings: vec![(0, current.input)],
+            additions: Vec::new(),
+            switches: BTreeMap::new(),
+        };
         for change in &preset.changes {
             let from = (change.at_ns.max(0) / current.input.segment_ns() + DELAY_SEGMENTS) as u64;
             match &change.action {
@@ -51,7 +54,11 @@ impl Script {
 
     pub fn is_on(&self, pattern: PatternId, segment: u64) -> bool {
         self.switches.is_empty()
-            || self.switches.get(&pattern.generated_name()).and_then(|s| latest(s, segment)).unwrap_or(true)
+            || self
+                .switches
+                .get(&pattern.generated_name())
+                .and_then(|s| latest(s, segment))
+                .unwrap_or(true)
     }
 }
 

@@ -28,7 +28,12 @@ pub fn sort_spikes(spikes: &mut [Spike], length_ns: u32, spare: &mut Vec<Spike>)
 }
 
 #[inline(always)]
-fn scatter(from: &[Spike], to: &mut [Spike], counts: &mut [u32; BUCKETS], digit: impl Fn(Spike) -> usize) {
+fn scatter(
+    from: &[Spike],
+    to: &mut [Spike],
+    counts: &mut [u32; BUCKETS],
+    digit: impl Fn(Spike) -> usize,
+) {
     let mut start = 0;
     for count in counts.iter_mut() {
         start += std::mem::replace(count, start);

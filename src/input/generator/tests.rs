@@ -75,19 +75,26 @@ fn the_papers_schedules_have_its_counts() {
 fn a_pattern_takes_half_of_the_inputs_and_is_jittered_by_1_ms() {
     // With no rate, each input spikes exactly once in 50 ms, so spikes are easy to pair.
     let preset = preset("intermittent", "input.max_rate_hz=0 input.patterns=1");
-    let original = Pattern::draw(crate::vector::best_level(), &preset.settings.input, 1, PatternId(0));
-    let original: BTreeMap<_, _> = original.spikes.iter().map(|s| (s.input(), s.offset_ns())).collect();
+    let original =
+        Pattern::draw(crate::vector::best_level(), &preset.settings.input, 1, PatternId(0));
+    let original: BTreeMap<_, _> =
+        original.spikes.iter().map(|s| (s.input(), s.offset_ns())).collect();
     assert_eq!(original.len(), 1000);
     let (mut shifts_ms, mut crossed) = (Vec::new(), 0);
     for segment in segments(&preset, 90) {
         for &spike in segment.spikes.iter().filter(|&&spike| segment.pattern_of(spike).is_some()) {
-            let shift_ms = time::milliseconds(i64::from(spike.offset_ns()) - i64::from(original[&spike.input()]));
+            let shift_ms = time::milliseconds(
+                i64::from(spike.offset_ns()) - i64::from(original[&spike.input()]),
+            );
             crossed += usize::from(segment.occurrence().is_none());
             shifts_ms.push((shift_ms + 75.0) % 50.0 - 25.0);
         }
     }
-    let moment = |power| shifts_ms.iter().map(|s| s.powi(power)).sum::<f64>() / shifts_ms.len() as f64;
-    assert!(moment(1).abs() < 0.03 && (moment(2) - 1.0).abs() < 0.04 && (moment(4) - 3.0).abs() < 0.3);
+    let moment =
+        |power| shifts_ms.iter().map(|s| s.powi(power)).sum::<f64>() / shifts_ms.len() as f64;
+    assert!(
+        moment(1).abs() < 0.03 && (moment(2) - 1.0).abs() < 0.04 && (moment(4) - 3.0).abs() < 0.3
+    );
     // A Gaussian of 1 ms carries 2 / (50 √(2π)) = 1.6% of the spikes over a border.
     assert!((0.008..0.025).contains(&(crossed as f64 / shifts_ms.len() as f64)));
 }
@@ -99,7 +106,8 @@ fn epochs_repeat_or_are_fresh() {
     assert_eq!(repeated[5].spikes, repeated[25].spikes);
     let fresh = segments(&preset("dense", "input.epoch_s=1"), 40);
     assert_ne!(fresh[5].spikes, fresh[25].spikes);
-    let in_epoch = |index: usize| fresh[index].patterns[1].is_some_and(|id| id.0 as usize / 4 == index / 20);
+    let in_epoch =
+        |index: usize| fresh[index].patterns[1].is_some_and(|id| id.0 as usize / 4 == index / 20);
     assert!((0..40).all(in_epoch));
 }
 
@@ -108,13 +116,16 @@ fn added_and_switched_patterns_leave_the_rest_of_the_input() {
     let plain = preset("intermittent", "input.count=500");
     let mut changed = plain.clone();
     let off = Action::SwitchPattern { name: "2".to_owned(), on: false };
-    changed.changes = [Action::NewPattern, off].map(|action| Change { at_ns: SECOND, action }).to_vec();
+    changed.changes =
+        [Action::NewPattern, off].map(|action| Change { at_ns: SECOND, action }).to_vec();
     let (before, after) = (segments(&plain, 400), segments(&changed, 400));
     assert_eq!(before[..21], after[..21]);
     let count = |id| after[22..].iter().filter(|segment| segment.patterns[1] == Some(id)).count();
     assert_eq!(count(PatternId(1)), 0);
     assert!((15..70).contains(&count(PatternId::added(0))));
-    assert!(before.iter().zip(&after).all(|(a, b)| a.patterns != b.patterns || a.spikes == b.spikes));
+    assert!(
+        before.iter().zip(&after).all(|(a, b)| a.patterns != b.patterns || a.spikes == b.spikes)
+    );
 }
 
 #[test]
@@ -127,7 +138,7 @@ fn the_output_is_the_same_in_every_release_and_at_every_vector_width() {
             sum.number(spike.offset_ns().into()).number(spike.input() as u64)
         });
         // Saved presets replay only while this holds.
-        assert_eq!(sum.value(), 0, "{name}");
+        assert_eq!(sum.value(), 13_216_018_721_822_036_062, "{name}");
     }
 }
 

@@ -21,7 +21,8 @@ fn generate(preset: &Preset, segments: usize) -> Vec<Segment> {
 fn networks(preset: &Preset) -> (Network, PlainNetwork) {
     let inputs = preset.settings.input.count as usize;
     let numbers = 1..=preset.settings.network.initial_neurons;
-    let initial: Vec<_> = numbers.map(|number| random_weights(preset.seed, number, inputs)).collect();
+    let initial: Vec<_> =
+        numbers.map(|number| random_weights(preset.seed, number, inputs)).collect();
     let mut network = Network::new(&preset.settings, inputs, 0);
     for (number, weights) in (1..).zip(&initial) {
         network.add_initial(number, weights.as_slice().into(), None);
@@ -45,7 +46,11 @@ fn agreement(ours: &[Event], theirs: &[Event], kind: EventKind) -> f64 {
             b += 1;
         }
     }
-    if ours.is_empty() && theirs.is_empty() { 1.0 } else { f64::from(pairs) / ours.len().max(theirs.len()) as f64 }
+    if ours.is_empty() && theirs.is_empty() {
+        1.0
+    } else {
+        f64::from(pairs) / ours.len().max(theirs.len()) as f64
+    }
 }
 
 prop_compose! {
@@ -123,7 +128,10 @@ fn the_engine_agrees_with_the_plain_version_at_full_size() {
         let mut events = Vec::new();
         for segment in generate(&preset, 60) {
             network.run(segment.start_ns, &segment.spikes, &mut events);
-            segment.spikes.iter().for_each(|&spike| plain.step(segment.time_ns(spike), spike.input()));
+            segment
+                .spikes
+                .iter()
+                .for_each(|&spike| plain.step(segment.time_ns(spike), spike.input()));
         }
         assert!(events.len() > 100);
         for kind in EventKind::ALL {
@@ -139,7 +147,11 @@ fn both_versions_give_the_reference_trace() {
     let parse = |line: &str| {
         let cells: Vec<&str> = line.split(',').collect();
         let kind = EventKind::ALL.into_iter().find(|kind| kind.name() == cells[1]).unwrap();
-        Event { time_ns: time::parse_seconds(cells[0]).unwrap(), kind, neuron: cells[2].parse().unwrap() }
+        Event {
+            time_ns: time::parse_seconds(cells[0]).unwrap(),
+            kind,
+            neuron: cells[2].parse().unwrap(),
+        }
     };
     let text = std::fs::read_to_string(folder.join("events.csv")).unwrap();
     let expected: Vec<Event> = text.lines().skip(1).map(parse).collect();

@@ -35,7 +35,8 @@ impl Case {
             self.plain.step(from_milliseconds(time_ms), input as usize);
         }
         assert_eq!(self.events, self.plain.events);
-        let text = |e: &Event| format!("{} {} at {}", e.kind.name(), e.neuron, milliseconds(e.time_ns));
+        let text =
+            |e: &Event| format!("{} {} at {}", e.kind.name(), e.neuron, milliseconds(e.time_ns));
         self.events[before..].iter().map(text).collect::<Vec<_>>().join(", ")
     }
 
@@ -52,7 +53,8 @@ impl Case {
 const PEAK_MS: f64 = 4.620_981;
 const FIXED: &str = "construction.trigger=off plasticity.potentiation=0";
 /// One input spike takes the proxy over this threshold from 2.4 ms to 8.6 ms later.
-const BUILDING: &str = "neuron.threshold=0.42 construction.total_weight=1 plasticity.potentiation=0";
+const BUILDING: &str =
+    "neuron.threshold=0.42 construction.total_weight=1 plasticity.potentiation=0";
 
 #[track_caller]
 fn assert_near(value: f64, expected: f64) {
@@ -87,7 +89,8 @@ fn a_neuron_is_refractory_for_5_ms() {
 
 #[test]
 fn stdp_pairs_nearest_neighbours_only_and_clamps() {
-    let mut case = Case::new("construction.trigger=off neuron.threshold=1.9", &[[1.0, 0.5, 0.0, 0.0]]);
+    let mut case =
+        Case::new("construction.trigger=off neuron.threshold=1.9", &[[1.0, 0.5, 0.0, 0.0]]);
     assert_eq!(case.take(&[(0.0, 1), (1.0, 1), (1.0, 0), (5.0, TICK)]), "spike 1 at 5");
     let raised = 0.5 + 0.03125 * (-4.0 / 16.8_f64).exp();
     assert_near(case.weight(1, 1), raised);
@@ -105,8 +108,11 @@ fn stdp_pairs_nearest_neighbours_only_and_clamps() {
 
 #[test]
 fn a_new_neuron_listens_to_the_latest_inputs_but_not_the_present_one() {
-    for (total_weight, expected) in [(1, [0.0, 0.0, 1.0, 0.0]), (2, [0.0, 1.0, 1.0, 0.0]), (9, [1.0, 1.0, 1.0, 0.0])] {
-        let mut case = Case::new(&format!("{BUILDING} construction.total_weight={total_weight}"), &[]);
+    for (total_weight, expected) in
+        [(1, [0.0, 0.0, 1.0, 0.0]), (2, [0.0, 1.0, 1.0, 0.0]), (9, [1.0, 1.0, 1.0, 0.0])]
+    {
+        let mut case =
+            Case::new(&format!("{BUILDING} construction.total_weight={total_weight}"), &[]);
         assert_eq!(case.take(&[(0.0, 0), (0.1, 1), (0.1, 2), (4.0, TICK)]), "construct 1 at 4");
         assert_eq!(case.network.weights(1).unwrap(), expected);
         assert_near(case.potential(1, 5.0), 0.0);

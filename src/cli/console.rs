@@ -1,0 +1,85 @@
+//! Results go to standard output; progress and warnings to standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::error::{Error, Result};
+
+/// The shell's convention for a command that Ctrl-C ended.
+pub const INTERRUPTED_STATUS: u8 = 130;
+
+pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Prints a result. A reader that has left, as `head` does, is no error.
+pub fn print(text: impl Display) -> Result<()> {
+    match writeln!(io::stdout(), "{text}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::writing(Path::new("standard output"), &error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints a result as one line of JSON.
+pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    let failed =
+        |error| Error::new(format_args!("the result is not JSON: {error}"), "Leave out --json");
+    print(serde_json::to_string(value).map_err(failed)?)
+}
+
+/// Prints a warning or a remark.
+pub fn tell(text: impl Display) {
+    // There is nowhere left to report a failure of standard error.
+    writeln!(io::stderr(), "{text}").ok();
+}
+
+/// Draws only on a terminal. With no `length` it has no end.
+pub fn progress_bar(length: Option<u64>) -> ProgressBar {
+    let (bar, template) = match length {
+        Some(length) => {
+            (ProgressBar::new(length), "{bar:30.cyan/blue} {percent:>3}%  {eta} left  {wide_msg}")
+        }
+        None => (ProgressBar::new_spinner(), "{spinner} {wide_msg}"),
+    };
+    bar.with_style(
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+    )
+}
+
+/// Makes the first Ctrl-C a request to stop, so that results can be written, and the second an exit.
+pub fn catch_interrupt() {
+    // Without a handler, Ctrl-C still ends the process, and files are still written atomically.
+    ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED_STATUS.into());
+        }
+    })
+    .ok();
+}
+
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// Rows of cells as aligned columns. Those numbered in `left_aligned` hold words.
+pub fn table(rows: &[Vec<String>], left_aligned: &[usize]) -> String {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max()
+    };
+    let widths: Vec<usize> = (0..).map_while(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
+            if left_aligned.contains(&column) {
+                format!("{cell:<width$}")
+            } else {
+                format!("{cell:>width$}")
+            }
+        });
+        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}

@@ -1,0 +1,48 @@
+//! The commands.
+
+mod console;
+mod options;
+mod run;
+mod run_files;
+mod summary;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Result;
+
+/// Watch a spiking network learn hidden spike patterns from a single occurrence.
+///
+/// With no command, opens the window.
+#[derive(Parser)]
+#[command(name = "firstsight", version, args_conflicts_with_subcommands = true)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// One simulation, with no window
+    Run(run::Arguments),
+}
+
+/// The `firstsight` command, on this process's arguments.
+pub fn main() -> ExitCode {
+    match dispatch(CommandLine::parse()) {
+        Ok(()) if console::is_interrupted() => ExitCode::from(console::INTERRUPTED_STATUS),
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::tell(format_args!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn dispatch(line: CommandLine) -> Result<()> {
+    match line.command {
+        Some(Command::Run(arguments)) => run::run(&arguments),
+        None => run::run(&run::Arguments::default()),
+    }
+}

@@ -1,0 +1,51 @@
+//! Flags that several commands share.
+
+use std::path::PathBuf;
+
+use crate::error::{Error, Result, excerpt};
+use crate::preset::ReadOptions;
+use crate::simulation::Request;
+use crate::time;
+
+#[derive(clap::Args, Clone, Default)]
+pub struct PresetFlags {
+    /// A preset file, or intermittent (the default), dense, static, static-dense or continual
+    #[arg(long, value_name = "NAME|FILE")]
+    pub preset: Option<PathBuf>,
+    /// Overrides the preset's seed
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = crate::preset::parse_seed)]
+    pub seed: Option<u64>,
+    /// Overrides a parameter, such as neuron.threshold=500; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+#[derive(clap::Args, Clone, Default)]
+pub struct InputFlags {
+    /// Spikes from a file, in place of the generator
+    #[arg(long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// Known occurrences (start_s,end_s,pattern), for scoring only
+    #[arg(long, value_name = "FILE")]
+    pub labels: Option<PathBuf>,
+    #[command(flatten)]
+    pub read: ReadOptions,
+}
+
+impl PresetFlags {
+    pub fn request(&self, files: &InputFlags) -> Request {
+        let Self { preset, seed, set: overrides } = self.clone();
+        let InputFlags { input, labels, read } = files.clone();
+        Request { preset, seed, overrides, input, read, labels }
+    }
+}
+
+/// Reads `--until`, as nanoseconds.
+pub fn parse_time(text: &str) -> Result<i64> {
+    time::parse_seconds(text.trim()).ok_or_else(|| {
+        Error::new(
+            format_args!("`{}` is not a time", excerpt(text)),
+            "Use a number of seconds, such as 60",
+        )
+    })
+}

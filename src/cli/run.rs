@@ -1,0 +1,158 @@
+//! `firstsight run`: one simulation, with no window.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::options::{InputFlags, PresetFlags, parse_time};
+use super::run_files::RunFiles;
+use super::{console, summary};
+use crate::error::{Error, Result};
+use crate::files::AtomicFile;
+use crate::simulation::{Obstacle, Simulation, Threads, proxy_peak};
+use crate::time::{self, MAX_NS};
+
+#[derive(clap::Args, Default)]
+pub struct Arguments {
+    #[command(flatten)]
+    pub preset: PresetFlags,
+    /// The simulated time at which to stop [default: the preset's end, or the file's]
+    #[arg(long = "until", value_name = "SECONDS", allow_negative_numbers = true, value_parser = parse_time)]
+    pub until_ns: Option<i64>,
+    /// Writes events.csv, latencies.csv, weights.csv and the figures into this folder
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Writes a snapshot preset at the end
+    #[arg(long, value_name = "FILE")]
+    pub save: Option<PathBuf>,
+    /// Prints the result as one line of JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub files: InputFlags,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let setup = arguments.preset.request(&arguments.files).open()?;
+    setup.notes.iter().for_each(|note| console::tell(format_args!("warning: {note}")));
+    let mut simulation = Simulation::from_setup(setup);
+    let start_ns = simulation.engine.now_ns();
+    let until_ns = stop_time_ns(&simulation, arguments.until_ns)?;
+    let mut files =
+        arguments.out.as_deref().map(|folder| RunFiles::create(folder, &simulation)).transpose()?;
+    // A place that cannot be written is better found before the work than after it.
+    drop(arguments.save.as_deref().map(AtomicFile::create).transpose()?);
+
+    console::catch_interrupt();
+    let began = Instant::now();
+    play(&mut simulation, until_ns, files.as_mut())?;
+    let speed =
+        time::seconds(simulation.engine.now_ns() - start_ns) / began.elapsed().as_secs_f64();
+    if console::is_interrupted() {
+        console::tell(format_args!(
+            "Interrupted at {:.3} s; the results reach that far.",
+            simulation.time_s()
+        ));
+    }
+    if let Some(path) = &arguments.save {
+        simulation.save(path)?;
+    }
+    if let Some(files) = files {
+        files.finish(&simulation)?;
+    }
+    explain_obstacle(&simulation);
+    if arguments.json {
+        console::print_json(&simulation.outcome())
+    } else {
+        console::print(summary::describe(&simulation, speed))
+    }
+}
+
+/// `None` for a run with no end.
+fn stop_time_ns(simulation: &Simulation, until_ns: Option<i64>) -> Result<Option<i64>> {
+    let now_ns = simulation.engine.now_ns();
+    match until_ns {
+        Some(until_ns) if until_ns < now_ns => {
+            let cause = format!(
+                "{} s is before the run's start at {} s",
+                time::seconds(until_ns),
+                time::seconds(now_ns)
+            );
+            Err(Error::new(
+                cause,
+                "Give a later time: it is a time on the run's clock, not a duration",
+            )
+            .at("--until"))
+        }
+        Some(until_ns) => Ok(Some(until_ns)),
+        None => {
+            let end_ns = simulation.engine.input.end_ns(simulation.preset());
+            if end_ns.is_none() {
+                console::tell(
+                    "This preset has no end. Ctrl-C stops it and gives the results; --until sets an end.",
+                );
+            }
+            Ok(end_ns.map(|end_ns| end_ns.max(now_ns)))
+        }
+    }
+}
+
+fn play(
+    simulation: &mut Simulation,
+    until_ns: Option<i64>,
+    mut files: Option<&mut RunFiles>,
+) -> Result<()> {
+    /// About how long the bar and Ctrl-C may wait.
+    const SLICE_S: f64 = 0.15;
+    let start_ns = simulation.engine.now_ns();
+    let bar = console::progress_bar(until_ns.map(|until_ns| (until_ns - start_ns) as u64));
+    let (until_ns, mut slice_ns) = (until_ns.unwrap_or(MAX_NS), 50 * time::MS);
+    let threads = if std::thread::available_parallelism().is_ok_and(|n| n.get() > 1) {
+        Threads::Two
+    } else {
+        Threads::One
+    };
+    let mut written = Ok(());
+    while simulation.engine.now_ns() < until_ns && !console::is_interrupted() && written.is_ok() {
+        let began = Instant::now();
+        let stop_ns = simulation.engine.now_ns().saturating_add(slice_ns).min(until_ns);
+        simulation.advance(stop_ns, threads, |scorer| {
+            if let (Some(files), Ok(())) = (&mut files, &written) {
+                written = files.append(&scorer.history, &scorer.records.events);
+            }
+        });
+        slice_ns =
+            (slice_ns as f64 * (SLICE_S / began.elapsed().as_secs_f64()).min(4.0)) as i64 + 1;
+        let growth = simulation.history().growth(stop_ns);
+        bar.set_position((stop_ns - start_ns) as u64);
+        bar.set_message(format!(
+            "{:.0} s, {} neurons, {} constructed",
+            simulation.time_s(),
+            growth.alive,
+            growth.constructed
+        ));
+    }
+    bar.finish_and_clear();
+    written
+}
+
+fn explain_obstacle(simulation: &Simulation) {
+    let (input, preset, now_ns) =
+        (&simulation.engine.input, simulation.preset(), simulation.engine.now_ns());
+    let growth = simulation.history().growth(now_ns);
+    let Some(obstacle) = Obstacle::find(
+        &preset.settings_at(now_ns),
+        growth,
+        input.count(preset),
+        proxy_peak(input, preset),
+    ) else {
+        return;
+    };
+    let remedy = match obstacle {
+        Obstacle::LimitSpent(_) => "--set construction.limit=none lifts it.",
+        Obstacle::AtCap(_) => "network.max_neurons sets the cap.",
+        Obstacle::TooSparse { .. } => {
+            "`firstsight discover FILE` chooses settings that suit the file."
+        }
+    };
+    console::tell(format_args!("note: {} {remedy}", obstacle.explain()));
+}

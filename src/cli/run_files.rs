@@ -1,0 +1,156 @@
+//! What `run --out` writes. Rows are streamed, so nothing is lost when the history drops its past.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::figure::{Chart, Figure, LatencyGrid, OutputRaster, RowOrder, growth_chart, tables};
+use crate::files::{self, AtomicFile};
+use crate::history::History;
+use crate::network::{Event, EventKind};
+use crate::preset::Preset;
+use crate::simulation::Simulation;
+use crate::time;
+
+pub struct RunFiles {
+    folder: PathBuf,
+    preset: Arc<Preset>,
+    events: AtomicFile,
+    /// Every neuron's latency rows, as nobody knows yet which will be left at the end.
+    spool: BufWriter<File>,
+    spooled_bytes: u64,
+    /// For each living neuron, its spikes so far and where in the spool its life begins.
+    living: BTreeMap<u32, (usize, u64)>,
+}
+
+impl RunFiles {
+    /// Starts with the history that a snapshot brought.
+    pub fn create(folder: &Path, simulation: &Simulation) -> Result<Self> {
+        files::create_folder(folder)?;
+        let mut events = AtomicFile::create(&folder.join("events.csv"))?;
+        events.write(|out| writeln!(out, "{}", tables::EVENTS_HEADER))?;
+        let spool =
+            tempfile::tempfile_in(folder).map_err(|error| Error::writing(folder, &error))?;
+        let history = simulation.history();
+        let first = history.alive(history.start_ns());
+        let mut files = Self {
+            folder: folder.to_owned(),
+            preset: simulation.engine.learner.preset.clone(),
+            events,
+            spool: BufWriter::new(spool),
+            spooled_bytes: 0,
+            living: first.iter().map(|life| (life.number, (life.forgotten_spikes, 0))).collect(),
+        };
+        files.append(history, history.events(i64::MIN..i64::MAX))?;
+        Ok(files)
+    }
+
+    pub fn append(&mut self, history: &History, events: &[Event]) -> Result<()> {
+        self.events.write(|out| tables::write_events(out, events))?;
+        self.spool_latencies(history, events).map_err(|error| Error::writing(&self.folder, &error))
+    }
+
+    fn spool_latencies(&mut self, history: &History, events: &[Event]) -> io::Result<()> {
+        let mut row = Vec::new();
+        let grace_ns =
+            time::from_milliseconds(self.preset.settings_at(history.end_ns()).scoring.grace_ms);
+        for event in events {
+            if event.kind != EventKind::Spike {
+                self.living.remove(&event.neuron);
+                continue;
+            }
+            let (spikes, _) = self.living.entry(event.neuron).or_insert((0, self.spooled_bytes));
+            *spikes += 1;
+            row.clear();
+            tables::write_latency(
+                &mut row,
+                history,
+                grace_ns,
+                (event.neuron, *spikes),
+                event.time_ns,
+            )?;
+            // A label may hold a line break, so a zero byte ends each row.
+            row.retain(|&byte| byte != 0);
+            row.push(0);
+            self.spool.write_all(&row)?;
+            self.spooled_bytes += row.len() as u64;
+        }
+        Ok(())
+    }
+
+    pub fn finish(self, simulation: &Simulation) -> Result<()> {
+        let Self { folder, events, spool, living, .. } = self;
+        events.commit()?;
+        files::write_atomically(&folder.join("latencies.csv"), |out| {
+            write_survivors(out, spool, &living)
+        })?;
+        let (network, input) = (&simulation.engine.learner.network, &simulation.engine.input);
+        files::write_atomically(&folder.join("weights.csv"), |out| {
+            writeln!(out, "{}", tables::WEIGHTS_HEADER)?;
+            let numbers: BTreeSet<u32> =
+                network.neurons().iter().map(|neuron| neuron.number).collect();
+            numbers.into_iter().try_for_each(|n| {
+                tables::write_weights(out, input, n, &network.weights(n).unwrap_or_default())
+            })
+        })?;
+        write_figures(&folder, simulation.history(), simulation.preset())
+    }
+}
+
+/// Copies the rows of the neurons that are left, in order of time.
+fn write_survivors(
+    out: &mut dyn Write,
+    spool: BufWriter<File>,
+    living: &BTreeMap<u32, (usize, u64)>,
+) -> io::Result<()> {
+    writeln!(out, "{}", tables::LATENCIES_HEADER)?;
+    let mut spool = spool.into_inner()?;
+    spool.rewind()?;
+    let mut at_byte = 0;
+    for row in BufReader::new(spool).split(0) {
+        let row = row?;
+        let neuron = row
+            .split(|&byte| byte == b',')
+            .next()
+            .and_then(|cell| str::from_utf8(cell).ok()?.parse().ok());
+        // Earlier rows under the same number are a cancelled neuron's.
+        if neuron
+            .and_then(|neuron: u32| living.get(&neuron))
+            .is_some_and(|&(_, from_byte)| at_byte >= from_byte)
+        {
+            out.write_all(&row)?;
+        }
+        at_byte += row.len() as u64 + 1;
+    }
+    Ok(())
+}
+
+fn write_figures(folder: &Path, history: &History, preset: &Preset) -> Result<()> {
+    let span_ns = history.start_ns()..history.end_ns().max(history.start_ns() + 1);
+    let settings = preset.settings_at(span_ns.end);
+    let raster = |title: &str, end_ns: i64| Chart {
+        title: title.to_owned(),
+        ..OutputRaster::new(
+            history,
+            &settings,
+            span_ns.start..end_ns,
+            end_ns,
+            RowOrder::Standing,
+            None,
+        )
+        .chart
+    };
+    let opening_ns = span_ns.start + 300 * settings.membrane_tau_ns();
+    let opening = (opening_ns < span_ns.end).then(|| raster("Output at the start", opening_ns));
+    let rasters =
+        opening.into_iter().chain([raster("Output over the whole run", span_ns.end)]).collect();
+    Figure::panels(preset.provenance(), 1, rasters).save_in(folder, "raster")?;
+    LatencyGrid::new(history, &settings, span_ns.clone())
+        .figure(history, &settings, preset.provenance())
+        .save_in(folder, "latency")?;
+    Figure::panels(preset.provenance(), 1, vec![growth_chart(history, preset, span_ns)])
+        .save_in(folder, "growth")
+}

@@ -1,0 +1,256 @@
+//! The output raster: a row for each neuron, with the patterns' occurrences behind.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::{Axis, Chart, EDGES, Glyph, Ink, Shape};
+use crate::history::{History, Life};
+use crate::input::PatternId;
+use crate::network::EventKind;
+use crate::preset::Settings;
+use crate::time::{self, seconds};
+
+/// Beyond this many, bands would blur into a wash.
+const MAX_BANDS: usize = 500;
+const MAX_NUMBERED_BANDS: usize = 45;
+const MIN_ROWS: usize = 8;
+/// The neurons that never spiked share this many lanes.
+const SILENT_LANES: u32 = 12;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub enum RowOrder {
+    /// Those that passed their trial, then those that have spiked, then the silent ones together.
+    #[default]
+    Standing,
+    Construction,
+}
+
+pub struct OutputRaster {
+    pub chart: Chart,
+    /// The y of each neuron that has a row of its own.
+    pub rows: BTreeMap<u32, f64>,
+}
+
+pub fn pattern_label(history: &History, pattern: PatternId) -> String {
+    let name = crate::error::excerpt(&history.pattern_name(pattern));
+    if name.trim_start_matches('N').parse::<u32>().is_ok() {
+        format!("pattern {name}")
+    } else {
+        name
+    }
+}
+
+/// Shades each occurrence in the span, and with `is_keyed` numbers them and lists them in the legend.
+pub fn add_bands(chart: &mut Chart, history: &History, span_ns: Range<i64>, is_keyed: bool) {
+    let count = history.occurrences(span_ns.clone()).take(MAX_BANDS + 1).count();
+    if count > MAX_BANDS {
+        return;
+    }
+    let mut bands: BTreeMap<PatternId, Vec<[f64; 4]>> = BTreeMap::new();
+    for occurrence in history.occurrences(span_ns.clone()) {
+        let (from_s, to_s) =
+            (seconds(occurrence.start_ns), seconds(occurrence.end_ns.min(span_ns.end)));
+        bands.entry(occurrence.pattern).or_default().push([from_s, to_s, EDGES[0], EDGES[1]]);
+    }
+    for (pattern, boxes) in bands {
+        let (ink, name) = (Ink::Pattern(pattern), history.pattern_name(pattern));
+        if is_keyed && count <= MAX_NUMBERED_BANDS {
+            let short: String = name.chars().take(6).collect();
+            let labels = boxes
+                .iter()
+                .map(|band| ([(band[0] + band[1]) / 2.0, chart.y.range[1]], short.clone()));
+            chart.add("", ink, 1.0, Shape::Labels(labels.collect()));
+        }
+        let name = if is_keyed { pattern_label(history, pattern) } else { String::new() };
+        chart.add(name, ink, 0.17, Shape::Boxes(boxes));
+    }
+}
+
+impl OutputRaster {
+    /// Shows what happened in the span before `now_ns`.
+    pub fn new(
+        history: &History,
+        settings: &Settings,
+        span_ns: Range<i64>,
+        now_ns: i64,
+        order: RowOrder,
+        selected: Option<u32>,
+    ) -> Self {
+        let shown_ns = span_ns.start..span_ns.end.min(now_ns);
+        let events = history.events(shown_ns.clone());
+        let mut lives = history.alive(shown_ns.end);
+        lives.extend(
+            events
+                .iter()
+                .filter(|e| e.kind == EventKind::Prune)
+                .filter_map(|e| history.life(e.neuron)),
+        );
+        let (rows, y) = match order {
+            RowOrder::Standing => by_standing(&lives, settings, shown_ns.end, selected),
+            RowOrder::Construction => by_construction(&lives),
+        };
+        let mut raster = Self { chart: Chart::new("Output", Axis::time(&span_ns), y), rows };
+        add_bands(&mut raster.chart, history, shown_ns.clone(), true);
+        raster.add_life_lines(history, &shown_ns, selected);
+        raster.add_events(history, settings, shown_ns, order);
+        if lives.is_empty() && events.is_empty() {
+            raster.chart.empty_note = Some("No neuron has been built yet.".to_owned());
+        }
+        raster
+    }
+
+    fn add_life_lines(&mut self, history: &History, span_ns: &Range<i64>, selected: Option<u32>) {
+        if let Some(&y) = selected.and_then(|number| self.rows.get(&number)) {
+            let half = ((self.chart.y.range[1] - self.chart.y.range[0]).abs() / 80.0).max(0.5);
+            self.chart.add(
+                "",
+                Ink::Accent,
+                0.22,
+                Shape::Boxes(vec![[EDGES[0], EDGES[1], y - half, y + half]]),
+            );
+        }
+        let mut lines: BTreeMap<Ink, Vec<[f64; 4]>> = BTreeMap::new();
+        for (life, &y) in
+            self.rows.iter().filter_map(|(&number, y)| Some((history.life(number)?, y)))
+        {
+            let from_ns = life.built_ns.unwrap_or(i64::MIN).max(span_ns.start);
+            let to_ns = life.pruned_ns.unwrap_or(i64::MAX).min(span_ns.end);
+            let cradle =
+                life.built_ns.and_then(|built_ns| history.occurrences_at(built_ns, 0).next());
+            let ink = Ink::of(cradle.map(|occurrence| occurrence.pattern));
+            lines.entry(ink).or_default().push([seconds(from_ns), seconds(to_ns), y, y]);
+        }
+        let opacity = if self.rows.len() > 60 { 0.15 } else { 0.4 };
+        for (ink, ends) in lines {
+            self.chart.add("", ink, opacity, Shape::Strokes { width: 1.0, ends });
+        }
+    }
+
+    fn add_events(
+        &mut self,
+        history: &History,
+        settings: &Settings,
+        span_ns: Range<i64>,
+        order: RowOrder,
+    ) {
+        /// More marks than this in a view hide each other, so every nth is drawn.
+        const MAX_MARKS: usize = 30_000;
+        let grace_ns = time::from_milliseconds(settings.scoring.grace_ms);
+        let events = history.events(span_ns.clone());
+        let silent_top = self.rows.len().max(MIN_ROWS) as f64 + 0.3;
+        let lane_height = (self.chart.y.range[0] - silent_top) / f64::from(SILENT_LANES);
+        let mut marks: BTreeMap<(Standing, Glyph, Ink), Vec<[f64; 2]>> = BTreeMap::new();
+        for event in events.iter().step_by(events.len().div_ceil(MAX_MARKS).max(1)) {
+            // A cancelled neuron's number goes to a later one, whose row is not this event's.
+            let life = history
+                .life(event.neuron)
+                .filter(|life| life.built_ns.is_none_or(|built_ns| built_ns <= event.time_ns));
+            let (standing, y) = match life.zip(self.rows.get(&event.neuron)) {
+                Some((life, &y)) => (Standing::of(life, settings, span_ns.end), y),
+                None if order == RowOrder::Construction => (Standing::Silent, event.neuron.into()),
+                None => (
+                    Standing::Silent,
+                    silent_top + f64::from(event.neuron % SILENT_LANES) * lane_height,
+                ),
+            };
+            let during =
+                || history.occurrences_at(event.time_ns, grace_ns).next().map(|o| o.pattern);
+            let (glyph, ink) = match event.kind {
+                EventKind::Spike => (Glyph::Dot, during().map_or(Ink::Strong, Ink::Pattern)),
+                EventKind::Construct => (Glyph::Triangle, Ink::of(during())),
+                EventKind::Cancel => (Glyph::Ring, Ink::Faint),
+                EventKind::Prune => (Glyph::Cross, Ink::Faint),
+            };
+            marks.entry((standing, glyph, ink)).or_default().push([seconds(event.time_ns), y]);
+        }
+        let keys = [
+            ("built", Glyph::Triangle),
+            ("spike", Glyph::Dot),
+            ("cancelled", Glyph::Ring),
+            ("pruned", Glyph::Cross),
+        ];
+        for (name, glyph) in keys {
+            self.chart.add(name, Ink::Strong, 0.8, Shape::marks(glyph, 6.0, Vec::new()));
+        }
+        let size = if events.len() > 1500 || self.rows.len() > 60 {
+            3.0
+        } else if self.rows.len() > 24 {
+            4.5
+        } else {
+            6.5
+        };
+        for ((standing, glyph, ink), points) in marks {
+            let (opacity, size) = match (standing, glyph) {
+                (Standing::Silent, _) => (0.55, (size * 0.8_f32).max(3.0)),
+                (Standing::Answering, Glyph::Triangle) => (0.8, size * 1.5),
+                (Standing::Answering, _) => (0.75, size),
+                (Standing::Passed, Glyph::Triangle) => (1.0, size * 1.5),
+                (Standing::Passed, _) => (1.0, size),
+            };
+            self.chart.add("", ink, opacity, Shape::marks(glyph, size, points));
+        }
+    }
+
+    /// The neuron whose row is nearest to `y`, if it is within `reach`.
+    pub fn neuron_at(&self, y: f64, reach: f64) -> Option<u32> {
+        let distances = self.rows.iter().map(|(&number, row)| (number, (row - y).abs()));
+        distances
+            .filter(|near| near.1 <= reach.max(0.5))
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|near| near.0)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Standing {
+    Silent,
+    /// On trial, and has spiked.
+    Answering,
+    Passed,
+}
+
+impl Standing {
+    fn of(life: &Life, settings: &Settings, now_ns: i64) -> Self {
+        match life.spike_count(now_ns) {
+            count if count >= life.spikes_to_pass(settings) => Self::Passed,
+            0 => Self::Silent,
+            _ => Self::Answering,
+        }
+    }
+}
+
+fn by_standing(
+    lives: &[&Life],
+    settings: &Settings,
+    now_ns: i64,
+    selected: Option<u32>,
+) -> (BTreeMap<u32, f64>, Axis) {
+    let mut ranked: Vec<_> = (lives.iter())
+        .map(|life| (Standing::of(life, settings, now_ns), life))
+        .filter(|(standing, life)| *standing != Standing::Silent || Some(life.number) == selected)
+        .map(|(standing, life)| {
+            let passed_ns = life.passed_ns(settings).filter(|_| standing == Standing::Passed);
+            (std::cmp::Reverse(standing), passed_ns, life.number)
+        })
+        .collect();
+    ranked.sort_unstable();
+    let rows: Vec<(u32, f64)> =
+        ranked.iter().enumerate().map(|(row, rank)| (rank.2, row as f64)).collect();
+    let count = rows.len().max(MIN_ROWS) as f64;
+    let has_silent_zone = lives.iter().any(|life| life.built_ns.is_some()) || lives.is_empty();
+    let bottom = if has_silent_zone { count * 1.3 + 0.3 } else { count };
+    let mut names: Vec<(f64, String)> =
+        rows.iter().map(|&(number, y)| (y, number.to_string())).collect();
+    names.sort_by_key(|name| name.1.parse().ok() != selected);
+    names.extend(has_silent_zone.then(|| (count * 1.15 + 0.3, "silent".to_owned())));
+    (rows.into_iter().collect(), Axis::named("Neuron", [bottom, -0.6 - count * 0.11], names))
+}
+
+fn by_construction(lives: &[&Life]) -> (BTreeMap<u32, f64>, Axis) {
+    let rows: BTreeMap<u32, f64> =
+        lives.iter().map(|life| (life.number, life.number.into())).collect();
+    let low = rows.values().next().copied().unwrap_or(1.0);
+    let high = rows.values().next_back().copied().unwrap_or(1.0).max(low + MIN_ROWS as f64);
+    let margin = (high - low) * 0.03;
+    (rows, Axis::whole("Neuron", [low - 0.5 - margin, high + 1.0 + 4.0 * margin]))
+}

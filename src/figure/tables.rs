@@ -1,0 +1,86 @@
+//! The CSV files. Their headers are fixed, as scripts rely on them.
+
+use std::io::{self, Write};
+
+use super::{Chart, Shape};
+use crate::files::csv_text;
+use crate::history::History;
+use crate::input::Input;
+use crate::network::Event;
+use crate::time::ExactSeconds;
+
+pub const EVENTS_HEADER: &str = "time_s,event,neuron";
+pub const LATENCIES_HEADER: &str = "neuron,spike,time_s,pattern,latency_ms";
+pub const WEIGHTS_HEADER: &str = "neuron,input,weight";
+
+pub fn write_events(out: &mut dyn Write, events: &[Event]) -> io::Result<()> {
+    let write =
+        |e: &Event| writeln!(out, "{},{},{}", ExactSeconds(e.time_ns), e.kind.name(), e.neuron);
+    events.iter().try_for_each(write)
+}
+
+/// The row of a neuron's `spike`th spike.
+pub fn write_latency(
+    out: &mut dyn Write,
+    history: &History,
+    grace_ns: i64,
+    (neuron, spike): (u32, usize),
+    time_ns: i64,
+) -> io::Result<()> {
+    write!(out, "{neuron},{spike},{},", ExactSeconds(time_ns))?;
+    match history.latency_ms(time_ns, grace_ns) {
+        Some((pattern, latency_ms)) => {
+            writeln!(out, "{},{latency_ms:.6}", csv_text(&history.pattern_name(pattern)))
+        }
+        None => writeln!(out, ","),
+    }
+}
+
+pub fn write_weights(
+    out: &mut dyn Write,
+    input: &Input,
+    neuron: u32,
+    weights: &[f32],
+) -> io::Result<()> {
+    let write =
+        |(index, weight)| writeln!(out, "{neuron},{},{weight}", csv_text(&input.name(index)));
+    weights.iter().enumerate().try_for_each(write)
+}
+
+/// Any charts' named layers, a row for each point. A box, stroke or area runs from `x` and `y` to
+/// `x_end` and `y_end`; a cell that is empty there reaches the plot's edge.
+pub fn write_charts(out: &mut dyn Write, charts: &[Chart]) -> io::Result<()> {
+    writeln!(out, "plot,series,x_title,x,x_end,y_title,y,y_end,value")?;
+    const NONE: f64 = f64::NAN;
+    for chart in charts {
+        for layer in chart.layers.iter().filter(|layer| !layer.name.is_empty()) {
+            let rows: Vec<[f64; 5]> = match &layer.shape {
+                Shape::Marks { points, .. } | Shape::Line { points, .. } => {
+                    points.iter().map(|&[x, y]| [x, NONE, y, NONE, NONE]).collect()
+                }
+                Shape::Area(points) => {
+                    points.iter().map(|&[x, low, high]| [x, NONE, low, high, NONE]).collect()
+                }
+                Shape::Strokes { ends: boxes, .. } | Shape::Boxes(boxes) => {
+                    boxes.iter().map(|&[x0, x1, y0, y1]| [x0, x1, y0, y1, NONE]).collect()
+                }
+                Shape::Cells(cells) => {
+                    cells.iter().map(|&([x0, x1, y0, y1], value)| [x0, x1, y0, y1, value]).collect()
+                }
+                Shape::Labels(_) => Vec::new(),
+            };
+            let [plot, series, x_title, y_title] =
+                [&chart.title, &layer.name, &chart.x.title, &chart.y.title]
+                    .map(|text| csv_text(text));
+            for row in rows {
+                let [x, x_end, y, y_end, value] =
+                    row.map(|v| if v.is_finite() { v.to_string() } else { String::new() });
+                writeln!(
+                    out,
+                    "{plot},{series},{x_title},{x},{x_end},{y_title},{y},{y_end},{value}"
+                )?;
+            }
+        }
+    }
+    Ok(())
+}
