@@ -15,6 +15,7 @@
 mod checksum;
 mod cli;
 mod error;
+mod experiment;
 mod figure;
 mod files;
 mod history;

@@ -1,7 +1,9 @@
 //! The commands.
 
 mod console;
+mod experiments;
 mod options;
+mod report;
 mod run;
 mod run_files;
 mod summary;
@@ -26,6 +28,14 @@ struct CommandLine {
 enum Command {
     /// One simulation, with no window
     Run(run::Arguments),
+    /// Many simulations, with seeds from --seed on
+    Trials(experiments::TrialsArguments),
+    /// Trials at each combination of values
+    Sweep(experiments::SweepArguments),
+    /// The paper's figures beside ours
+    Reproduce(experiments::ReproduceArguments),
+    /// Pools the results that shards wrote
+    Report(report::Arguments),
 }
 
 /// The `firstsight` command, on this process's arguments.
@@ -43,6 +53,10 @@ pub fn main() -> ExitCode {
 fn dispatch(line: CommandLine) -> Result<()> {
     match line.command {
         Some(Command::Run(arguments)) => run::run(&arguments),
+        Some(Command::Trials(arguments)) => experiments::trials(&arguments),
+        Some(Command::Sweep(arguments)) => experiments::sweep(&arguments),
+        Some(Command::Reproduce(arguments)) => experiments::reproduce(&arguments),
+        Some(Command::Report(arguments)) => report::run(&arguments),
         None => run::run(&run::Arguments::default()),
     }
 }

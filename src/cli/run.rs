@@ -106,11 +106,8 @@ fn play(
     let start_ns = simulation.engine.now_ns();
     let bar = console::progress_bar(until_ns.map(|until_ns| (until_ns - start_ns) as u64));
     let (until_ns, mut slice_ns) = (until_ns.unwrap_or(MAX_NS), 50 * time::MS);
-    let threads = if std::thread::available_parallelism().is_ok_and(|n| n.get() > 1) {
-        Threads::Two
-    } else {
-        Threads::One
-    };
+    let threads =
+        if crate::experiment::available_threads() > 1 { Threads::Two } else { Threads::One };
     let mut written = Ok(());
     while simulation.engine.now_ns() < until_ns && !console::is_interrupted() && written.is_ok() {
         let began = Instant::now();

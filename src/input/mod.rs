@@ -51,6 +51,16 @@ impl Input {
         self.recording().map_or_else(|| input.to_string(), |r| r.names[input].clone())
     }
 
+    /// About how long this many spikes take to come.
+    pub fn time_for_spikes_ns(&self, preset: &Preset, spikes: f64) -> i64 {
+        let generated = preset.settings.input;
+        let each_hz = 0.6 * generated.max_rate_hz + generated.noise_hz;
+        // Even a silent generator has work to do for each input.
+        let generated_hz = f64::from(generated.count) * each_hz.max(30.0);
+        let rate_hz = self.recording().map_or(generated_hz, |recording| recording.total_rate_hz());
+        crate::time::from_seconds(spikes / rate_hz).max(1)
+    }
+
     pub fn start_ns(&self) -> i64 {
         self.recording().map_or(0, |recording| recording.start_ns())
     }

@@ -203,7 +203,17 @@ impl Preset {
 
     /// One line that says what made a figure.
     pub(crate) fn provenance(&self) -> String {
-        let mut parts = vec![format!("preset {}", self.name), format!("seed {}", self.seed)];
+        format!(
+            "firstsight {} · {} · seed {}",
+            env!("CARGO_PKG_VERSION"),
+            self.description(),
+            self.seed
+        )
+    }
+
+    /// Its name, and how it differs from the built-in preset of that name.
+    pub(crate) fn description(&self) -> String {
+        let mut parts = vec![format!("preset {}", self.name)];
         if let Some(file) = &self.recording {
             let name = file.path.file_name().unwrap_or(file.path.as_os_str());
             parts.push(format!("input {}", name.display()));
@@ -214,7 +224,7 @@ impl Preset {
         if !self.changes.is_empty() {
             parts.push(format!("timed changes: {}", self.changes.len()));
         }
-        format!("firstsight {} · {}", env!("CARGO_PKG_VERSION"), parts.join(" · "))
+        parts.join(" · ")
     }
 }
 

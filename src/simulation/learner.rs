@@ -21,12 +21,13 @@ pub struct Learner {
 }
 
 impl Learner {
-    pub fn new(preset: Arc<Preset>, input: &Input) -> Result<Self> {
+    /// Refuses a preset that cannot start on this input.
+    pub fn check(preset: &Preset, input: &Input) -> Result<()> {
         preset.check()?;
-        let inputs = input.count(&preset);
+        let inputs = input.count(preset);
         let carried = preset.learned.as_ref().map_or(0, |learned| learned.neurons.len());
-        let random = if carried > 0 { 0 } else { preset.settings.network.initial_neurons };
-        let (initial, cap) = (carried + random as usize, preset.settings.neuron_cap(inputs));
+        let (initial, cap) =
+            (carried + random_neurons(preset) as usize, preset.settings.neuron_cap(inputs));
         if initial > cap {
             return Err(Error::new(
                 format_args!(
@@ -35,11 +36,17 @@ impl Learner {
                 "Lower network.initial_neurons, or raise network.max_neurons",
             ));
         }
+        Ok(())
+    }
+
+    pub fn new(preset: Arc<Preset>, input: &Input) -> Result<Self> {
+        Self::check(&preset, input)?;
+        let inputs = input.count(&preset);
         let mut network = Network::new(&preset.settings, inputs, input.start_ns());
         if let Some(learned) = &preset.learned {
             add_learned(&mut network, learned, input, inputs)?;
         }
-        for number in 1..=random {
+        for number in 1..=random_neurons(&preset) {
             network.add_initial(number, random_weights(preset.seed, number, inputs).into(), None);
         }
         Ok(Self::resume(preset, network, input.start_ns(), 0))
@@ -117,6 +124,12 @@ impl Learner {
         neurons.sort_by_key(|neuron| neuron.number);
         Learned { inputs: input_names, neurons }
     }
+}
+
+/// Learned neurons take the random ones' place.
+fn random_neurons(preset: &Preset) -> u32 {
+    let is_carrying = preset.learned.as_ref().is_some_and(|learned| !learned.neurons.is_empty());
+    if is_carrying { 0 } else { preset.settings.network.initial_neurons }
 }
 
 /// Matches inputs by id. One that the neurons never saw gets weight 0.

@@ -35,7 +35,7 @@ pub struct Simulation {
 
 /// A run's result, as `--json` prints it.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Outcome {
+pub struct Outcome {
     pub seed: u64,
     pub input_spikes: u64,
     /// False for a recording with no labels, in which nothing can be successful.
