@@ -2,17 +2,21 @@
 //!
 //! `step` holds the model's six steps. Nearly all input spikes need only the last two, and `run`
 //! takes those in bulk, with the same arithmetic, so how the input is cut up changes nothing.
+//! `sparse` and `crossing` hold the options for sparse input.
 
 mod block;
+mod crossing;
 mod event;
 mod gains;
 mod population;
+mod recent;
 mod rules;
 mod run;
 mod saved;
+mod sparse;
 mod step;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -48,6 +52,12 @@ pub struct Network {
     free_numbers: BTreeSet<u32>,
     /// No refractory period or trial ends before this.
     due_ns: i64,
+    /// Every threshold crossing before this has been reported.
+    settled_ns: i64,
+    /// For each input. Empty until an option for sparse input is used.
+    traces: Vec<sparse::Trace>,
+    /// Made when the count trigger first needs it.
+    recent: Option<recent::RecentInputs>,
 }
 
 impl Network {
@@ -65,6 +75,9 @@ impl Network {
             highest_number: 0,
             free_numbers: BTreeSet::new(),
             due_ns: i64::MIN,
+            settled_ns: start_ns,
+            traces: Vec::new(),
+            recent: None,
         }
     }
 
@@ -93,6 +106,7 @@ impl Network {
         self.rules = Rules::new(settings, self.last_input_ns.len());
         self.refresh_lanes();
         self.due_ns = i64::MIN;
+        self.recent = None;
     }
 
     fn refresh_lanes(&mut self) {
@@ -132,5 +146,6 @@ impl Network {
     pub fn size_bytes(&self) -> usize {
         let lanes = self.population.blocks.len() * crate::vector::LANES + self.neurons().len();
         self.last_input_ns.len() * (lanes * size_of::<f32>() + size_of::<i64>())
+            + size_of_val(self.traces.as_slice())
     }
 }

@@ -32,7 +32,11 @@ impl Neuron {
     /// The first instant at which it is pruned, unless it has passed its trial.
     pub fn pruned_from_ns(&self, rules: &Rules) -> Option<i64> {
         let built_ns = self.built_ns.filter(|_| self.spikes < rules.min_spikes)?;
-        Some(built_ns + rules.trial_ns + 1)
+        Some(
+            if rules.spikes_renew_trial { self.last_spike_ns } else { built_ns }
+                + rules.trial_ns
+                + 1,
+        )
     }
 }
 

@@ -1,7 +1,7 @@
 //! The settings in the units that the network computes with.
 
 use crate::preset::{Settings, Trigger};
-use crate::time::{self, MS};
+use crate::time::MS;
 
 /// 4^(4/3) / 3, which makes an input's bump peak at its weight when τs = τm / 4.
 pub const K: f32 = 2.116_534_7;
@@ -30,38 +30,59 @@ pub struct Rules {
     pub clock_period_ns: i64,
     pub min_spikes: u32,
     pub trial_ns: i64,
+    pub spikes_renew_trial: bool,
+    pub crosses_between_inputs: bool,
+    pub saturates: bool,
+    pub threshold_share: f64,
+    pub min_inputs: usize,
+    pub count_window_ns: i64,
     /// How long one reference instant serves. Gains stay under e^20, well within `f32`.
     pub reference_span_ns: i64,
 }
 
 impl Rules {
     pub fn new(settings: &Settings, inputs: usize) -> Self {
-        let Settings { neuron, construction, plasticity, pruning, .. } = settings;
-        let membrane_tau_ns = neuron.membrane_tau_ms * MS as f64;
-        let depression_tau_ns = plasticity.depression_tau_ms * MS as f64;
+        let Settings { neuron, construction, plasticity, pruning, sparse, .. } = settings;
+        let stretched_ns = |time_ms: f64| time_ms * sparse.time_scale * MS as f64;
+        let membrane_tau_ns = stretched_ns(neuron.membrane_tau_ms);
+        let depression_tau_ns = stretched_ns(plasticity.depression_tau_ms);
         Self {
             threshold: neuron.threshold as f32,
             membrane_tau_ns,
-            refractory_ns: time::from_milliseconds(neuron.refractory_ms),
+            refractory_ns: settings.stretched_ns(neuron.refractory_ms),
             lateral_inhibition: neuron.lateral_inhibition as f32,
             reset_slow: neuron.reset_slow as f32,
             reset_fast: neuron.reset_fast as f32,
             potentiation: plasticity.potentiation as f32,
-            potentiation_tau_ns: plasticity.potentiation_tau_ms * MS as f64,
+            potentiation_tau_ns: stretched_ns(plasticity.potentiation_tau_ms),
             depression: plasticity.potentiation * plasticity.depression_ratio,
             depression_tau_ns,
             trigger: construction.trigger,
             total_weight: construction.total_weight as usize,
             inhibition_window_ns: settings.inhibition_window_ns(),
-            cancel_window_ns: time::from_milliseconds(construction.cancel_window_ms),
+            cancel_window_ns: settings.stretched_ns(construction.cancel_window_ms),
             limit: construction.limit.unwrap_or(u32::MAX / 2),
             neuron_cap: settings.neuron_cap(inputs),
             proxy_weight: construction.proxy_weight as f32,
-            clock_start_ns: time::from_milliseconds(construction.clock_start_ms),
-            clock_period_ns: time::from_milliseconds(construction.clock_period_ms),
+            clock_start_ns: settings.stretched_ns(construction.clock_start_ms),
+            clock_period_ns: settings.stretched_ns(construction.clock_period_ms),
             min_spikes: pruning.min_spikes,
             trial_ns: settings.trial_ns(),
+            spikes_renew_trial: sparse.spikes_renew_trial,
+            crosses_between_inputs: sparse.cross_between_inputs,
+            saturates: sparse.saturate,
+            threshold_share: sparse.threshold_share,
+            min_inputs: sparse.min_inputs as usize,
+            count_window_ns: settings.stretched_ns(sparse.count_window_ms),
             reference_span_ns: (5.0 * membrane_tau_ns).min(20.0 * depression_tau_ns) as i64,
         }
+    }
+
+    /// Whether any option is on that needs the spikes one at a time.
+    pub fn is_sparse(&self) -> bool {
+        self.crosses_between_inputs
+            || self.saturates
+            || self.threshold_share > 0.0
+            || self.trigger == Trigger::Count
     }
 }

@@ -14,8 +14,8 @@ const RUN_LENGTHS: [usize; 3] = [64, 16, 4];
 
 /// Spikes that share one reference instant, and their gains.
 pub(super) struct Batch<'a> {
-    start_ns: i64,
-    spikes: &'a [Spike],
+    pub start_ns: i64,
+    pub spikes: &'a [Spike],
     pub gains: &'a mut Gains,
 }
 
@@ -29,7 +29,12 @@ impl Batch<'_> {
 impl Network {
     /// Takes sorted `spikes`, whose offsets count from `start_ns`, and appends what happens.
     pub fn run(&mut self, start_ns: i64, spikes: &[Spike], events: &mut Vec<Event>) {
-        if !spikes.is_empty() {
+        if spikes.is_empty() {
+            return;
+        }
+        if self.rules.is_sparse() {
+            self.run_sparse(start_ns, spikes, events);
+        } else {
             dispatch!(self.level, simd => self.run_with(simd, start_ns, spikes, events));
         }
     }
@@ -66,8 +71,8 @@ impl Network {
         }
     }
 
-    /// The reference moves only to the times of input spikes, so the input alone decides it.
-    fn keep_reference_near(&mut self, now_ns: i64) {
+    /// The reference moves only to the times of spikes, so pauses have no effect on it.
+    pub(super) fn keep_reference_near(&mut self, now_ns: i64) {
         if now_ns - self.reference_ns >= self.rules.reference_span_ns {
             let decay = Decay::over(now_ns - self.reference_ns, &self.rules);
             self.population.decay(decay);
@@ -108,7 +113,12 @@ impl Network {
 
     /// Steps 5 and 6: depresses each spike's synapses, then adds it to every neuron and the proxy.
     #[inline(always)]
-    fn take_spikes<S: Simd>(&mut self, simd: S, batch: &mut Batch<'_>, run: Range<usize>) {
+    pub(super) fn take_spikes<S: Simd>(
+        &mut self,
+        simd: S,
+        batch: &mut Batch<'_>,
+        run: Range<usize>,
+    ) {
         let Gains { previous_ns, slow, fast, .. } = &mut *batch.gains;
         let (mut proxy, proxy_weight) = (self.proxy, self.rules.proxy_weight);
         let (last_input_ns, reference_ns) = (self.last_input_ns.as_mut_slice(), self.reference_ns);

@@ -17,6 +17,8 @@ pub struct SavedNetwork {
     reference_ns: i64,
     #[serde(with = "packed")]
     last_input_ns: Vec<i64>,
+    #[serde(with = "packed")]
+    traces: Vec<f32>,
     proxy: Potential,
     last_answer_ns: i64,
     last_construction_ns: i64,
@@ -56,6 +58,7 @@ impl Network {
         SavedNetwork {
             reference_ns: self.reference_ns,
             last_input_ns: self.last_input_ns.clone(),
+            traces: self.traces.as_flattened().to_vec(),
             proxy: self.proxy,
             last_answer_ns: self.last_answer_ns,
             last_construction_ns: self.last_construction_ns,
@@ -81,6 +84,8 @@ impl SavedNetwork {
             constructed: self.constructed,
             highest_number: self.highest_number,
             free_numbers: self.free_numbers,
+            settled_ns: now_ns,
+            traces: self.traces.as_chunks().0.to_vec(),
             ..Network::new(settings, inputs, self.reference_ns)
         };
         for saved in self.neurons {
@@ -125,6 +130,8 @@ impl SavedNetwork {
             && (built..=self.highest_number as usize).contains(&(self.constructed as usize))
             && self.last_input_ns.len() == inputs
             && self.last_input_ns.iter().chain(&times_ns).all(is_past)
+            && [0, 2 * inputs].contains(&self.traces.len())
+            && self.traces.iter().all(|part| (0.0..1e9).contains(part))
             && is_finite(self.proxy)
     }
 }

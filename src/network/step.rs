@@ -35,20 +35,35 @@ impl Network {
             }
         }
         if !firing.is_empty() {
-            for &place in &firing {
-                self.population.potentiate(simd, place, now_ns, &self.last_input_ns, &self.rules);
-            }
-            self.fire(&firing, now_ns, decay, events);
+            self.potentiate_and_fire(simd, &firing, now_ns, decay, events);
         }
 
-        let is_triggered =
-            self.rules.trigger != Trigger::Proxy || self.proxy.at(decay) > self.rules.threshold;
+        let is_triggered = match self.rules.trigger {
+            Trigger::Proxy => self.proxy.at(decay) > self.rules.threshold,
+            Trigger::Clock => true,
+            Trigger::Count | Trigger::Off => false,
+        };
         if is_triggered && self.may_construct(now_ns) {
             self.construct(now_ns, decay, events);
         }
     }
 
-    fn prune(&mut self, now_ns: i64, events: &mut Vec<Event>) {
+    #[inline(always)]
+    pub(super) fn potentiate_and_fire<S: Simd>(
+        &mut self,
+        simd: S,
+        firing: &[usize],
+        now_ns: i64,
+        decay: Decay,
+        events: &mut Vec<Event>,
+    ) {
+        for &place in firing {
+            self.population.potentiate(simd, place, now_ns, &self.last_input_ns, &self.rules);
+        }
+        self.fire(firing, now_ns, decay, events);
+    }
+
+    pub(super) fn prune(&mut self, now_ns: i64, events: &mut Vec<Event>) {
         let rules = &self.rules;
         let has_failed =
             |neuron: &&Neuron| neuron.pruned_from_ns(rules).is_some_and(|from| now_ns >= from);
@@ -113,14 +128,16 @@ impl Network {
         self.due_ns = self.population.refresh_thresholds(now_ns, &self.rules);
     }
 
-    /// Whether all but the proxy's potential allows a construction. It only turns true with time.
+    /// Whether all but the proxy or the count allows a construction. It only turns true with time.
     #[inline(always)]
     pub(super) fn may_construct(&self, now_ns: i64) -> bool {
         let rules = &self.rules;
         let has_room = self.constructed < rules.limit && self.neurons().len() < rules.neuron_cap;
         has_room
             && match rules.trigger {
-                Trigger::Proxy => now_ns - self.last_answer_ns > rules.inhibition_window_ns,
+                Trigger::Proxy | Trigger::Count => {
+                    now_ns - self.last_answer_ns > rules.inhibition_window_ns
+                }
                 Trigger::Clock => {
                     let tick = |time_ns: i64| {
                         (time_ns - rules.clock_start_ns).div_euclid(rules.clock_period_ns)
@@ -131,16 +148,19 @@ impl Network {
             }
     }
 
-    fn construct(&mut self, now_ns: i64, decay: Decay, events: &mut Vec<Event>) {
+    pub(super) fn construct(&mut self, now_ns: i64, decay: Decay, events: &mut Vec<Event>) {
         let number = self.free_numbers.pop_first().unwrap_or(self.highest_number + 1);
         self.highest_number = self.highest_number.max(number);
-        let weights = self.weights_of_latest_inputs();
+        let weights = match self.rules.trigger {
+            Trigger::Count => self.weights_of_inputs_in_window(now_ns),
+            _ => self.weights_of_latest_inputs(),
+        };
         let neuron = Neuron {
             number,
             built_ns: Some(now_ns),
             last_spike_ns: now_ns,
             spikes: 0,
-            threshold: None,
+            threshold: self.threshold_at_birth(&weights, now_ns),
             birth_weights: weights.clone(),
         };
         let place = self.population.push(neuron, &weights, Potential::default());

@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use crate::network::{Event, EventKind};
 use crate::preset::{Settings, Trigger};
-use crate::time::{self, NEVER_NS, from_milliseconds, milliseconds};
+use crate::time::{NEVER_NS, milliseconds};
 
 #[derive(Clone, Copy, Default)]
 struct Potential {
@@ -11,6 +11,11 @@ struct Potential {
 }
 
 impl Potential {
+    fn after_spike(threshold: f64, settings: &Settings) -> Self {
+        let model = settings.neuron;
+        Self { slow: model.reset_slow * threshold, fast: model.reset_fast * threshold }
+    }
+
     fn total(self) -> f64 {
         self.slow + self.fast
     }
@@ -32,6 +37,30 @@ pub struct PlainNeuron {
     built_ns: Option<i64>,
     last_spike_ns: Option<i64>,
     spikes: u32,
+    own_threshold: Option<f64>,
+}
+
+impl PlainNeuron {
+    fn threshold(&self, settings: &Settings) -> f64 {
+        self.own_threshold.unwrap_or(settings.neuron.threshold)
+    }
+
+    fn spikes_at(&self, time_ns: i64, potential: Potential, settings: &Settings) -> bool {
+        potential.total() > self.threshold(settings)
+            && self.last_spike_ns.is_none_or(|last| {
+                time_ns - last >= settings.stretched_ns(settings.neuron.refractory_ms)
+            })
+    }
+
+    fn has_failed(&self, time_ns: i64, settings: &Settings) -> bool {
+        let trial_start_ns = self.built_ns.and(if settings.sparse.spikes_renew_trial {
+            self.last_spike_ns
+        } else {
+            self.built_ns
+        });
+        self.spikes < settings.pruning.min_spikes
+            && trial_start_ns.is_some_and(|start| time_ns > start + settings.trial_ns())
+    }
 }
 
 pub struct PlainNetwork {
@@ -42,6 +71,8 @@ pub struct PlainNetwork {
     now_ns: i64,
     proxy: Potential,
     last_input_ns: Vec<Option<i64>>,
+    /// What each input would give through weight 1, as of its last spike.
+    traces: Vec<Potential>,
     inhibited_from_ns: i64,
     constructed: u32,
     /// Of the neurons that were not cancelled.
@@ -57,6 +88,7 @@ impl PlainNetwork {
             built_ns: None,
             last_spike_ns: None,
             spikes: 0,
+            own_threshold: None,
         });
         Self {
             settings,
@@ -66,6 +98,7 @@ impl PlainNetwork {
             now_ns: 0,
             proxy: Potential::default(),
             last_input_ns: vec![None; inputs],
+            traces: vec![Potential::default(); inputs],
             inhibited_from_ns: NEVER_NS,
             constructed: 0,
             numbers_taken: (1..=initial_weights.len() as u32).collect(),
@@ -73,51 +106,119 @@ impl PlainNetwork {
     }
 
     pub fn step(&mut self, time_ns: i64, input: usize) {
+        self.wait_until(time_ns);
         self.decay_to(time_ns);
         self.prune();
-        self.fire();
-        self.construct();
-        self.depress(input);
-        for neuron in &mut self.neurons {
-            neuron.potential.add_spike(self.k, neuron.weights[input]);
+        self.fire(false);
+        if self.is_proxy_due(self.proxy) {
+            self.construct();
         }
-        self.proxy.add_spike(self.k, self.settings.construction.proxy_weight);
+        self.depress(input);
+        let size = self.add_to_trace(input);
+        for neuron in &mut self.neurons {
+            neuron.potential.add_spike(self.k, size * neuron.weights[input]);
+        }
+        self.proxy.add_spike(self.k, size * self.settings.construction.proxy_weight);
         self.last_input_ns[input] = Some(time_ns);
+        if self.settings.construction.trigger == Trigger::Count
+            && self.inputs_in_window().len() >= self.settings.sparse.min_inputs as usize
+        {
+            self.construct();
+        }
+    }
+
+    /// With no input, creeps forward and halves its stride wherever something would happen.
+    pub fn wait_until(&mut self, until_ns: i64) {
+        let longest_stride_ns = self.settings.membrane_tau_ns() / 200;
+        let mut stride_ns = longest_stride_ns;
+        while self.settings.sparse.cross_between_inputs && self.now_ns + 1 < until_ns {
+            let time_ns = (self.now_ns + stride_ns).min(until_ns - 1);
+            if !self.has_event_at(time_ns) {
+                self.decay_to(time_ns);
+            } else if stride_ns > 1 {
+                stride_ns /= 2;
+            } else {
+                self.decay_to(time_ns);
+                self.prune();
+                self.fire(true);
+                if self.proxy.slow > 0.0 && self.is_proxy_due(self.proxy) {
+                    self.construct();
+                }
+                stride_ns = longest_stride_ns;
+            }
+        }
+    }
+
+    fn has_event_at(&self, time_ns: i64) -> bool {
+        let later = |potential| self.aged(potential, time_ns - self.now_ns);
+        let changes = |neuron: &PlainNeuron| {
+            let potential = later(neuron.potential);
+            neuron.has_failed(time_ns, &self.settings)
+                || potential.slow > 0.0 && neuron.spikes_at(time_ns, potential, &self.settings)
+        };
+        self.neurons.iter().any(changes)
+            || self.proxy.slow > 0.0
+                && self.is_proxy_due(later(self.proxy))
+                && self.may_construct(time_ns)
+    }
+
+    /// Gives the size of the spike's bump.
+    fn add_to_trace(&mut self, input: usize) -> f64 {
+        let sparse = self.settings.sparse;
+        if !sparse.saturate && sparse.threshold_share == 0.0 {
+            return 1.0;
+        }
+        self.traces[input] = self.trace(input);
+        let size = if sparse.saturate { 1.0 - self.traces[input].slow / self.k } else { 1.0 };
+        self.traces[input].add_spike(self.k, size);
+        size
+    }
+
+    fn trace(&self, input: usize) -> Potential {
+        self.aged(
+            self.traces[input],
+            self.now_ns - self.last_input_ns[input].unwrap_or(self.now_ns),
+        )
+    }
+
+    fn aged(&self, mut potential: Potential, elapsed_ns: i64) -> Potential {
+        let (slow, fast) = self.decay_over(elapsed_ns);
+        potential.decay(slow, fast);
+        potential
+    }
+
+    fn decay_over(&self, elapsed_ns: i64) -> (f64, f64) {
+        let elapsed_ms = milliseconds(elapsed_ns);
+        let tau_ms = self.settings.neuron.membrane_tau_ms * self.settings.sparse.time_scale;
+        ((-elapsed_ms / tau_ms).exp(), (-elapsed_ms / (tau_ms / 4.0)).exp())
     }
 
     fn decay_to(&mut self, time_ns: i64) {
-        let elapsed_ms = milliseconds(time_ns - self.now_ns);
-        let tau_ms = self.settings.neuron.membrane_tau_ms;
-        let (slow, fast) = ((-elapsed_ms / tau_ms).exp(), (-elapsed_ms / (tau_ms / 4.0)).exp());
+        let (slow, fast) = self.decay_over(time_ns - self.now_ns);
         self.neurons.iter_mut().for_each(|neuron| neuron.potential.decay(slow, fast));
         self.proxy.decay(slow, fast);
         self.now_ns = time_ns;
     }
 
     fn prune(&mut self) {
-        let (now_ns, pruning) = (self.now_ns, self.settings.pruning);
-        let window_ns = time::from_seconds(pruning.window_s);
-        self.remove(EventKind::Prune, |neuron| {
-            neuron.spikes < pruning.min_spikes
-                && neuron.built_ns.is_some_and(|built| now_ns > built + window_ns)
-        });
+        let (now_ns, settings) = (self.now_ns, self.settings);
+        self.remove(EventKind::Prune, |neuron| neuron.has_failed(now_ns, &settings));
     }
 
-    fn fire(&mut self) {
-        let (now_ns, Settings { neuron: model, plasticity, construction, .. }) =
-            (self.now_ns, self.settings);
+    fn fire(&mut self, is_between_inputs: bool) {
+        let (now_ns, settings) = (self.now_ns, &self.settings);
         let spikes = |neuron: &&PlainNeuron| {
-            neuron.potential.total() > model.threshold
-                && neuron
-                    .last_spike_ns
-                    .is_none_or(|last| now_ns - last >= from_milliseconds(model.refractory_ms))
+            neuron.spikes_at(now_ns, neuron.potential, settings)
+                && (!is_between_inputs || neuron.potential.slow > 0.0)
         };
         let spiking: Vec<u32> =
             self.neurons.iter().filter(spikes).map(|neuron| neuron.number).collect();
         if spiking.is_empty() {
             return;
         }
-        let window_ns = from_milliseconds(construction.cancel_window_ms);
+        let settings = self.settings;
+        let Settings { neuron: model, plasticity, construction, sparse, .. } = settings;
+        let window_ns = settings.stretched_ns(construction.cancel_window_ms);
         let cancelled = self.remove(EventKind::Cancel, |neuron| {
             neuron.built_ns.is_some_and(|built| now_ns - built < window_ns)
                 && spiking != [neuron.number]
@@ -126,11 +227,11 @@ impl PlainNetwork {
             self.numbers_taken.remove(&number);
             self.constructed -= 1;
         }
-        let spike_values = self.spike_values();
         for neuron in &mut self.neurons {
+            let threshold = neuron.threshold(&settings);
             if !spiking.contains(&neuron.number) {
                 for _ in &spiking {
-                    neuron.potential.add_spike(self.k, -model.lateral_inhibition * model.threshold);
+                    neuron.potential.add_spike(self.k, -model.lateral_inhibition * threshold);
                 }
                 continue;
             }
@@ -138,12 +239,13 @@ impl PlainNetwork {
                 if let Some(input_ns) =
                     last_input_ns.filter(|_| last_input_ns >= neuron.last_spike_ns)
                 {
-                    let fade =
-                        (milliseconds(input_ns - now_ns) / plasticity.potentiation_tau_ms).exp();
+                    let fade = (milliseconds(input_ns - now_ns)
+                        / (plasticity.potentiation_tau_ms * sparse.time_scale))
+                        .exp();
                     *weight = (*weight + plasticity.potentiation * fade).min(1.0);
                 }
             }
-            neuron.potential = spike_values;
+            neuron.potential = Potential::after_spike(threshold, &settings);
             neuron.last_spike_ns = Some(now_ns);
             neuron.spikes += 1;
             self.events.push(Event {
@@ -155,17 +257,26 @@ impl PlainNetwork {
         self.inhibited_from_ns = now_ns;
     }
 
-    fn construct(&mut self) {
-        let construction = self.settings.construction;
-        let is_due = construction.trigger == Trigger::Proxy
-            && self.proxy.total() > self.settings.neuron.threshold
-            && self.now_ns
-                > self.inhibited_from_ns + from_milliseconds(construction.inhibition_window_ms)
-            && construction.limit.is_none_or(|limit| self.constructed < limit)
-            && self.neurons.len() < self.settings.network.max_neurons as usize;
-        if !is_due {
-            return;
-        }
+    fn is_proxy_due(&self, proxy: Potential) -> bool {
+        self.settings.construction.trigger == Trigger::Proxy
+            && proxy.total() > self.settings.neuron.threshold
+    }
+
+    fn may_construct(&self, time_ns: i64) -> bool {
+        time_ns > self.inhibited_from_ns + self.settings.inhibition_window_ns()
+            && self.settings.construction.limit.is_none_or(|limit| self.constructed < limit)
+            && self.neurons.len() < self.settings.network.max_neurons as usize
+    }
+
+    fn inputs_in_window(&self) -> Vec<usize> {
+        let from_ns =
+            self.now_ns - self.settings.stretched_ns(self.settings.sparse.count_window_ms);
+        (0..self.last_input_ns.len())
+            .filter(|&input| self.last_input_ns[input] >= Some(from_ns))
+            .collect()
+    }
+
+    fn latest_inputs(&self) -> Vec<usize> {
         let mut latest: Vec<(i64, usize)> = self
             .last_input_ns
             .iter()
@@ -173,10 +284,30 @@ impl PlainNetwork {
             .filter_map(|(input, &last)| Some((last?, input)))
             .collect();
         latest.sort_unstable();
+        let total_weight = self.settings.construction.total_weight as usize;
+        latest.iter().rev().take(total_weight).map(|spike| spike.1).collect()
+    }
+
+    /// The highest potential that these inputs' spikes so far give through weight 1, from now on.
+    fn potential_at_birth(&self, inputs: &[usize]) -> f64 {
+        let slow: f64 = inputs.iter().map(|&input| self.trace(input).slow).sum();
+        let fast: f64 = inputs.iter().map(|&input| self.trace(input).fast).sum();
+        let left_at_peak = (slow / (-4.0 * fast)).cbrt().min(1.0);
+        slow * left_at_peak + fast * left_at_peak.powi(4)
+    }
+
+    fn construct(&mut self) {
+        if !self.may_construct(self.now_ns) {
+            return;
+        }
+        let is_counting = self.settings.construction.trigger == Trigger::Count;
+        let inputs = if is_counting { self.inputs_in_window() } else { self.latest_inputs() };
         let mut weights = vec![0.0; self.last_input_ns.len()];
-        for &(_, input) in latest.iter().rev().take(construction.total_weight as usize) {
+        for &input in &inputs {
             weights[input] = 1.0;
         }
+        let share = self.settings.sparse.threshold_share;
+        let own_threshold = (share > 0.0).then(|| share * self.potential_at_birth(&inputs));
         let number = (1..).find(|&number| self.numbers_taken.insert(number)).unwrap_or_default();
         let now = Some(self.now_ns);
         let potential = Potential::default();
@@ -187,6 +318,7 @@ impl PlainNetwork {
             built_ns: now,
             last_spike_ns: now,
             spikes: 0,
+            own_threshold,
         });
         self.neurons.sort_by_key(|neuron| neuron.number);
         self.events.push(Event {
@@ -195,7 +327,7 @@ impl PlainNetwork {
             neuron: number,
         });
         self.constructed += 1;
-        self.proxy = self.spike_values();
+        self.proxy = Potential::after_spike(self.settings.neuron.threshold, &self.settings);
         self.inhibited_from_ns = self.now_ns;
     }
 
@@ -205,19 +337,12 @@ impl PlainNetwork {
             if let Some(spike_ns) =
                 neuron.last_spike_ns.filter(|&spike| Some(spike) > self.last_input_ns[input])
             {
-                let fade =
-                    (milliseconds(spike_ns - self.now_ns) / plasticity.depression_tau_ms).exp();
+                let fade = (milliseconds(spike_ns - self.now_ns)
+                    / (plasticity.depression_tau_ms * self.settings.sparse.time_scale))
+                    .exp();
                 let loss = plasticity.depression_ratio * plasticity.potentiation * fade;
                 neuron.weights[input] = (neuron.weights[input] - loss).max(0.0);
             }
-        }
-    }
-
-    fn spike_values(&self) -> Potential {
-        let model = self.settings.neuron;
-        Potential {
-            slow: model.reset_slow * model.threshold,
-            fast: model.reset_fast * model.threshold,
         }
     }
 

@@ -59,12 +59,13 @@ const fn count_or_none(min: u32, max: u32) -> Kind {
 pub enum Trigger {
     Proxy,
     Clock,
+    Count,
     Off,
 }
 
 impl Trigger {
-    const ALL: &[Self] = &[Self::Proxy, Self::Clock, Self::Off];
-    const KIND: Kind = Kind::Choice(&["proxy", "clock", "off"]);
+    const ALL: &[Self] = &[Self::Proxy, Self::Clock, Self::Count, Self::Off];
+    const KIND: Kind = Kind::Choice(&["proxy", "clock", "count", "off"]);
 }
 
 impl Field for Trigger {
@@ -93,7 +94,7 @@ settings! {
     }
     construction: ConstructionSettings {
         trigger: Trigger = Trigger::Proxy, Trigger::KIND, slider 0..0, AtOnce,
-            "Trigger", "", "What builds a neuron: a spike of the proxy, a clock, or nothing.";
+            "Trigger", "", "What builds a neuron: a spike of the proxy, a clock, a count of active inputs, or nothing.";
         total_weight: u32 = 450, count(1, 1_000_000), slider 1..1000, AtOnce,
             "Total weight", "inputs", "How many of the inputs that spiked last get weight 1 in a new neuron.";
         inhibition_window_ms: f64 = 15.0, real(0.0, 1e6), slider 0..100, AtOnce,
@@ -124,6 +125,22 @@ settings! {
             "Potentiation τ+", "ms", "How far back an input spike still earns potentiation.";
         depression_tau_ms: f64 = 33.7, real(0.1, 1e6), slider 1..100, AtOnce,
             "Depression τ−", "ms", "How long after a neuron's spike an input spike is still depressed.";
+    }
+    sparse: SparseSettings {
+        time_scale: f64 = 1.0, real(0.001, 1e5), slider 0.1..200, AtRestart,
+            "Time scale", "×", "Stretches every time constant and window of the network.";
+        cross_between_inputs: bool = false, FLAG, slider 0..0, AtOnce,
+            "Spike between inputs", "", "Whether a neuron spikes the moment it crosses its threshold, or at the next input spike.";
+        saturate: bool = false, FLAG, slider 0..0, AtOnce,
+            "Saturating inputs", "", "Whether a spike only tops up its input's trace, so that a burst counts little more than one spike.";
+        threshold_share: f64 = 0.0, real(0.0, 2.0), slider 0..1, AtOnce,
+            "Own threshold", "", "A new neuron's threshold as a share of its potential at birth; 0 gives it the common one.";
+        min_inputs: u32 = 10, count(1, 1_000_000), slider 1..100, AtOnce,
+            "Inputs to build", "inputs", "With the count trigger, how many inputs must spike within the count window.";
+        count_window_ms: f64 = 10.0, real(0.1, 1e6), slider 1..50, AtOnce,
+            "Count window", "ms", "With the count trigger, the inputs that spiked this recently are counted and get weight 1.";
+        spikes_renew_trial: bool = false, FLAG, slider 0..0, AtOnce,
+            "Spikes renew the trial", "", "Whether each spike starts the trial window again, for patterns that seldom return.";
     }
     network: NetworkSettings {
         initial_neurons: u32 = 0, count(0, 2000), slider 0..50, AtRestart,
@@ -206,15 +223,20 @@ impl InputSettings {
 impl Settings {
     /// The network's own yardstick of time, from which views take their spans.
     pub fn membrane_tau_ns(&self) -> i64 {
-        crate::time::from_milliseconds(self.neuron.membrane_tau_ms)
+        self.stretched_ns(self.neuron.membrane_tau_ms)
     }
 
     pub fn inhibition_window_ns(&self) -> i64 {
-        crate::time::from_milliseconds(self.construction.inhibition_window_ms)
+        self.stretched_ns(self.construction.inhibition_window_ms)
     }
 
     pub fn trial_ns(&self) -> i64 {
-        crate::time::from_seconds(self.pruning.window_s)
+        crate::time::from_seconds(self.pruning.window_s * self.sparse.time_scale)
+    }
+
+    /// One of the network's times, with the time scale applied.
+    pub fn stretched_ns(&self, time_ms: f64) -> i64 {
+        crate::time::from_milliseconds(time_ms * self.sparse.time_scale)
     }
 
     /// How many neurons may be simulated at once on this many inputs.
@@ -229,7 +251,9 @@ impl Settings {
             Some(Conflict { keys, error: Error::new(cause, fix) })
         };
         let total_weight = self.construction.total_weight;
-        if total_weight > input.count && self.construction.trigger != Trigger::Off {
+        if total_weight > input.count
+            && matches!(self.construction.trigger, Trigger::Proxy | Trigger::Clock)
+        {
             return conflict(
                 &["construction.total_weight", "input.count"],
                 format!(

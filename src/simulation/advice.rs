@@ -63,7 +63,7 @@ impl Obstacle {
 pub fn proxy_peak(input: &Input, preset: &Preset) -> f64 {
     const K: f64 = 2.1165;
     const PEAK_AGE_TAUS: f64 = 0.4621;
-    let tau_s = preset.settings.neuron.membrane_tau_ms / 1000.0;
+    let tau_s = time::seconds(preset.settings.membrane_tau_ns());
     let Some(recording) = input.recording() else {
         // Generated rates are limited by settings that can change live, so claim no ceiling.
         return f64::INFINITY;

@@ -95,6 +95,7 @@ impl Learner {
             let stop_ns = change.map_or(until_ns, |change| change.at_ns);
             let spikes = segment.between(self.now_ns, stop_ns);
             self.network.run(segment.start_ns, spikes, &mut records.events);
+            self.network.wait_until(stop_ns, &mut records.events);
             self.input_spikes += spikes.len() as u64;
             self.now_ns = stop_ns;
             if let Some(change) = change {

@@ -3,6 +3,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::*;
+use crate::network::tests::sparse_overrides;
 use crate::preset::{Action, Change, Parameter};
 use crate::testing::{folder, seeded, small_preset};
 use crate::time::{MS, SECOND};
@@ -21,10 +22,13 @@ fn any_change() -> impl Strategy<Value = Change> {
     let set = |key, value: f64| Action::set(Parameter::find(key).unwrap(), value).unwrap();
     let action = prop_oneof![
         (80.0..140.0).prop_map(move |value| set("neuron.threshold", value)),
-        (60..140_i32).prop_map(move |value| set("construction.total_weight", value.into())),
+        (5..40_i32).prop_map(move |value| set("construction.total_weight", value.into())),
         (0..6_i32).prop_map(move |value| set("pruning.min_spikes", value.into())),
         (0.5..40.0).prop_map(move |value| set("plasticity.depression_tau_ms", value)),
         (0.0..5.0).prop_map(move |value| set("input.jitter_ms", value)),
+        (0..2_i32).prop_map(move |value| set("sparse.cross_between_inputs", value.into())),
+        (0.0..1.0).prop_map(move |value| set("sparse.threshold_share", value)),
+        (2.0..30.0).prop_map(move |value| set("sparse.count_window_ms", value)),
         Just(Action::NewPattern),
         any::<bool>().prop_map(|on| Action::SwitchPattern { name: "2".to_owned(), on }),
     ];
@@ -45,15 +49,17 @@ prop_compose! {
         seed: u64,
         name in prop::sample::select(&["intermittent", "dense", "static", "continual"][..]),
         changes in prop::collection::vec(any_change(), 0..5),
+        sparse in prop::option::of(sparse_overrides()),
     ) -> Preset {
-        let mut preset = Preset { seed, ..small_preset(name, "input.epoch_s=1 pruning.window_s=0.5") };
+        let overrides = format!("input.epoch_s=1 pruning.window_s=0.5 {}", sparse.unwrap_or_default());
+        let mut preset = Preset { seed, ..small_preset(name, &overrides) };
         changes.into_iter().for_each(|change| preset.add_change(change));
         preset
     }
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(64))]
 
     #[test]
     fn pauses_and_threads_change_nothing(preset in scripted_preset(), stops_ns in prop::collection::vec(any_time_ns(), 0..6)) {

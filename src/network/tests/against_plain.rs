@@ -4,6 +4,7 @@ use std::path::Path;
 
 use proptest::prelude::*;
 
+use super::sparse_overrides;
 use crate::input::{Generator, Recording, Segment, random_weights};
 use crate::network::{Event, EventKind, Network};
 use crate::plain::PlainNetwork;
@@ -76,8 +77,25 @@ prop_compose! {
     }
 }
 
+fn sparse_preset() -> impl Strategy<Value = Preset> {
+    (any::<u64>(), sparse_overrides())
+        .prop_map(|(seed, overrides)| Preset { seed, ..preset("intermittent", &overrides) })
+}
+
 proptest! {
     #![proptest_config(seeded(24))]
+
+    #[test]
+    fn the_sparse_options_follow_the_plain_version(preset in sparse_preset()) {
+        let (mut network, mut plain) = networks(&preset);
+        let mut events = Vec::new();
+        for segment in generate(&preset, 40) {
+            network.run(segment.start_ns, &segment.spikes, &mut events);
+            segment.spikes.iter().for_each(|&spike| plain.step(segment.time_ns(spike), spike.input()));
+        }
+        prop_assert!(events.len() > 5);
+        super::assert_same_events(&events, &plain.events, MS / 100);
+    }
 
     /// The network is chaotic, so the two are compared until rounding first moves a threshold
     /// crossing to a neighbouring input spike.
@@ -103,7 +121,7 @@ proptest! {
 
     /// One spike at a time never uses a ceiling over several, so this also proves the ceiling.
     #[test]
-    fn vector_width_and_batch_size_change_no_bit(preset in varied_preset(), batch in 2..700_usize) {
+    fn vector_width_and_batch_size_change_no_bit(preset in prop_oneof![varied_preset(), sparse_preset()], batch in 2..700_usize) {
         let segments = generate(&preset, 12);
         let outcome = |level, batch| {
             let (mut network, mut events) = (networks(&preset).0, Vec::new());

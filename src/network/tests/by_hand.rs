@@ -1,5 +1,6 @@
 //! Each rule on a case small enough to work out on paper. The plain version must agree on all.
 
+use super::assert_same_events;
 use crate::input::Spike;
 use crate::network::{Event, Network};
 use crate::plain::PlainNetwork;
@@ -34,9 +35,10 @@ impl Case {
             self.network.run(from_milliseconds(time_ms), &[Spike::new(0, input)], &mut self.events);
             self.plain.step(from_milliseconds(time_ms), input as usize);
         }
-        assert_eq!(self.events, self.plain.events);
-        let text =
-            |e: &Event| format!("{} {} at {}", e.kind.name(), e.neuron, milliseconds(e.time_ns));
+        assert_same_events(&self.events, &self.plain.events, 100);
+        let text = |e: &Event| {
+            format!("{} {} at {}", e.kind.name(), e.neuron, milliseconds(e.time_ns / 1000 * 1000))
+        };
         self.events[before..].iter().map(text).collect::<Vec<_>>().join(", ")
     }
 
@@ -172,4 +174,115 @@ fn construction_waits_at_the_cap_until_a_neuron_is_pruned() {
     let mut case = Case::new(&format!("{BUILDING} network.max_neurons=1"), &[]);
     assert_eq!(case.take(&[(0.0, 0), (4.0, TICK), (500.0, 1), (504.0, TICK)]), "construct 1 at 4");
     assert_eq!(case.take(&[(6000.0, 1), (6004.0, TICK)]), "prune 1 at 6000, construct 2 at 6004");
+}
+
+const CROSSING: &str = "sparse.cross_between_inputs=true";
+const COUNTING: &str = "construction.trigger=count sparse.min_inputs=2 plasticity.potentiation=0";
+/// A bump is K (1/√2)(1 - 1/√8) high at τm ln √2 = 3.4657 ms.
+const HEIGHT_AT_3_465_MS: f64 = 0.967_482;
+
+#[test]
+fn a_neuron_spikes_between_inputs_at_the_moment_it_crosses() {
+    for (option, expected) in [("", ""), (CROSSING, "spike 1 at 3.465")] {
+        let overrides = format!("{FIXED} {option} neuron.threshold={HEIGHT_AT_3_465_MS}");
+        let mut case = Case::new(&overrides, &[[1.0, 0.0, 0.0, 0.0], [0.9, 0.0, 0.0, 0.0]]);
+        assert_eq!(case.take(&[(0.0, 0), (100.0, TICK)]), expected);
+    }
+}
+
+#[test]
+fn the_proxy_crosses_and_a_trial_ends_between_inputs() {
+    let threshold = HEIGHT_AT_3_465_MS / 2.0;
+    let mut case = Case::new(&format!("{BUILDING} {CROSSING} neuron.threshold={threshold}"), &[]);
+    assert_eq!(case.take(&[(0.0, 0), (6000.0, TICK)]), "construct 1 at 3.465, prune 1 at 5003.465");
+}
+
+#[test]
+fn a_reset_above_the_threshold_does_not_spike_for_ever_without_input() {
+    let overrides = format!(
+        "{FIXED} {CROSSING} neuron.refractory_ms=0.1 neuron.threshold={HEIGHT_AT_3_465_MS}"
+    );
+    let mut case = Case::new(&overrides, &[[1.0, 0.0, 0.0, 0.0]]);
+    assert_eq!(case.take(&[(0.0, 0), (100.0, TICK)]), "spike 1 at 3.465");
+}
+
+#[test]
+fn the_count_trigger_needs_distinct_inputs_and_listens_to_those_in_its_window() {
+    let mut case = Case::new(COUNTING, &[]);
+    assert_eq!(case.take(&[(0.0, 0), (1.0, 0), (1.0, 0), (11.001, 1)]), "");
+    assert_eq!(case.take(&[(21.001, 2)]), "construct 1 at 21.001");
+    assert_eq!(case.network.weights(1).unwrap(), [0.0, 1.0, 1.0, 0.0]);
+    assert_eq!(case.take(&[(30.0, 0), (36.001, 1), (36.002, 2)]), "construct 2 at 36.002");
+    assert_eq!(case.network.weights(2).unwrap(), [1.0, 1.0, 1.0, 0.0]);
+}
+
+#[test]
+fn a_neurons_own_threshold_is_a_share_of_its_peak_at_birth() {
+    let mut case = Case::new(&format!("{COUNTING} sparse.threshold_share=0.75"), &[]);
+    assert_eq!(case.take(&[(0.0, 0), (0.0, 1)]), "construct 1 at 0");
+    assert_near(case.network.neuron(1).unwrap().threshold.unwrap().into(), 0.75 * 2.0);
+    assert_eq!(case.take(&[(200.0, 0), (204.0, 0), (204.5, 0)]), "");
+    assert_eq!(
+        case.take(&[(400.0, 0), (400.0, 1), (404.0, TICK)]),
+        "construct 2 at 400, cancel 2 at 404, spike 1 at 404"
+    );
+}
+
+#[test]
+fn a_saturating_input_only_tops_its_trace_up() {
+    let mut case = Case::new(&format!("{FIXED} sparse.saturate=true"), &[[1.0, 0.0, 0.0, 0.0]]);
+    case.take(&[(0.0, 0), (0.0, 0), (0.0, 0)]);
+    assert_near(case.potential(1, PEAK_MS), 1.0);
+    let first_bump = case.potential(1, 10.0 + PEAK_MS);
+    case.take(&[(10.0, 0)]);
+    assert_near(case.potential(1, 10.0 + PEAK_MS), first_bump + 1.0 - (-1.0_f64).exp());
+}
+
+#[test]
+fn the_time_scale_stretches_every_event_and_leaves_the_weights() {
+    let spikes = [
+        (0.0, 0),
+        (4.0, TICK),
+        (5.0, 0),
+        (8.9, TICK),
+        (9.0, TICK),
+        (20.0, 1),
+        (24.001, TICK),
+        (30.0, 0),
+        (34.0, TICK),
+        (5004.0, TICK),
+        (5004.001, TICK),
+    ];
+    let outcome = |scale: i64| {
+        let overrides =
+            format!("neuron.threshold=0.42 construction.total_weight=1 sparse.time_scale={scale}");
+        let mut case = Case::new(&overrides, &[]);
+        case.take(
+            &spikes[..9].iter().map(|&(ms, input)| (ms * scale as f64, input)).collect::<Vec<_>>(),
+        );
+        let weight = case.weight(1, 0);
+        case.take(
+            &spikes[9..].iter().map(|&(ms, input)| (ms * scale as f64, input)).collect::<Vec<_>>(),
+        );
+        (case.events.iter().map(|e| (e.time_ns / scale, e.kind)).collect::<Vec<_>>(), weight)
+    };
+    let (plain, stretched) = (outcome(1), outcome(100));
+    assert!(crate::EventKind::ALL.iter().all(|&kind| plain.0.iter().any(|event| event.1 == kind)));
+    assert_eq!(plain.0, stretched.0);
+    assert_near(plain.1, stretched.1);
+}
+
+#[test]
+fn each_spike_renews_a_trial_until_the_neuron_has_passed() {
+    for (answers, expected) in [(4, "prune 1 at 160004.001"), (5, "")] {
+        let overrides = format!(
+            "{BUILDING} construction.limit=1 pruning.window_s=40 sparse.spikes_renew_trial=true"
+        );
+        let mut case = Case::new(&overrides, &[]);
+        case.take(&[(0.0, 0), (4.0, TICK)]);
+        for start_ms in (1..=answers).map(|answer| f64::from(answer) * 30_000.0) {
+            assert!(case.take(&[(start_ms, 0), (start_ms + 4.0, TICK)]).starts_with("spike 1"));
+        }
+        assert_eq!(case.take(&[(160_004.0, TICK), (160_004.001, TICK), (9e5, TICK)]), expected);
+    }
 }
