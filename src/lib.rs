@@ -12,6 +12,8 @@
 // Some queries serve only the window.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "gui")]
+mod app;
 mod checksum;
 mod cli;
 mod error;
@@ -20,6 +22,8 @@ mod figure;
 mod files;
 mod history;
 mod input;
+#[cfg(any(test, feature = "gui"))]
+mod live;
 mod network;
 mod packed;
 #[cfg(any(test, feature = "bench"))]

@@ -29,3 +29,13 @@ pub fn small_preset(name: &str, overrides: &str) -> Preset {
         &format!("input.count=400 neuron.threshold=110 construction.total_weight=80 {overrides}"),
     )
 }
+
+/// Waits for another thread. The limit only turns a hang into a failure.
+#[track_caller]
+pub fn wait_until(mut is_done: impl FnMut() -> bool) {
+    let began = std::time::Instant::now();
+    while !is_done() {
+        assert!(began.elapsed().as_secs() < 180, "it never happened");
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+}

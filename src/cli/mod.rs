@@ -7,6 +7,7 @@ mod report;
 mod run;
 mod run_files;
 mod summary;
+mod window;
 
 use std::process::ExitCode;
 
@@ -22,6 +23,8 @@ use crate::error::Result;
 struct CommandLine {
     #[command(subcommand)]
     command: Option<Command>,
+    #[command(flatten)]
+    window: window::Arguments,
 }
 
 #[derive(Subcommand)]
@@ -57,6 +60,6 @@ fn dispatch(line: CommandLine) -> Result<()> {
         Some(Command::Sweep(arguments)) => experiments::sweep(&arguments),
         Some(Command::Reproduce(arguments)) => experiments::reproduce(&arguments),
         Some(Command::Report(arguments)) => report::run(&arguments),
-        None => run::run(&run::Arguments::default()),
+        None => window::run(line.window),
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::figure::{Chart, Figure, LatencyGrid, OutputRaster, RowOrder, growth_chart, tables};
+use crate::figure::{Chart, Figure, LatencyGrid, OutputRaster, RasterStyle, growth_chart, tables};
 use crate::files::{self, AtomicFile};
 use crate::history::History;
 use crate::network::{Event, EventKind};
@@ -138,8 +138,7 @@ fn write_figures(folder: &Path, history: &History, preset: &Preset) -> Result<()
             &settings,
             span_ns.start..end_ns,
             end_ns,
-            RowOrder::Standing,
-            None,
+            RasterStyle::default(),
         )
         .chart
     };

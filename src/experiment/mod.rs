@@ -13,7 +13,7 @@ mod sweep;
 mod tests;
 mod trial;
 
-pub use design::{Command, Design, Key, MAX_SIMULATIONS};
+pub use design::{Command, Design, Key};
 pub use paper::compare_with_paper;
 pub use plan::{Plan, Shard};
 pub use plots::{figures, sweep_chart};

@@ -77,7 +77,11 @@ impl LatencyGrid {
             LatencyColumn {
                 number: life.number,
                 has_passed: life.has_passed(now_ns, settings),
-                score: history.recent_score(life, now_ns, &settings.scoring),
+                score: history.recent_score(
+                    life,
+                    scored_until_ns(life, now_ns, settings),
+                    &settings.scoring,
+                ),
                 spikes: before(span_ns.start)..before(now_ns),
                 first_number: life.spike_count(span_ns.start) + 1,
             }
@@ -109,7 +113,7 @@ impl LatencyGrid {
         const MAX_ROWS: usize = 24;
         /// Keeps the file to a few megabytes.
         const MAX_DOTS: usize = 200_000;
-        let mut title = "Latency. Above each neuron: its hit share and false alarms".to_owned();
+        let mut title = "Latency. Above each neuron: its hit share and false alarms, when its pattern last played".to_owned();
         // Of too many, the latest are the ones still at work.
         let passed = self.columns.iter().filter(|column| column.has_passed).count();
         let columns = &self.columns[passed.saturating_sub(MAX_COLUMNS)..];
@@ -164,6 +168,15 @@ impl LatencyGrid {
             size,
         }
     }
+}
+
+/// Where each epoch has new patterns, a neuron is scored in the last one in which it was at work.
+fn scored_until_ns(life: &Life, now_ns: i64, settings: &Settings) -> i64 {
+    let spikes_ns = life.spikes_in(i64::MIN..now_ns);
+    // A few stray spikes come after its pattern has gone.
+    let late_ns = spikes_ns.get(spikes_ns.len() * 9 / 10).filter(|_| settings.input.fresh_epochs);
+    let epoch_ns = settings.input.epoch_ns();
+    late_ns.map_or(now_ns, |late_ns| now_ns.min((late_ns / epoch_ns + 1) * epoch_ns))
 }
 
 fn cell(

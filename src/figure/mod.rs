@@ -16,10 +16,10 @@ use std::path::Path;
 
 pub use chart::{Axis, Chart, EDGES, Glyph, Layer, Shape, Ticks};
 pub use growth::{add_growth, growth_chart};
-pub use latency::{LatencyColumn, LatencyGrid, LatencyRow};
-pub use palette::{Ink, Rgb, heat};
+pub use latency::LatencyGrid;
+pub use palette::{Ink, heat};
 pub use png::{MAX_PNG_SIDE, rasterise};
-pub use raster::{OutputRaster, RowOrder, add_bands, pattern_label};
+pub use raster::{OutputRaster, RasterStyle, RowOrder, add_bands, pattern_label};
 
 use crate::error::Result;
 use crate::files;

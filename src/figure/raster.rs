@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{Axis, Chart, EDGES, Glyph, Ink, Shape};
 use crate::history::{History, Life};
 use crate::input::PatternId;
-use crate::network::EventKind;
+use crate::network::{Event, EventKind};
 use crate::preset::Settings;
 use crate::time::{self, seconds};
 
@@ -23,6 +23,14 @@ pub enum RowOrder {
     #[default]
     Standing,
     Construction,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RasterStyle {
+    pub order: RowOrder,
+    pub selected: Option<u32>,
+    /// Of more events than this, every nth is drawn.
+    pub max_marks: Option<usize>,
 }
 
 pub struct OutputRaster {
@@ -73,9 +81,9 @@ impl OutputRaster {
         settings: &Settings,
         span_ns: Range<i64>,
         now_ns: i64,
-        order: RowOrder,
-        selected: Option<u32>,
+        style: RasterStyle,
     ) -> Self {
+        let RasterStyle { order, selected, .. } = style;
         let shown_ns = span_ns.start..span_ns.end.min(now_ns);
         let events = history.events(shown_ns.clone());
         let mut lives = history.alive(shown_ns.end);
@@ -92,7 +100,7 @@ impl OutputRaster {
         let mut raster = Self { chart: Chart::new("Output", Axis::time(&span_ns), y), rows };
         add_bands(&mut raster.chart, history, shown_ns.clone(), true);
         raster.add_life_lines(history, &shown_ns, selected);
-        raster.add_events(history, settings, shown_ns, order);
+        raster.add_events(history, settings, shown_ns, style);
         if lives.is_empty() && events.is_empty() {
             raster.chart.empty_note = Some("No neuron has been built yet.".to_owned());
         }
@@ -131,23 +139,38 @@ impl OutputRaster {
         history: &History,
         settings: &Settings,
         span_ns: Range<i64>,
-        order: RowOrder,
+        style: RasterStyle,
     ) {
-        /// More marks than this in a view hide each other, so every nth is drawn.
-        const MAX_MARKS: usize = 30_000;
         let grace_ns = time::from_milliseconds(settings.scoring.grace_ms);
         let events = history.events(span_ns.clone());
         let silent_top = self.rows.len().max(MIN_ROWS) as f64 + 0.3;
         let lane_height = (self.chart.y.range[0] - silent_top) / f64::from(SILENT_LANES);
         let mut marks: BTreeMap<(Standing, Glyph, Ink), Vec<[f64; 2]>> = BTreeMap::new();
-        for event in events.iter().step_by(events.len().div_ceil(MAX_MARKS).max(1)) {
+        let stride = style.max_marks.map_or(1, |most| events.len().div_ceil(most).max(1));
+        // Thinning spares the few marks that begin and end a row.
+        let mut thinned: Vec<Event> = events.iter().step_by(stride).copied().collect();
+        for life in
+            self.rows.keys().filter_map(|&number| history.life(number)).filter(|_| stride > 1)
+        {
+            let ends = [(life.built_ns, EventKind::Construct), (life.pruned_ns, EventKind::Prune)];
+            thinned.extend(ends.into_iter().filter_map(|(time_ns, kind)| {
+                Some(Event {
+                    time_ns: time_ns.filter(|time_ns| span_ns.contains(time_ns))?,
+                    kind,
+                    neuron: life.number,
+                })
+            }));
+        }
+        for event in thinned {
             // A cancelled neuron's number goes to a later one, whose row is not this event's.
             let life = history
                 .life(event.neuron)
                 .filter(|life| life.built_ns.is_none_or(|built_ns| built_ns <= event.time_ns));
             let (standing, y) = match life.zip(self.rows.get(&event.neuron)) {
                 Some((life, &y)) => (Standing::of(life, settings, span_ns.end), y),
-                None if order == RowOrder::Construction => (Standing::Silent, event.neuron.into()),
+                None if style.order == RowOrder::Construction => {
+                    (Standing::Silent, event.neuron.into())
+                }
                 None => (
                     Standing::Silent,
                     silent_top + f64::from(event.neuron % SILENT_LANES) * lane_height,

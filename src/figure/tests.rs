@@ -74,8 +74,7 @@ fn the_raster_marks_every_event_and_keeps_passed_rows_steady() {
             &preset.settings,
             (end_s - 2) * SECOND..end_s * SECOND,
             end_s * SECOND,
-            RowOrder::Standing,
-            None,
+            RasterStyle::default(),
         )
     };
     let (earlier, later) = (raster(7), raster(12));

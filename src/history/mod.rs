@@ -1,5 +1,6 @@
 //! What happened: events, occurrences and the neurons' lives, with scores drawn from them.
 
+mod answer;
 mod saved;
 mod score;
 #[cfg(test)]
@@ -10,6 +11,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+pub use answer::{ANSWER_STREAK, Learning};
 pub use saved::SavedHistory;
 pub use score::{EpochScores, Score, Verdict};
 

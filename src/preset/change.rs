@@ -35,6 +35,10 @@ impl Action {
         Ok(Self::Set(parameter, parameter.check(value)?))
     }
 
+    pub fn changes_input(&self) -> bool {
+        !matches!(self, Self::Set(parameter, _) if parameter.group() != "input")
+    }
+
     pub fn describe(&self) -> String {
         match self {
             Self::Set(parameter, value) => {

@@ -143,6 +143,19 @@ impl Preset {
         self.changes.insert(self.changes_until(change.at_ns).len(), change);
     }
 
+    /// This preset with one more change, which overrules later ones to the same parameter.
+    pub(crate) fn what_if(&self, change: Change) -> Result<Self> {
+        let mut preset = self.clone();
+        if let Action::Set(parameter, _) = change.action {
+            preset.changes.retain(|old| {
+                old.at_ns <= change.at_ns
+                    || !matches!(old.action, Action::Set(p, _) if p == parameter)
+            });
+        }
+        preset.add_change(change);
+        preset.check().map(|()| preset)
+    }
+
     /// Refuses settings that do not fit together, at the start or after any change.
     pub(crate) fn check(&self) -> Result<()> {
         self.conflict().map_or(Ok(()), |(conflict, _)| Err(conflict.error))

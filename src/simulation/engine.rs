@@ -51,6 +51,11 @@ impl Engine {
         Checkpoint { learner: self.learner.clone(), position: self.player.position() }
     }
 
+    /// The input alone, from here on.
+    pub fn into_player(self) -> Player {
+        self.player
+    }
+
     pub fn now_ns(&self) -> i64 {
         self.learner.now_ns
     }

@@ -53,6 +53,19 @@ impl Request {
         Self { preset: Some(name_or_path.to_owned()), ..Self::default() }
     }
 
+    /// Tells a preset, by its `.ron` or its built-in name, from a spike file.
+    pub fn for_file(path: &Path) -> Self {
+        let is_ron =
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
+        let is_name =
+            path.extension().is_none() && path.components().count() == 1 && !path.exists();
+        if is_ron || is_name {
+            Self::for_preset(path)
+        } else {
+            Self { input: Some(path.to_owned()), ..Self::default() }
+        }
+    }
+
     fn document(&self) -> Result<Document> {
         let default = || Ok(Document { preset: Preset::default(), state: None });
         self.preset.as_deref().map_or_else(default, Document::open)

@@ -1,0 +1,138 @@
+//! The input raster and the population rate.
+
+use std::collections::BTreeMap;
+
+use super::Moment;
+use crate::figure::{Axis, Chart, Glyph, Ink, Shape, add_bands, pattern_label};
+use crate::history::within;
+use crate::input::PatternId;
+use crate::live::InputSpike;
+use crate::time::seconds;
+
+impl Moment<'_> {
+    pub fn input_raster(&self) -> Chart {
+        let (rows, history) = (self.view.rows(), &self.run.history);
+        let mut chart = Chart::new("Input", Axis::time(&self.axis_ns), self.row_axis());
+        let spikes = within(&self.detail.spikes, self.shown_ns(), |spike| spike.time_ns);
+        if self.view.shows_patterns && self.run.input.recording().is_some() {
+            add_bands(&mut chart, history, self.shown_ns(), false);
+        }
+        let (mut plain, mut coloured) =
+            (Vec::with_capacity(spikes.len()), BTreeMap::<PatternId, Vec<_>>::new());
+        for &spike in spikes {
+            let Some(row) = rows.row_of[spike.input as usize] else { continue };
+            let point = [seconds(spike.time_ns), row.into()];
+            let member_of = rows.patterns[row as usize];
+            let during = || {
+                member_of.filter(|&own| {
+                    history.occurrences_at(spike.time_ns, 0).any(|o| o.pattern == own)
+                })
+            };
+            match spike.pattern().or_else(during).filter(|_| self.view.shows_patterns) {
+                Some(pattern) => coloured.entry(pattern).or_default().push(point),
+                None => plain.push(point),
+            }
+        }
+        let size = if spikes.len() < 2500 {
+            2.4
+        } else if spikes.len() < 6000 {
+            1.8
+        } else {
+            1.0
+        };
+        let opacity = (24_000.0 / spikes.len() as f32)
+            .clamp(0.25, if coloured.is_empty() { 1.0 } else { 0.8 });
+        chart.add("spike", Ink::Faint, opacity, Shape::marks(Glyph::Dot, size, plain));
+        for (pattern, points) in coloured {
+            let size = if spikes.len() < 20_000 { size.max(1.8) } else { size };
+            chart.add(
+                pattern_label(history, pattern),
+                Ink::Pattern(pattern),
+                1.0,
+                Shape::marks(Glyph::Dot, size, points),
+            );
+        }
+        self.add_birth(&mut chart, spikes);
+        chart
+    }
+
+    fn row_axis(&self) -> Axis {
+        const MAX_ID_CHARS: usize = 6;
+        let rows = self.view.rows();
+        let range = [-1.0, rows.inputs.len() as f64];
+        let round_rows = Axis::whole("", range)
+            .tick_labels(0.1)
+            .into_iter()
+            .map(|tick| tick.0)
+            .filter(|&row| row >= 0.0);
+        let names = round_rows.filter_map(|row| {
+            let id = self.run.input.name(*rows.inputs.get(row as usize)? as usize);
+            let cut = id
+                .char_indices()
+                .rev()
+                .nth(MAX_ID_CHARS)
+                .map(|_| id.char_indices().rev().nth(MAX_ID_CHARS - 2).unwrap_or_default().0);
+            Some((row, cut.map_or(id.clone(), |cut| format!("…{}", &id[cut..]))))
+        });
+        Axis::named(rows.title, range, names.collect())
+    }
+
+    /// Rings the spikes that the selected neuron was built from.
+    fn add_birth(&self, chart: &mut Chart, spikes: &[InputSpike]) {
+        let Some(neuron) =
+            self.inspected.filter(|neuron| Some(neuron.number) == self.view.selected)
+        else {
+            return;
+        };
+        let built_ns = self.run.history.life(neuron.number).and_then(|life| life.built_ns);
+        let Some(built_ns) = built_ns.filter(|built_ns| self.shown_ns().contains(built_ns)) else {
+            return;
+        };
+        let mut last_ns = BTreeMap::new();
+        for spike in within(spikes, i64::MIN..built_ns, |spike| spike.time_ns) {
+            if neuron.birth_weights[spike.input as usize] > 0.0 {
+                last_ns.insert(self.view.rows().row_of[spike.input as usize], spike.time_ns);
+            }
+        }
+        let points =
+            last_ns.into_iter().filter_map(|(row, time_ns)| Some([seconds(time_ns), row?.into()]));
+        chart.add("", Ink::Accent, 0.8, Shape::instant(seconds(built_ns)));
+        chart.add(
+            format!("built #{}", neuron.number),
+            Ink::Strong,
+            1.0,
+            Shape::marks(Glyph::Ring, 6.0, points.collect()),
+        );
+    }
+
+    /// The mean of all inputs, shown or not.
+    pub fn population_rate(&self) -> Chart {
+        const SAMPLES_IN_BIN: i64 = 8;
+        let bin_ns = (SAMPLES_IN_BIN * self.detail.sample_ns).max(1);
+        let edges: Vec<_> =
+            self.samples().iter().filter(|sample| sample.time_ns % bin_ns == 0).collect();
+        let inputs = self.view.rows().row_of.len() as f64;
+        let rate = |pair: &[&crate::live::Sample]| {
+            let rate_hz = (pair[1].input_spikes - pair[0].input_spikes) as f64
+                / seconds(pair[1].time_ns - pair[0].time_ns);
+            [seconds(pair[1].time_ns - bin_ns / 2), rate_hz / inputs]
+        };
+        let points: Vec<[f64; 2]> = edges.windows(2).map(rate).collect();
+        // A round top holds still as the curve scrolls.
+        let highest_hz = points.iter().fold(1e-3, |highest: f64, point| highest.max(point[1]));
+        let decade = 10_f64.powf(highest_hz.log10().floor());
+        let top_hz = [2.0, 5.0]
+            .map(|factor| factor * decade)
+            .into_iter()
+            .find(|&top| top >= highest_hz)
+            .unwrap_or(10.0 * decade);
+        let ticks = [0.0, top_hz].map(|hz| (hz, format!("{}", (hz * 1e4).round() / 1e4))).to_vec();
+        let y = Axis::named("Rate (Hz)", [-0.1 * top_hz, 1.15 * top_hz], ticks);
+        let mut chart = Chart::new("Population rate", Axis::time(&self.axis_ns), y);
+        if self.view.shows_patterns {
+            add_bands(&mut chart, &self.run.history, self.shown_ns(), false);
+        }
+        chart.add("mean of all inputs", Ink::Strong, 0.75, Shape::line(1.0, points));
+        chart
+    }
+}

@@ -1,0 +1,75 @@
+//! The selected neuron's potential and the proxy's, against the threshold.
+
+use super::Moment;
+use crate::figure::{Axis, Chart, EDGES, Ink, Shape};
+use crate::network::EventKind;
+use crate::time::seconds;
+
+impl Moment<'_> {
+    pub fn potential(&self) -> Chart {
+        let settings = self.run.preset.settings_at(self.now_ns);
+        let neuron = self.inspected.filter(|neuron| Some(neuron.number) == self.view.selected);
+        let threshold =
+            neuron.and_then(|neuron| neuron.threshold).map_or(settings.neuron.threshold, f64::from);
+        let mut chart = Chart::new(
+            "Potential",
+            Axis::time(&self.axis_ns),
+            Axis::new("Potential", [-0.8 * threshold, 2.1 * threshold]),
+        );
+        chart.add(
+            "inhibition window",
+            Ink::Faint,
+            0.16,
+            Shape::Boxes(self.inhibition_windows(settings.inhibition_window_ns())),
+        );
+        chart.add("threshold", Ink::Contrast, 1.0, Shape::level(threshold));
+        let curve = |value: fn(&crate::live::Sample) -> Option<f32>| -> Vec<[f64; 2]> {
+            self.samples()
+                .iter()
+                .filter_map(|sample| Some([seconds(sample.time_ns), value(sample)?.into()]))
+                .collect()
+        };
+        let opacity = if self.view.selected.is_some() { 0.55 } else { 1.0 };
+        chart.add(
+            "proxy",
+            Ink::Faint,
+            opacity,
+            Shape::line(1.0, curve(|sample| Some(sample.proxy))),
+        );
+        if let Some(life) = self.view.selected.and_then(|number| self.run.history.life(number)) {
+            // Before its birth, its number may have been a cancelled neuron's.
+            let mut points = curve(|sample| sample.neuron);
+            points
+                .retain(|point| life.built_ns.is_none_or(|built_ns| point[0] > seconds(built_ns)));
+            chart.add(
+                format!("neuron {}", life.number),
+                Ink::Accent,
+                1.0,
+                Shape::line(1.4, points),
+            );
+        }
+        chart
+    }
+
+    /// Each spike and construction starts one. Those that overlap are joined.
+    fn inhibition_windows(&self, length_ns: i64) -> Vec<[f64; 4]> {
+        let shown_ns = self.shown_ns();
+        let events = self
+            .run
+            .history
+            .events(shown_ns.start.max(self.detail.start_ns) - length_ns..shown_ns.end);
+        let mut windows: Vec<[f64; 4]> = Vec::new();
+        for event in events
+            .iter()
+            .filter(|event| matches!(event.kind, EventKind::Spike | EventKind::Construct))
+        {
+            let (from_s, to_s) =
+                (seconds(event.time_ns), seconds((event.time_ns + length_ns).min(shown_ns.end)));
+            match windows.last_mut() {
+                Some(last) if last[1] >= from_s => last[1] = to_s,
+                _ => windows.push([from_s, to_s, EDGES[0], EDGES[1]]),
+            }
+        }
+        windows
+    }
+}

@@ -1,0 +1,130 @@
+//! Whatever covers the plots. File dialogs are drawn by egui, so they need nothing from the desktop.
+
+use std::path::{Path, PathBuf};
+
+use egui::{Context, Id, Modal};
+use egui_file::{FileDialog, State};
+
+use super::import::Import;
+use super::{export, help};
+use crate::app::export::Export;
+use crate::app::message::{DialogKind, Message};
+use crate::app::{App, widgets};
+use crate::simulation::Request;
+
+pub enum Dialog {
+    Files(Box<FileDialog>, DialogKind),
+    Replace(Export, PathBuf),
+    Export(Export),
+    Import(Box<Import>),
+    Help,
+}
+
+impl Dialog {
+    pub fn new(kind: DialogKind, app: &App) -> Option<Self> {
+        let (files, title) = match kind {
+            DialogKind::Help => return Some(Self::Help),
+            DialogKind::Export(export) => return Some(Self::Export(export)),
+            DialogKind::Import => return Some(Self::Import(Box::new(Import::of_live_run(app)?))),
+            DialogKind::Open => (FileDialog::open_file(), "Open a preset or a spike file"),
+            DialogKind::OpenLabels => (FileDialog::open_file(), "Open labels"),
+            DialogKind::SaveAs(export) => {
+                (FileDialog::save_file().default_filename(suggested_name(app, export)), "Save as")
+            }
+        };
+        let last_folder = app
+            .preferences
+            .recent_files
+            .first()
+            .and_then(|path| path.parent())
+            .filter(|folder| folder.is_dir());
+        let folder = last_folder
+            .map(Path::to_owned)
+            .or_else(|| std::env::current_dir().ok())
+            .unwrap_or_default();
+        let mut files = files
+            .initial_path(folder)
+            .title(title)
+            .show_rename(false)
+            .default_size([620.0, 380.0])
+            .anchor(egui::Align2::CENTER_CENTER, [0.0; 2]);
+        files.open();
+        Some(Self::Files(Box::new(files), kind))
+    }
+
+    /// Other choices may read a file that could not be read as it was.
+    pub fn import_after_failure(request: &Request, app: &App) -> Option<Self> {
+        Some(Self::Import(Box::new(Import::after_failure(request, app)?)))
+    }
+}
+
+fn suggested_name(app: &App, export: Export) -> String {
+    let what = match export {
+        Export::Preset => "preset".to_owned(),
+        Export::Snapshot => format!("{:.0}s", crate::time::seconds(app.session.now_ns)),
+        Export::Plot { plot, .. } => plot.name().to_lowercase(),
+    };
+    let name = app.run_name().replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
+    format!("{name}-{what}.{}", export.extension())
+}
+
+pub fn dialog_ui(app: &mut App, ctx: &Context, messages: &mut Vec<Message>) {
+    let Some(mut dialog) = app.dialog.take() else { return };
+    if let Dialog::Files(files, kind) = &mut dialog {
+        app.dialog = match (files.show(ctx).state(), files.path()) {
+            (State::Open, _) => Some(dialog),
+            (State::Selected, Some(path)) => take_file(*kind, path.to_owned(), messages),
+            _ => None,
+        };
+        return;
+    }
+    let shown = Modal::new(Id::unique("dialog"))
+        .frame(egui::Frame::window(&ctx.global_style()))
+        .show(ctx, |ui| match &mut dialog {
+            Dialog::Export(chosen) => export::export_ui(app, ui, chosen, messages),
+            Dialog::Import(import) => import.ui(app, ui, messages),
+            Dialog::Replace(export, path) => {
+                ui.label(format!("{} exists already.", path.display()));
+                ui.horizontal(|ui| {
+                    if widgets::primary_button(
+                        ui,
+                        "Replace",
+                        "The old file stays until the new one is whole.",
+                    ) {
+                        messages.push(Message::Export(*export, path.clone()));
+                        ui.close();
+                    }
+                    cancel_ui(ui);
+                });
+            }
+            _ => help::help_ui(ui),
+        });
+    app.dialog = (!shown.should_close()).then_some(dialog);
+}
+
+pub fn cancel_ui(ui: &mut egui::Ui) {
+    if widgets::button(ui, "Cancel", "Close this (Esc).") {
+        ui.close();
+    }
+}
+
+/// Gives the dialog that must follow, if any.
+fn take_file(kind: DialogKind, mut path: PathBuf, messages: &mut Vec<Message>) -> Option<Dialog> {
+    messages.push(match kind {
+        DialogKind::SaveAs(export) => {
+            if !path
+                .extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case(export.extension()))
+            {
+                path.add_extension(export.extension());
+            }
+            if path.exists() {
+                return Some(Dialog::Replace(export, path));
+            }
+            Message::Export(export, path)
+        }
+        DialogKind::OpenLabels => Message::OpenLabels(path),
+        _ => Message::Open(path),
+    });
+    None
+}

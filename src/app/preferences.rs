@@ -1,0 +1,71 @@
+//! What the app remembers between launches. The sizes of panels are in egui's own memory.
+
+use std::path::{Path, PathBuf};
+
+use egui::ThemePreference;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::figure::RowOrder;
+use crate::files;
+
+const FILE_NAME: &str = "preferences.ron";
+const MAX_RECENT_FILES: usize = 10;
+
+/// A field that is missing has its default, and one that is unknown is passed over, so that
+/// every release reads every other's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Preferences {
+    pub theme: ThemePreference,
+    pub has_seen_tour: bool,
+    pub row_order: RowOrder,
+    pub shows_controls: bool,
+    pub shows_neurons: bool,
+    /// The latest first.
+    pub recent_files: Vec<PathBuf>,
+}
+
+impl Default for Preferences {
+    fn default() -> Self {
+        Self {
+            theme: ThemePreference::System,
+            has_seen_tour: false,
+            row_order: RowOrder::default(),
+            shows_controls: true,
+            shows_neurons: true,
+            recent_files: Vec::new(),
+        }
+    }
+}
+
+impl Preferences {
+    pub fn load(home: Option<&Path>) -> Result<Self> {
+        let Some(path) = home.map(|home| home.join(FILE_NAME)).filter(|path| path.exists()) else {
+            return Ok(Self::default());
+        };
+        ron::from_str(&files::read_text(&path, 1 << 20)?).map_err(|error| {
+            let cause = format!("the preferences cannot be read: {}", error.code);
+            Error::new(cause, "The defaults are in use, and the next change replaces the file")
+                .at_line(&path, error.span.start.line)
+        })
+    }
+
+    pub fn save(&self, home: &Path) -> Result<()> {
+        files::create_folder(home)?;
+        files::write_atomically(&home.join(FILE_NAME), |out| {
+            let text = ron::ser::to_string_pretty(self, ron::ser::PrettyConfig::new());
+            writeln!(out, "{}", text.map_err(std::io::Error::other)?)
+        })
+    }
+
+    pub fn remember(&mut self, path: &Path) {
+        // RON holds only paths that are text.
+        let Some(path) = path.canonicalize().ok().filter(|path| path.to_str().is_some()) else {
+            return;
+        };
+        self.recent_files.retain(|other| *other != path);
+        self.recent_files.insert(0, path);
+        self.recent_files.truncate(MAX_RECENT_FILES);
+    }
+}

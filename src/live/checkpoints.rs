@@ -1,0 +1,65 @@
+//! Moments from which a run can be simulated again, within a fixed amount of memory.
+
+use std::sync::Arc;
+
+use crate::input::Input;
+use crate::preset::Preset;
+use crate::simulation::Checkpoint;
+
+pub const BUDGET_BYTES: usize = 120 << 20;
+/// A run that is kept only for comparison gets less.
+pub const RIVAL_BUDGET_BYTES: usize = 30 << 20;
+
+/// Five seconds of the paper's input, which take some twenty milliseconds to simulate.
+pub fn spacing_ns(input: &Input, preset: &Preset) -> i64 {
+    let length_ns =
+        input.recording().map_or(i64::MAX, |recording| recording.end_ns() - recording.start_ns());
+    input.time_for_spikes_ns(preset, 640_000.0).min(length_ns / 50).max(1)
+}
+
+/// In time order, and never empty.
+#[derive(Clone)]
+pub struct Checkpoints(Vec<Arc<Checkpoint>>);
+
+impl Checkpoints {
+    pub fn new(first: Checkpoint) -> Self {
+        Self(vec![Arc::new(first)])
+    }
+
+    /// The latest at or before this time, or else the first.
+    pub fn before(&self, time_ns: i64) -> &Arc<Checkpoint> {
+        &self.0[self.count_until(time_ns).max(1) - 1]
+    }
+
+    pub fn all(&self) -> &[Arc<Checkpoint>] {
+        &self.0
+    }
+
+    fn count_until(&self, time_ns: i64) -> usize {
+        self.0.partition_point(|checkpoint| checkpoint.time_ns() <= time_ns)
+    }
+
+    pub fn insert(&mut self, checkpoint: Arc<Checkpoint>) {
+        if self.before(checkpoint.time_ns()).time_ns() != checkpoint.time_ns() {
+            self.0.insert(self.count_until(checkpoint.time_ns()), checkpoint);
+        }
+    }
+
+    pub fn drop_after(&mut self, time_ns: i64) {
+        self.0.truncate(self.count_until(time_ns).max(1));
+    }
+
+    pub fn size_bytes(&self) -> usize {
+        self.0.iter().map(|checkpoint| checkpoint.size_bytes()).sum()
+    }
+
+    /// Drops those that only lead to times before `start_ns`, then those that leave the least gap.
+    pub fn thin(&mut self, start_ns: i64, budget_bytes: usize) {
+        self.0.drain(..self.count_until(start_ns).saturating_sub(1));
+        while self.size_bytes() > budget_bytes && self.0.len() > 2 {
+            let gap_ns = |index: &usize| self.0[index + 1].time_ns() - self.0[index - 1].time_ns();
+            let Some(spare) = (1..self.0.len() - 1).min_by_key(gap_ns) else { break };
+            self.0.remove(spare);
+        }
+    }
+}

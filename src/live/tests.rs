@@ -1,0 +1,182 @@
+use std::sync::Arc;
+
+use proptest::prelude::*;
+
+use super::checkpoints::Checkpoints;
+use super::*;
+use crate::input::Input;
+use crate::preset::{Action, Parameter};
+use crate::simulation::Setup;
+use crate::testing::{folder, preset, seeded, small_preset, wait_until};
+use crate::time::{MS, SECOND};
+use crate::{Event, Preset, Simulation};
+
+const PAUSED: Pace = Pace { is_playing: false, speed: f64::INFINITY, until_ns: None };
+
+fn start(preset: Preset) -> Session {
+    let watch = Watch {
+        span_ns: 200 * MS,
+        inputs: vec![true; preset.settings.input.count as usize].into(),
+        neuron: Some(1),
+    };
+    Session::new(
+        Setup::new(preset, Input::Generated).unwrap(),
+        watch,
+        PAUSED,
+        &(Arc::new(|| {}) as Waker),
+    )
+}
+
+fn settle(session: &mut Session) {
+    wait_until(|| session.poll().is_ok() && session.is_settled() && !session.is_comparing());
+}
+
+fn go_to(session: &mut Session, time_ns: i64) {
+    session.seek(time_ns);
+    settle(session);
+    assert_eq!(session.now_ns, time_ns);
+}
+
+fn events(run: &Run) -> Vec<Event> {
+    run.history.events(i64::MIN..i64::MAX).to_vec()
+}
+
+fn unbroken(preset: &Preset, until_ns: i64) -> Vec<Event> {
+    let mut simulation = Simulation::new(preset).unwrap();
+    simulation.advance(until_ns, crate::simulation::Threads::One, |_| {});
+    simulation.events().collect()
+}
+
+fn threshold() -> &'static Parameter {
+    Parameter::find("neuron.threshold").unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    #[test]
+    fn any_path_through_branches_is_its_presets_run_and_saves_exactly(
+        moves in prop::collection::vec((0..3 * SECOND, prop::option::of(90.0..130.0_f64), any::<bool>()), 1..6),
+        save_ns in 0..3 * SECOND,
+    ) {
+        let mut session = start(small_preset("intermittent", "pruning.window_s=0.5"));
+        for (time_ns, value, goes_back) in moves {
+            go_to(&mut session, time_ns);
+            value.map_or_else(|| Ok(Action::NewPattern), |value| Action::set(threshold(), value)).and_then(|action| session.act(action))?;
+            settle(&mut session);
+            if goes_back {
+                session.switch_to_rival();
+            }
+        }
+        go_to(&mut session, 4 * SECOND);
+        let expected = unbroken(&session.run.preset, 4 * SECOND);
+        prop_assert_eq!(&events(&session.run), &expected);
+
+        let folder = folder();
+        let path = folder.path().join("moment.ron");
+        session.run.save_snapshot(&path, save_ns)?;
+        let mut reopened = Simulation::open(&path)?;
+        reopened.run_until(4.0);
+        prop_assert_eq!(reopened.events().collect::<Vec<_>>(), expected);
+    }
+}
+
+#[test]
+fn changes_made_while_playing_replay_and_no_event_is_lost() {
+    let mut session = start(small_preset("dense", "input.epoch_s=20 input.epochs=2"));
+    session.set_playing(true);
+    let mut value = 100.0;
+    wait_until(|| {
+        session.poll().unwrap();
+        if session.now_ns > 0 && value < 106.0 {
+            value += 1.0;
+            session.set(threshold(), value, true).unwrap();
+        }
+        session.is_at_end() && session.is_settled()
+    });
+    assert!(!session.run.preset.changes.is_empty() && !session.pace().is_playing);
+    assert_eq!(events(&session.run), unbroken(&session.run.preset, 40 * SECOND));
+}
+
+#[test]
+fn rewinding_shows_that_moment_and_a_change_there_keeps_the_old_run() {
+    let mut session = start(small_preset("dense", ""));
+    go_to(&mut session, 2 * SECOND);
+    let (detail, weights) =
+        (session.detail.clone(), session.inspected.clone().map(|neuron| neuron.weights));
+    go_to(&mut session, 60 * SECOND);
+    let whole = events(&session.run);
+    go_to(&mut session, 2 * SECOND);
+    assert!(detail.spikes.len() > 4000 && weights.is_some());
+    assert_eq!(
+        (&session.detail, session.inspected.clone().map(|neuron| neuron.weights)),
+        (&detail, weights)
+    );
+
+    session.set(threshold(), 130.0, false).unwrap();
+    settle(&mut session);
+    assert_eq!(session.run.history.end_ns(), 2 * SECOND);
+    assert_eq!(events(&session.rival.as_ref().unwrap().run), whole);
+    session.undo().unwrap();
+    go_to(&mut session, 2 * SECOND);
+    assert!(session.run.preset.changes.is_empty());
+    session.redo().unwrap();
+    assert_eq!(session.settings().neuron.threshold, 130.0);
+}
+
+#[test]
+fn the_static_twin_hears_the_same_input_and_needs_more_occurrences() {
+    let mut session = start(preset("intermittent", "input.epoch_s=30 input.epochs=1"));
+    go_to(&mut session, 30 * SECOND);
+    session.compare_with_static();
+    settle(&mut session);
+    let (ours, theirs) = (&session.run.history, &session.rival.as_ref().unwrap().run.history);
+    assert!(ours.occurrences(0..30 * SECOND).eq(theirs.occurrences(0..30 * SECOND)));
+    for &pattern in ours.pattern_lengths_ns(0..30 * SECOND).keys() {
+        let [ours, theirs] =
+            [ours, theirs].map(|history| history.first_answer(pattern, 30 * SECOND, 0));
+        assert!(ours.answer.is_some_and(|answer| answer.occurrence <= 8), "{ours:?}");
+        assert!(theirs.answer.is_none_or(|answer| answer.occurrence > 8), "{theirs:?}");
+    }
+}
+
+#[test]
+fn reveal_finds_the_inputs_of_the_pattern_without_being_told() {
+    let mut session = start(preset("intermittent", ""));
+    go_to(&mut session, 10 * SECOND);
+    let (history, settings) = (session.run.history.clone(), session.settings());
+    let score =
+        |life: &&crate::history::Life| history.recent_score(life, 10 * SECOND, &settings.scoring);
+    let best = history.alive(10 * SECOND).into_iter().max_by_key(|life| score(life).hits).unwrap();
+    let neuron =
+        Inspected::of(&session.run.engine_at(10 * SECOND).learner.network, best.number).unwrap();
+    let order = reveal_order(&session.run, &neuron, 10 * SECOND);
+
+    let spikes = session.run.detail(0..4 * SECOND, session.watch()).spikes;
+    let members: std::collections::BTreeSet<u32> =
+        spikes.iter().filter(|s| s.pattern() == score(&best).pattern).map(|s| s.input).collect();
+    let found = order.iter().filter(|input| members.contains(input)).count();
+    assert!(order.len() >= 200 && found * 100 >= order.len() * 95, "{found} of {}", order.len());
+}
+
+#[test]
+fn checkpoints_keep_to_their_budget_and_stay_spread_out() {
+    let run = Run::new(Setup::new(small_preset("static", ""), Input::Generated).unwrap());
+    let mut engine = run.engine_at(0);
+    let mut checkpoints = Checkpoints::new(engine.checkpoint());
+    let budget_bytes = 12 * engine.checkpoint().size_bytes();
+    for step in 1..=100 {
+        engine.advance(
+            step * 50 * MS,
+            crate::simulation::Threads::One,
+            &mut Default::default(),
+            |_, _| {},
+        );
+        checkpoints.insert(Arc::new(engine.checkpoint()));
+        checkpoints.thin(0, budget_bytes);
+        assert!(checkpoints.size_bytes() <= budget_bytes);
+    }
+    assert!(
+        checkpoints.all().windows(2).all(|pair| pair[1].time_ns() - pair[0].time_ns() <= SECOND)
+    );
+}
