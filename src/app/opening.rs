@@ -155,7 +155,7 @@ impl App {
         let path = folder.join("example.csv");
         files::create_folder(&folder)?;
         files::write_atomically(&path, |out| {
-            out.write_all(include_bytes!("/tmp/example_placeholder.csv"))
+            out.write_all(include_bytes!("../../assets/example.csv"))
         })?;
         self.open_path(&path);
         Ok(())
