@@ -14,6 +14,9 @@
 
 #[cfg(feature = "gui")]
 mod app;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
 mod checksum;
 mod cli;
 mod error;

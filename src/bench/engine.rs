@@ -1,0 +1,138 @@
+//! The engine beside the plain version, and against the clock.
+
+use std::path::Path;
+
+use super::{brian, is_chosen, report, scaling, timed_s};
+use crate::error::Result;
+use crate::input::{Generator, Segment};
+use crate::network::Network;
+use crate::plain::{PlainGenerator, PlainNetwork};
+use crate::preset::{BUILT_IN, Preset};
+use crate::simulation::{Simulation, Threads};
+use crate::time::{SECOND, seconds};
+
+const TRIAL_NS: i64 = 675 * SECOND;
+
+/// Prints the engine's figures. `binary` is the `firstsight` command.
+pub fn engine(binary: &Path) -> Result<()> {
+    let parts: [(&str, &dyn Fn() -> Result<()>); 6] = [
+        ("presets", &presets),
+        ("network", &network_against_plain),
+        ("trial", &trial_against_plain),
+        ("vectors", &vector_widths),
+        ("scaling", &|| scaling::measure(binary)),
+        ("brian", &brian::compare),
+    ];
+    parts.into_iter().filter(|part| is_chosen(part.0)).try_for_each(|part| part.1())
+}
+
+/// The best of three.
+fn trial_s(preset: &Preset, threads: Threads) -> Result<(f64, Simulation)> {
+    let (mut best_s, mut simulation) = (f64::INFINITY, Simulation::new(preset)?);
+    for _ in 0..3 {
+        simulation = Simulation::new(preset)?;
+        best_s = best_s.min(timed_s(|| simulation.advance(TRIAL_NS, threads, |_| {})).0);
+    }
+    Ok((best_s, simulation))
+}
+
+fn presets() -> Result<()> {
+    for name in BUILT_IN.iter().map(|preset| preset.name) {
+        let preset = Preset::built_in(name)?;
+        let (one_s, _) = trial_s(&preset, Threads::One)?;
+        let (two_s, simulation) = trial_s(&preset, Threads::Two)?;
+        let [one, two] = [one_s, two_s].map(|real_s| seconds(TRIAL_NS) / real_s);
+        let neurons = simulation.history().growth(TRIAL_NS).alive;
+        report(
+            format_args!("{name}, 675 s, {neurons} neurons at the end"),
+            format_args!("{two_s:.2} s, {two:.0}× real time; one thread {one_s:.2} s, {one:.0}×"),
+        );
+    }
+    Ok(())
+}
+
+/// Shows `hear` each segment up to a time, and gives the time that generating took.
+pub(super) fn each_segment(
+    mut generator: Generator,
+    until_ns: i64,
+    mut hear: impl FnMut(&Segment),
+) -> f64 {
+    let (mut segment, mut generating_s) = (Segment::default(), 0.0);
+    while segment.end_ns < until_ns {
+        generating_s += timed_s(|| generator.next_segment(&mut segment)).0;
+        hear(&segment);
+    }
+    generating_s
+}
+
+fn network_against_plain() -> Result<()> {
+    let preset = Preset::built_in("dense")?;
+    let inputs = preset.settings.input.count as usize;
+    let mut ours = Network::new(&preset.settings, inputs, 0);
+    let mut plain = PlainNetwork::new(preset.settings, inputs, &[]);
+    let (mut ours_s, mut plain_s, mut events) = (0.0, 0.0, Vec::new());
+    each_segment(Generator::new(&preset, None), TRIAL_NS, |segment| {
+        ours_s += timed_s(|| ours.run(segment.start_ns, &segment.spikes, &mut events)).0;
+        let step = |&spike| plain.step(segment.time_ns(spike), crate::input::Spike::input(spike));
+        plain_s += timed_s(|| segment.spikes.iter().for_each(step)).0;
+    });
+    report(
+        "network alone, dense, against plain",
+        format_args!(
+            "{:.1}×: {ours_s:.2} s against {plain_s:.2} s; {} and {} neurons at the end",
+            plain_s / ours_s,
+            ours.neurons().len(),
+            plain.neurons.len()
+        ),
+    );
+    Ok(())
+}
+
+fn trial_against_plain() -> Result<()> {
+    let preset = Preset::built_in("dense")?;
+    let input = preset.settings.input;
+    let (plain_s, _) = timed_s(|| {
+        let mut network = PlainNetwork::new(preset.settings, input.count as usize, &[]);
+        for epoch in 0..TRIAL_NS / input.epoch_ns() {
+            let mut generator = PlainGenerator::new(input, epoch as u64, epoch * input.epoch_ns());
+            for _ in 0..input.segments_per_epoch() {
+                for (time_ns, input) in generator.next_spikes() {
+                    network.step(time_ns, input);
+                }
+            }
+        }
+        network.events.len()
+    });
+    let (one_s, two_s) = (trial_s(&preset, Threads::One)?.0, trial_s(&preset, Threads::Two)?.0);
+    report(
+        "whole dense trial, against plain",
+        format_args!(
+            "{:.1}×: {two_s:.2} s against {plain_s:.1} s; one thread {:.1}×",
+            plain_s / two_s,
+            plain_s / one_s
+        ),
+    );
+    Ok(())
+}
+
+fn vector_widths() -> Result<()> {
+    let preset = Preset::built_in("dense")?;
+    for (name, level) in crate::vector::all_levels() {
+        let mut generator = Generator::new(&preset, None);
+        let mut network = Network::new(&preset.settings, preset.settings.input.count as usize, 0);
+        generator.set_level(level);
+        network.set_level(level);
+        let (mut network_s, mut events) = (0.0, Vec::new());
+        let generator_s = each_segment(generator, TRIAL_NS, |segment| {
+            network_s += timed_s(|| network.run(segment.start_ns, &segment.spikes, &mut events)).0;
+        });
+        report(
+            format_args!("dense, 675 s, {name}"),
+            format_args!(
+                "generator {generator_s:.2} s, network {network_s:.2} s; {} events",
+                events.len()
+            ),
+        );
+    }
+    Ok(())
+}
