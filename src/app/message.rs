@@ -11,7 +11,7 @@ use super::navigate::{Direction, Landmark};
 use super::panels::Dialog;
 use super::preferences::Preferences;
 use super::tour::Tour;
-use super::view::{Plot, Tab, View};
+use super::view::{Plot, Tab};
 use crate::error::{Error, Result};
 use crate::experiment::Key;
 use crate::live::Pace;
@@ -127,9 +127,7 @@ impl App {
             Message::RunTo(time_ns) => session.seek(time_ns),
             Message::Pan(share) => self.pan(share),
             Message::Zoom { factor, anchor } => self.zoom(factor, anchor),
-            Message::ResetZoom => {
-                view.span_ns = View::usual_span_ns(&session.run.preset, &session.run.input)
-            }
+            Message::ResetZoom => view.span_ns = view.usual_span_ns,
             Message::Jump(landmark, direction) => self.jump(landmark, direction),
             Message::ReplayBirth => self.replay_birth(),
             Message::Restart => self.restart(None)?,
@@ -149,7 +147,8 @@ impl App {
             }
             Message::Set { parameter, value, is_same_drag } => {
                 session.set(parameter, value, is_same_drag)?;
-                view.is_edited = true;
+                // Discovery must not replace what the user has begun to tune.
+                (view.is_edited, self.discovering.takes_settings) = (true, false);
             }
             Message::Act(action) if session.run.input.recording().is_none() => {
                 session.act(action)?;
@@ -180,11 +179,11 @@ impl App {
             Message::TogglePotential => view.shows_potential ^= true,
             Message::ToggleExperiments => view.shows_experiments ^= true,
             Message::ChooseInputs => {
-                view.chosen_rows = InputRows::parse(
-                    &view.input_choice,
-                    &session.run.input,
-                    view.chosen_rows.row_of.len(),
-                )?;
+                let (choice, count) = (view.input_choice.trim(), view.chosen_rows.row_of.len());
+                view.chosen_rows = match &view.sorted_rows {
+                    Some(rows) if choice.eq_ignore_ascii_case("sorted") => rows.clone(),
+                    _ => InputRows::parse(choice, &session.run.input, count)?,
+                };
                 (view.revealed, view.wants_reveal) = (None, false);
             }
             Message::Maximise(plot) => {
@@ -204,7 +203,7 @@ impl App {
             Message::OpenExample => self.open_example()?,
             Message::OpenTrial(key) => self.open_trial(key)?,
             Message::CancelOpening => self.opening = None,
-            Message::Discover => self.discover(),
+            Message::Discover => self.discover(true)?,
             Message::CancelDiscovery => self.discovering.cancel(),
             Message::Export(export, path) => self.export(export, path)?,
             Message::RestoreLastRun => self.restore_last_run(),

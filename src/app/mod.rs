@@ -113,7 +113,9 @@ impl App {
             self.notices.error(&error);
         }
         self.poll_opening();
-        self.poll_discovery();
+        if let Err(error) = self.poll_discovery() {
+            self.notices.error(&error);
+        }
         self.poll_reveal();
         self.poll_writing();
         if let Err(error) = self.experiments.poll() {

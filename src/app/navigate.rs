@@ -9,6 +9,11 @@ use crate::time::{MS, SECOND};
 pub const SPEEDS: [f64; 14] =
     [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, f64::INFINITY];
 
+/// One that the slider has, short of top speed.
+pub fn speed_near(wanted: f64) -> f64 {
+    SPEEDS.into_iter().find(|&speed| speed >= (wanted * 0.8).min(100.0)).unwrap_or(1.0)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     Back,
@@ -150,8 +155,7 @@ impl App {
 
     /// Takes about `real_s` over it.
     pub(super) fn play_stretch(&mut self, span_ns: std::ops::Range<i64>, real_s: f64) {
-        let wanted = crate::time::seconds(span_ns.end - span_ns.start) / real_s;
-        let speed = SPEEDS.into_iter().find(|&speed| speed >= wanted * 0.8).unwrap_or(1.0);
+        let speed = speed_near(crate::time::seconds(span_ns.end - span_ns.start) / real_s);
         self.session.seek(span_ns.start);
         self.session.set_pace(Pace { is_playing: true, speed, until_ns: Some(span_ns.end) });
     }

@@ -25,33 +25,41 @@ struct Notice {
     kind: Kind,
     text: String,
     expires: Option<Instant>,
+    remedy: Option<Remedy>,
 }
+
+/// A button's label, and what it asks for.
+type Remedy = (&'static str, Message);
 
 #[derive(Default)]
 pub struct Notices(Vec<Notice>);
 
 impl Notices {
     pub fn error(&mut self, error: &Error) {
-        self.add(Kind::Error, error.to_string(), None);
+        self.add(Kind::Error, error.to_string(), None, None);
     }
 
     pub fn warning(&mut self, text: impl Into<String>) {
-        self.add(Kind::Warning, text.into(), None);
+        self.warning_with(text, None);
+    }
+
+    pub fn warning_with(&mut self, text: impl Into<String>, remedy: Option<Remedy>) {
+        self.add(Kind::Warning, text.into(), None, remedy);
     }
 
     /// It stays until it is dismissed.
-    pub fn lasting_news(&mut self, text: impl Into<String>) {
-        self.add(Kind::News, text.into(), None);
+    pub fn lasting_news(&mut self, text: impl Into<String>, remedy: Option<Remedy>) {
+        self.add(Kind::News, text.into(), None, remedy);
     }
 
     pub fn news(&mut self, text: impl Into<String>) {
-        self.add(Kind::News, text.into(), Some(Instant::now() + NEWS_LIFE));
+        self.add(Kind::News, text.into(), Some(Instant::now() + NEWS_LIFE), None);
     }
 
-    fn add(&mut self, kind: Kind, text: String, expires: Option<Instant>) {
+    fn add(&mut self, kind: Kind, text: String, expires: Option<Instant>, remedy: Option<Remedy>) {
         self.0.retain(|notice| notice.text != text);
         self.0.drain(..(self.0.len() + 1).saturating_sub(MAX_NOTICES));
-        self.0.push(Notice { kind, text, expires });
+        self.0.push(Notice { kind, text, expires, remedy });
     }
 
     pub fn clear(&mut self) {
@@ -60,7 +68,7 @@ impl Notices {
 }
 
 pub fn notices_ui(app: &mut App, ui: &mut Ui, messages: &mut Vec<Message>) {
-    let mut standing = |kind, text: String, remedies: Vec<(&str, Message)>| {
+    let mut standing = |kind, text: String, remedies: Vec<Remedy>| {
         messages.extend(strip_ui(ui, kind, &text, remedies, false).0)
     };
     if let Some(failure) = &app.session.failure {
@@ -89,9 +97,13 @@ pub fn notices_ui(app: &mut App, ui: &mut Ui, messages: &mut Vec<Message>) {
     let sparse = app.obstacle().filter(|obstacle| matches!(obstacle, Obstacle::TooSparse { .. }));
     let sparse = sparse.map(|obstacle| obstacle.explain() + " ").unwrap_or_default();
     if let Some(share) = app.discovering.share_done() {
-        let text =
-            format!("{sparse}Choosing settings from the spikes alone… {:.0}%", 100.0 * share);
-        standing(Kind::News, text, vec![("Keep these settings", Message::CancelDiscovery)]);
+        let work = if app.discovering.takes_settings {
+            "Choosing settings from the spikes alone"
+        } else {
+            "Looking for patterns"
+        };
+        let text = format!("{sparse}{work}… {:.0}%", 100.0 * share);
+        standing(Kind::News, text, vec![("Cancel", Message::CancelDiscovery)]);
     } else if !sparse.is_empty() {
         standing(Kind::Warning, sparse, vec![("Discover patterns", Message::Discover)]);
     }
@@ -101,7 +113,14 @@ pub fn notices_ui(app: &mut App, ui: &mut Ui, messages: &mut Vec<Message>) {
     app.notices.0.retain(|notice| {
         let left = notice.expires.map(|expires| expires.saturating_duration_since(Instant::now()));
         left.inspect(|&left| ui.ctx().request_repaint_after(left));
-        left != Some(Duration::ZERO) && !strip_ui(ui, notice.kind, &notice.text, Vec::new(), true).1
+        if left == Some(Duration::ZERO) {
+            return false;
+        }
+        let remedies = notice.remedy.iter().cloned().collect();
+        let (chosen, is_dismissed) = strip_ui(ui, notice.kind, &notice.text, remedies, true);
+        let stays = !is_dismissed && chosen.is_none();
+        messages.extend(chosen);
+        stays
     });
 }
 
@@ -110,7 +129,7 @@ fn strip_ui(
     ui: &mut Ui,
     kind: Kind,
     text: &str,
-    remedies: Vec<(&str, Message)>,
+    remedies: Vec<Remedy>,
     can_dismiss: bool,
 ) -> (Option<Message>, bool) {
     let (icon, colour) = match kind {

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::App;
+use super::message::{DialogKind, Message};
 use super::panels::Dialog;
 use super::view::View;
 use crate::error::{Error, Result};
 use crate::experiment::Key;
 use crate::files;
-use crate::input::Labels;
+use crate::input::{Labels, ReadFailure, Recording};
 use crate::live::{Pace, Session, Task};
 use crate::preset::Preset;
 use crate::simulation::{Request, Setup};
@@ -19,8 +20,26 @@ use crate::time;
 /// Files are read on another thread, and the live run goes on until they have been.
 pub struct Opening {
     request: Request,
-    task: Task<Setup>,
+    task: Task<Opened>,
     began: Instant,
+}
+
+enum Opened {
+    Run(Box<Setup>),
+    /// A spike file that other choices may read.
+    Unread(Box<ReadFailure>),
+}
+
+fn read_files(request: &Request) -> Result<Opened> {
+    request.open().map(|setup| Opened::Run(Box::new(setup))).or_else(|error| {
+        let attempt = request.input.as_deref().map(|path| Recording::attempt(path, &request.read));
+        match attempt {
+            Some(Err(failure)) if !failure.reading.sample_rows.is_empty() => {
+                Ok(Opened::Unread(failure))
+            }
+            _ => Err(error),
+        }
+    })
 }
 
 impl Opening {
@@ -44,7 +63,7 @@ impl App {
 
     pub(super) fn open(&mut self, request: Request) {
         let sent = request.clone();
-        let task = Task::spawn("reading", &self.wake, move |_| sent.open());
+        let task = Task::spawn("reading", &self.wake, move |_| read_files(&sent));
         self.opening = Some(Opening { request, task, began: Instant::now() });
     }
 
@@ -54,7 +73,7 @@ impl App {
         };
         let Some(opening) = self.opening.take() else { return };
         match outcome {
-            Ok(setup) => {
+            Ok(Opened::Run(setup)) => {
                 self.start(&setup);
                 let orphaned = self
                     .recovery
@@ -68,11 +87,11 @@ impl App {
                     self.notices.error(&error);
                 }
             }
-            Err(error) => {
-                self.notices.error(&error);
-                self.dialog =
-                    Dialog::import_after_failure(&opening.request, self).or(self.dialog.take());
+            Ok(Opened::Unread(failure)) => {
+                self.notices.error(&failure.error);
+                self.dialog = Some(Dialog::import_after_failure(opening.request, *failure));
             }
+            Err(error) => self.notices.error(&error),
         }
     }
 
@@ -87,7 +106,12 @@ impl App {
 
     /// What a newly opened run needs said and done.
     pub(super) fn welcome(&mut self, setup: &Setup) {
-        setup.notes.iter().for_each(|note| self.notices.warning(note));
+        let is_of_file =
+            |note| setup.input.recording().is_some_and(|file| file.warnings.contains(note));
+        for note in &setup.notes {
+            let review = ("Review…", Message::Show(DialogKind::Import));
+            self.notices.warning_with(note, is_of_file(note).then_some(review));
+        }
         let (preset, now_ns) = (setup.preset(), setup.checkpoint.time_ns());
         let is_untuned = preset.settings == Default::default()
             && preset.changes.is_empty()
@@ -98,8 +122,11 @@ impl App {
                 "The snapshot is open at {:.3} s. Space goes on from here.",
                 time::seconds(now_ns)
             ));
-        } else if setup.input.recording().is_some() && is_untuned && self.obstacle().is_some() {
-            self.discover();
+        }
+        let takes_settings =
+            is_untuned && now_ns == setup.input.start_ns() && self.obstacle().is_some();
+        if preset.recording.as_ref().is_some_and(|file| takes_settings || file.labels.is_none()) {
+            self.discover(takes_settings).unwrap_or_else(|error| self.notices.error(&error));
         }
     }
 
@@ -133,6 +160,7 @@ impl App {
         let old = std::mem::replace(&mut self.view, fresh);
         if old.chosen_rows.row_of.len() == self.view.chosen_rows.row_of.len() {
             (self.view.chosen_rows, self.view.input_choice) = (old.chosen_rows, old.input_choice);
+            (self.view.sorted_rows, self.view.usual_span_ns) = (old.sorted_rows, old.usual_span_ns);
         }
         (self.view.span_ns, self.view.tab, self.view.shows_patterns) =
             (old.span_ns, old.tab, old.shows_patterns);
@@ -145,7 +173,11 @@ impl App {
         let labels = Arc::new(Labels::read(&path)?);
         self.session.set_label_file(path);
         self.session.set_labels(&labels);
-        self.view.chosen_rows.patterns.fill(None);
+        self.view
+            .sorted_rows
+            .iter_mut()
+            .chain([&mut self.view.chosen_rows])
+            .for_each(|rows| rows.patterns.fill(None));
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::message::Message;
 use super::navigate::Direction;
-use super::view::View;
+
 use super::{App, theme, widgets};
 use crate::error::Result;
 use crate::figure::Ink;
@@ -92,9 +92,8 @@ impl Tour {
 }
 
 fn stage(app: &mut App, step: usize, hero: Option<Hero>) {
-    let (run, settings) = (&app.session.run, app.session.settings());
-    let (usual_ns, tau_ns) =
-        (View::usual_span_ns(&run.preset, &run.input), settings.membrane_tau_ns());
+    let settings = app.session.settings();
+    let (usual_ns, tau_ns) = (app.view.usual_span_ns, settings.membrane_tau_ns());
     app.select(hero.map(|hero| hero.number).filter(|_| (3..5).contains(&step)));
     (app.view.shows_patterns, app.view.shows_potential) = (step > 0, (2..5).contains(&step));
     let Some(Hero { built_ns, answer_ns, .. }) = hero.filter(|_| step >= FIRST_HERO_STEP) else {

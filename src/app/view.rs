@@ -50,6 +50,7 @@ pub enum Tab {
 #[derive(Clone)]
 pub struct View {
     pub span_ns: i64,
+    pub usual_span_ns: i64,
     pub selected: Option<u32>,
     pub shows_patterns: bool,
     pub shows_potential: bool,
@@ -58,6 +59,8 @@ pub struct View {
     pub tab: Tab,
     pub input_choice: String,
     pub chosen_rows: InputRows,
+    /// By discovered pattern, which the choice `sorted` shows.
+    pub sorted_rows: Option<InputRows>,
     /// In place of the chosen rows, with the neuron that they come from.
     pub revealed: Option<(u32, InputRows)>,
     pub wants_reveal: bool,
@@ -74,8 +77,11 @@ impl View {
         let count = input.count(preset);
         let input_choice = InputRows::usual_choice(input, count);
         let everything = || InputRows::new((0..count as u32).collect(), count, "Input");
+        let span_ns = Self::first_span_ns(preset, input);
         Self {
-            span_ns: Self::usual_span_ns(preset, input),
+            span_ns,
+            usual_span_ns: span_ns,
+            sorted_rows: None,
             selected: None,
             shows_patterns: true,
             shows_potential: false,
@@ -94,7 +100,7 @@ impl View {
     }
 
     /// Two seconds of the paper's input, or enough of a recording to hold a few spikes of each neuron.
-    pub fn usual_span_ns(preset: &Preset, input: &Input) -> i64 {
+    fn first_span_ns(preset: &Preset, input: &Input) -> i64 {
         let span_ns = 200 * preset.settings.membrane_tau_ns();
         let Some(recording) = input.recording() else { return span_ns };
         let spiky_ns = input.time_for_spikes_ns(preset, 2.0 * recording.names.len() as f64);

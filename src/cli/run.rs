@@ -35,6 +35,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let setup = arguments.preset.request(&arguments.files).open()?;
     setup.notes.iter().for_each(|note| console::tell(format_args!("warning: {note}")));
     let mut simulation = Simulation::from_setup(setup);
+    simulation.scorer.forgets_old_epochs = arguments.out.is_none() && arguments.save.is_none();
     let start_ns = simulation.engine.now_ns();
     let until_ns = stop_time_ns(&simulation, arguments.until_ns)?;
     let mut files =

@@ -155,7 +155,7 @@ pub fn pool(paths: &[PathBuf]) -> Result<Pooled> {
                 match trials.get(&trial.key()) {
                     None => drop(trials.insert(trial.key(), trial)),
                     Some(twin) if twin.outcome == trial.outcome => {
-                        drop(repeated.insert(trial.key()))
+                        repeated.insert(trial.key());
                     }
                     Some(_) => {
                         let cause =

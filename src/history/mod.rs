@@ -192,7 +192,11 @@ impl History {
         } else {
             generated[generated.len() / 4].start_ns
         };
-        *self = self.excerpt(start_ns..self.end_ns);
+        self.forget_before(start_ns);
+    }
+
+    pub fn forget_before(&mut self, start_ns: i64) {
+        *self = self.excerpt(start_ns.max(self.start_ns)..self.end_ns);
     }
 
     /// The history as it was at `end_ns`.

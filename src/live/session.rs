@@ -262,6 +262,7 @@ impl Session {
     }
 
     /// Whether everything shows the present, with nothing on its way.
+    #[cfg(any(test, feature = "bench"))]
     pub fn is_settled(&self) -> bool {
         self.wanted_ns.is_none() && self.seek_under_way.is_none() && self.actions.0.is_empty()
     }

@@ -16,6 +16,8 @@ pub struct Scorer {
     finished: Vec<EpochScores>,
     /// What the last call of [`Self::hear`] added.
     pub records: Records,
+    /// Lets a run that wants only scores go on in constant memory.
+    pub forgets_old_epochs: bool,
 }
 
 impl Scorer {
@@ -32,6 +34,7 @@ impl Scorer {
             run_start_ns: input.start_ns(),
             finished,
             records: Records::default(),
+            forgets_old_epochs: false,
         }
     }
 
@@ -42,6 +45,9 @@ impl Scorer {
         self.history.append(&self.records, until_ns);
         if self.is_at_epoch_end() {
             self.finished.push(scores(&self.history, self.last_epoch_ns(), &learner.preset));
+            if self.forgets_old_epochs {
+                self.history.forget_before(self.last_epoch_ns().start);
+            }
         }
     }
 

@@ -3,7 +3,7 @@
 use egui::{CollapsingHeader, ScrollArea, Ui};
 
 use super::parameter::parameter_ui;
-use crate::app::message::Message;
+use crate::app::message::{DialogKind, Message};
 use crate::app::{App, widgets};
 use crate::preset::{Action, Effect, NONE, PARAMETERS, Parameter, Settings, Trigger};
 use crate::simulation::Obstacle;
@@ -139,6 +139,9 @@ fn challenge_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
         if app.session.run.input.recording().is_some() {
             let tip = "Choose settings from the spikes alone, and learn the patterns live.";
             messages.extend(widgets::button(ui, "Discover", tip).then_some(Message::Discover));
+            let tip = "See the columns, the unit and the rates, and overrule them.";
+            let review = widgets::button(ui, "How it was read…", tip);
+            messages.extend(review.then_some(Message::Show(DialogKind::Import)));
         } else {
             let tip =
                 "Add a fresh pattern to the running input, and see how soon it is answered (N).";

@@ -10,6 +10,7 @@ use super::{export, help};
 use crate::app::export::Export;
 use crate::app::message::{DialogKind, Message};
 use crate::app::{App, widgets};
+use crate::input::ReadFailure;
 use crate::simulation::Request;
 
 pub enum Dialog {
@@ -53,8 +54,8 @@ impl Dialog {
     }
 
     /// Other choices may read a file that could not be read as it was.
-    pub fn import_after_failure(request: &Request, app: &App) -> Option<Self> {
-        Some(Self::Import(Box::new(Import::after_failure(request, app)?)))
+    pub fn import_after_failure(request: Request, failure: ReadFailure) -> Self {
+        Self::Import(Box::new(Import::after_failure(request, failure)))
     }
 }
 

@@ -1,19 +1,244 @@
-//! How a spike file was read, with a way to overrule each choice.
+//! How a spike file is read, with a way to overrule each choice.
 
-use egui::Ui;
+use clap::ValueEnum;
+use egui::{ComboBox, DragValue, Grid, RichText, ScrollArea, Ui};
 
-use crate::app::App;
+use super::dialog::cancel_ui;
 use crate::app::message::Message;
+use crate::app::{App, theme, widgets};
+use crate::error::{Result, excerpt};
+use crate::figure::Ink;
+use crate::input::{Rates, ReadFailure, Reading, Recording};
+use crate::live::Task;
+use crate::preset::{ReadOptions, TimeUnit};
 use crate::simulation::Request;
+use crate::time::seconds;
 
-pub struct Import {}
+const MAX_COLUMNS_SHOWN: usize = 12;
+
+pub struct Import {
+    /// Its options are those in the form.
+    request: Request,
+    /// The options of the last reading that was begun.
+    tried: ReadOptions,
+    reading_again: Option<Task<Preview>>,
+    preview: Preview,
+}
+
+struct Preview {
+    reading: Reading,
+    /// What it holds, in a sentence.
+    contents: Result<String>,
+    warnings: Vec<String>,
+}
+
+impl Preview {
+    fn of(recording: &Recording) -> Self {
+        let Rates { spikes, neurons, min_hz, median_hz, max_hz, .. } = recording.rates();
+        let contents = format!(
+            "{spikes} spikes of {neurons} neurons, from {:.3} s to {:.3} s. \
+             Their rates run from {min_hz:.3} to {max_hz:.3} Hz, with a median of {median_hz:.3} Hz.",
+            seconds(recording.first_ns()),
+            seconds(recording.last_ns()),
+        );
+        Self {
+            reading: recording.reading.clone(),
+            contents: Ok(contents),
+            warnings: recording.warnings.clone(),
+        }
+    }
+
+    fn of_failure(ReadFailure { error, reading }: ReadFailure) -> Self {
+        Self { reading, contents: Err(error), warnings: Vec::new() }
+    }
+}
 
 impl Import {
-    pub fn of_live_run(_: &App) -> Option<Self> {
-        None
+    fn new(request: Request, preview: Preview) -> Self {
+        Self { tried: request.read.clone(), request, reading_again: None, preview }
     }
-    pub fn after_failure(_: &Request, _: &App) -> Option<Self> {
-        None
+
+    pub fn of_live_run(app: &App) -> Option<Self> {
+        let run = &app.session.run;
+        let file = run.preset.recording.clone()?;
+        let request = Request {
+            input: Some(file.path),
+            read: file.read,
+            labels: file.labels,
+            ..Request::default()
+        };
+        Some(Self::new(request, Preview::of(run.input.recording()?)))
     }
-    pub fn ui(&mut self, _: &App, _: &mut Ui, _: &mut Vec<Message>) {}
+
+    pub fn after_failure(request: Request, failure: ReadFailure) -> Self {
+        Self::new(request, Preview::of_failure(failure))
+    }
+
+    /// One reading at a time, so that dragging a value cannot pile them up.
+    fn keep_up(&mut self, app: &App) {
+        match Task::finish(&mut self.reading_again) {
+            Some(Ok(preview)) => self.preview = preview,
+            Some(Err(error)) => self.preview.contents = Err(error),
+            None => {}
+        }
+        if self.reading_again.is_none() && self.tried != self.request.read {
+            self.tried = self.request.read.clone();
+            let (path, options) =
+                (self.request.input.clone().unwrap_or_default(), self.tried.clone());
+            self.reading_again = Some(Task::spawn("preview", &app.wake, move |_| {
+                let attempt = Recording::attempt(&path, &options);
+                Ok(attempt
+                    .map_or_else(|failure| Preview::of_failure(*failure), |it| Preview::of(&it)))
+            }));
+        }
+    }
+
+    pub fn ui(&mut self, app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
+        ui.set_width(620.0);
+        let Preview { reading, contents, warnings } = &self.preview;
+        let name = self.request.input.as_deref().and_then(|path| path.file_name());
+        ui.heading(excerpt(&name.unwrap_or_default().to_string_lossy()));
+        let files = (reading.files.len() > 1).then(|| format!(", {} files", reading.files.len()));
+        widgets::hint(
+            ui,
+            format!("Format: {}{}", reading.format.name(), files.unwrap_or_default()),
+        );
+        ScrollArea::horizontal().show(ui, |ui| sample_ui(ui, reading));
+        ui.separator();
+        Grid::new("options")
+            .spacing([10.0, 5.0])
+            .show(ui, |ui| options_ui(ui, &mut self.request.read, reading));
+        ui.separator();
+        reading
+            .unit
+            .iter()
+            .for_each(|unit| drop(ui.label(format!("Times are {}. {}", unit.clock, unit.reason))));
+        match contents {
+            Ok(contents) => ui.label(contents),
+            Err(error) => ui.colored_label(ui.visuals().error_fg_color, error.to_string()),
+        };
+        for warning in warnings {
+            ui.colored_label(ui.visuals().warn_fg_color, warning);
+        }
+        ui.add_space(8.0);
+        let is_readable = contents.is_ok();
+        self.keep_up(app);
+        ui.horizontal(|ui| {
+            let open = |ui: &mut Ui| {
+                widgets::primary_button(
+                    ui,
+                    "Open",
+                    "Start a new run on the file, read in this way.",
+                )
+            };
+            if ui.add_enabled_ui(is_readable && self.reading_again.is_none(), open).inner {
+                messages.push(Message::OpenRequest(Box::new(self.request.clone())));
+                ui.close();
+            }
+            cancel_ui(ui);
+            self.reading_again.is_some().then(|| ui.weak("Reading…"));
+        });
+    }
+}
+
+fn sample_ui(ui: &mut Ui, reading: &Reading) {
+    Grid::new("sample").striped(true).spacing([18.0, 1.0]).min_row_height(16.0).show(ui, |ui| {
+        for (column, name) in reading.columns.iter().enumerate().take(MAX_COLUMNS_SHOWN) {
+            ui.label(match reading.role(column) {
+                Some(role) => {
+                    widgets::title(format!("{name} [{role}]")).color(theme::ink(ui, Ink::Accent))
+                }
+                None => RichText::new(name).weak(),
+            });
+        }
+        ui.end_row();
+        for row in &reading.sample_rows {
+            row.iter().take(MAX_COLUMNS_SHOWN).for_each(|cell| drop(ui.monospace(cell)));
+            ui.end_row();
+        }
+    });
+}
+
+fn options_ui(ui: &mut Ui, options: &mut ReadOptions, reading: &Reading) {
+    let units = TimeUnit::value_variants().iter().map(|&unit| (unit, unit.name().to_owned()));
+    if choice_ui(ui, "Time unit", &mut options.time_unit, units) {
+        options.sample_rate_hz = None;
+    }
+    if number_ui(ui, "Samples at", &mut options.sample_rate_hz, 30_000.0, " Hz") {
+        options.time_unit = None;
+    }
+    ui.end_row();
+    if reading.layout.is_some() {
+        let columns =
+            || (1..).map(|number: usize| number.to_string()).zip(reading.columns.iter().cloned());
+        choice_ui(ui, "Time column", &mut options.time_column, columns());
+        choice_ui(ui, "Id column", &mut options.id_column, columns());
+        ui.end_row();
+        let none = ("none".to_owned(), "none".to_owned());
+        choice_ui(ui, "Population column", &mut options.population_column, columns().chain([none]));
+        choice_ui(ui, "Layout", &mut options.layout, by_flag_names());
+        ui.end_row();
+        choice_ui(ui, "Separator", &mut options.separator, by_flag_names());
+        let encodings = [
+            "UTF-8",
+            "UTF-16LE",
+            "windows-1250",
+            "windows-1251",
+            "windows-1252",
+            "Shift_JIS",
+            "GBK",
+        ];
+        choice_ui(
+            ui,
+            "Encoding",
+            &mut options.encoding,
+            encodings.map(|name| (name.to_owned(), name.to_owned())),
+        );
+        ui.end_row();
+    }
+    number_ui(ui, "From", &mut options.from_s, 0.0, " s");
+    number_ui(ui, "To", &mut options.to_s, options.from_s.unwrap_or(0.0) + 60.0, " s");
+    ui.end_row();
+    if reading.files.len() > 1 && reading.layout.is_some() || options.single_file {
+        ui.checkbox(&mut options.single_file, "This file alone");
+    } else if reading.files.iter().any(|file| file.extension().is_some_and(|it| it == "npy")) {
+        ui.checkbox(&mut options.keep_noise, "Keep noise clusters");
+    }
+}
+
+fn by_flag_names<T: ValueEnum>() -> Vec<(T, String)> {
+    let named = |value: &T| Some((value.clone(), value.to_possible_value()?.get_name().to_owned()));
+    T::value_variants().iter().filter_map(named).collect()
+}
+
+/// `None` leaves the choice to the reader. Gives whether a value was chosen just now.
+fn choice_ui<T: PartialEq + Clone>(
+    ui: &mut Ui,
+    label: &str,
+    value: &mut Option<T>,
+    choices: impl IntoIterator<Item = (T, String)>,
+) -> bool {
+    let choices = choices.into_iter().take(100).map(|(value, name)| (Some(value), name));
+    let choices: Vec<_> = [(None, "automatic".to_owned())].into_iter().chain(choices).collect();
+    let (before, shown) = (value.clone(), choices.iter().find(|choice| choice.0 == *value));
+    let text = shown.map_or("as it was given", |choice| &choice.1);
+    let label_id = ui.weak(label).id;
+    let menu = ComboBox::from_id_salt(label).width(150.0).selected_text(text).show_ui(ui, |ui| {
+        choices
+            .iter()
+            .for_each(|(choice, name)| drop(ui.selectable_value(value, choice.clone(), name)));
+    });
+    menu.response.labelled_by(label_id);
+    value.is_some() && *value != before
+}
+
+/// Gives whether it was switched on just now.
+fn number_ui(ui: &mut Ui, label: &str, value: &mut Option<f64>, first: f64, unit: &str) -> bool {
+    let mut is_on = value.is_some();
+    let is_switched = ui.checkbox(&mut is_on, label).changed();
+    let mut number = value.unwrap_or(first);
+    let field = DragValue::new(&mut number).suffix(unit).update_while_editing(false);
+    ui.add_enabled(is_on, field).accessible_name(format!("{label} value"));
+    *value = is_on.then_some(number);
+    is_switched && is_on
 }
