@@ -19,6 +19,7 @@ mod app;
 pub mod bench;
 mod checksum;
 mod cli;
+mod discovery;
 mod error;
 mod experiment;
 mod figure;

@@ -1,0 +1,2 @@
+mod synthetic;
+mod scratch;
