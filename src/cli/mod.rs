@@ -1,6 +1,7 @@
 //! The commands.
 
 mod console;
+mod discover;
 mod experiments;
 mod options;
 mod report;
@@ -39,6 +40,8 @@ enum Command {
     Reproduce(experiments::ReproduceArguments),
     /// Pools the results that shards wrote
     Report(report::Arguments),
+    /// Finds the repeating patterns in a spike file
+    Discover(discover::Arguments),
 }
 
 /// The `firstsight` command, on this process's arguments.
@@ -60,6 +63,7 @@ fn dispatch(line: CommandLine) -> Result<()> {
         Some(Command::Sweep(arguments)) => experiments::sweep(&arguments),
         Some(Command::Reproduce(arguments)) => experiments::reproduce(&arguments),
         Some(Command::Report(arguments)) => report::run(&arguments),
+        Some(Command::Discover(arguments)) => discover::run(&arguments),
         None => window::run(line.window),
     }
 }

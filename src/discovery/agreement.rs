@@ -16,7 +16,10 @@ impl Agreement {
         let first_at = |limit_ns: i64| times_ns.partition_point(|&time_ns| time_ns < limit_ns);
         let (mut hit, mut inside, mut counted_to) = (0, 0, 0);
         for occurrence in occurrences_ns {
-            let (first, end) = (first_at(occurrence.start.saturating_sub(margin_ns)), first_at(occurrence.end.saturating_add(margin_ns)));
+            let (first, end) = (
+                first_at(occurrence.start.saturating_sub(margin_ns)),
+                first_at(occurrence.end.saturating_add(margin_ns)),
+            );
             hit += usize::from(end > first);
             inside += end.saturating_sub(first.max(counted_to));
             counted_to = counted_to.max(end);

@@ -24,7 +24,8 @@ impl Clock {
             times_ns.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0).collect();
         gaps_ns.sort_unstable();
         let usual_ns = &gaps_ns[..gaps_ns.len().saturating_sub(BREAKS)];
-        let longest_gap_ns = (*usual_ns.last()? as f64).max(usual_ns.iter().sum::<i64>() as f64 / 50.0);
+        let longest_gap_ns =
+            (*usual_ns.last()? as f64).max(usual_ns.iter().sum::<i64>() as f64 / 50.0);
         let length_ns: f64 = gaps_ns.iter().map(|&gap| (gap as f64).min(longest_gap_ns)).sum();
         let ticks = (TICKS_PER_SPIKE * times_ns.len() as f64).clamp(MIN_TICKS, MAX_TICKS);
         let tick_ns = length_ns / ticks;
@@ -65,6 +66,7 @@ fn frame_ns(gaps_ns: &[i64]) -> Option<f64> {
         let frames = **gap as f64 / frame_ns;
         (frames - frames.round()).abs() < 0.1
     };
-    let is_grid = short.len() >= 30 && short.iter().filter(is_whole).count() * 10 >= short.len() * 9;
+    let is_grid =
+        short.len() >= 30 && short.iter().filter(is_whole).count() * 10 >= short.len() * 9;
     is_grid.then_some(frame_ns)
 }

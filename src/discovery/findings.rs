@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Agreement;
 use super::template::Start;
 use crate::input::{Labels, Occurrence, PatternId};
 use crate::preset::Settings;
@@ -59,6 +60,21 @@ impl Pattern {
     pub fn length_ns(&self) -> i64 {
         self.occurrences_ns.first().map_or(0, |first| first.end - first.start)
     }
+
+    /// The label whose occurrences its detections mark best.
+    pub fn best_label<'a>(&self, labels: &'a Labels) -> Option<(&'a str, Agreement)> {
+        let compare = |(name, id): (&'a String, u32)| {
+            let own = labels.occurrences.iter().filter(|known| known.pattern == PatternId(id));
+            let spans_ns: Vec<_> = own.map(|known| known.start_ns..known.end_ns).collect();
+            (name.as_str(), Agreement::new(&self.detections_ns, &spans_ns, 0))
+        };
+        labels
+            .names
+            .iter()
+            .zip(0..)
+            .map(compare)
+            .max_by(|a, b| a.1.f_score().total_cmp(&b.1.f_score()))
+    }
 }
 
 impl Findings {
@@ -67,10 +83,17 @@ impl Findings {
         let mut occurrences = Vec::new();
         for (pattern, found) in (0..).map(PatternId).zip(&self.patterns) {
             let spans_ns = found.occurrences_ns.iter();
-            occurrences.extend(spans_ns.map(|span| Occurrence { start_ns: span.start, end_ns: span.end, pattern }));
+            occurrences.extend(spans_ns.map(|span| Occurrence {
+                start_ns: span.start,
+                end_ns: span.end,
+                pattern,
+            }));
         }
         occurrences.sort_by_key(|occurrence| occurrence.start_ns);
-        Labels { names: (1..=self.patterns.len()).map(|number| number.to_string()).collect(), occurrences }
+        Labels {
+            names: (1..=self.patterns.len()).map(|number| number.to_string()).collect(),
+            occurrences,
+        }
     }
 
     /// Every input once: by pattern and then by offset, and those in no pattern last. A member of
@@ -80,13 +103,17 @@ impl Findings {
         for (id, pattern) in (0..).map(PatternId).zip(&self.patterns) {
             for member in &pattern.members {
                 let home = &mut homes[member.input as usize];
-                if home.is_none_or(|(_, other)| member.hit_share * member.weight > other.hit_share * other.weight) {
+                if home.is_none_or(|(_, other)| {
+                    member.hit_share * member.weight > other.hit_share * other.weight
+                }) {
                     *home = Some((id, *member));
                 }
             }
         }
         let mut inputs: Vec<u32> = (0..self.inputs as u32).collect();
-        inputs.sort_by_key(|&input| homes[input as usize].map_or((u32::MAX, 0), |(id, member)| (id.0, member.offset_ns)));
+        inputs.sort_by_key(|&input| {
+            homes[input as usize].map_or((u32::MAX, 0), |(id, member)| (id.0, member.offset_ns))
+        });
         inputs.into_iter().map(|input| (input, homes[input as usize].map(|home| home.0))).collect()
     }
 }

@@ -95,7 +95,8 @@ impl<'a> Fitter<'a> {
             let evidence = evidence(hits, samples, chance);
             if evidence > to_beat {
                 // The window was chosen for its hits, so one of them is discounted.
-                let share = ((hits - 1) as f32 / samples as f32).min(0.9).max(1.1 * chance).min(0.99);
+                let share =
+                    ((hits - 1) as f32 / samples as f32).min(0.9).max(1.1 * chance).min(0.99);
                 let silence = libm::logf((1.0 - share) / (1.0 - chance));
                 let weight = libm::logf(share / chance) - silence;
                 let start = (start - BINS / 2) << level;
@@ -142,7 +143,8 @@ fn central_bit(bits: Bins) -> i32 {
     let (later, earlier) = ((bits >> 64) as u64, bits as u64);
     let (up, down) = (later.trailing_zeros(), earlier.leading_zeros());
     let nearest = if up <= down { 64 + up } else { 63 - down };
-    let (above, below) = ((bits >> nearest).trailing_ones(), (bits << (127 - nearest)).leading_ones());
+    let (above, below) =
+        ((bits >> nearest).trailing_ones(), (bits << (127 - nearest)).leading_ones());
     (2 * nearest + above - below) as i32 / 2
 }
 
@@ -153,4 +155,3 @@ fn share_filled_elsewhere(stretches: &[Bins], samples: usize, start: i32, width:
     let filled: u32 = stretches.iter().map(|stretch| (stretch & elsewhere).count_ones()).sum();
     filled as f32 / (samples as f32 * elsewhere.count_ones() as f32)
 }
-

@@ -10,7 +10,12 @@ const PER_NAT: f32 = 256.0;
 const MARGIN: i32 = 2 * BINS;
 
 /// The occurrences that the spikes bear out, made up to `at_least` with the next best.
-pub fn occurrences(trains: &Trains, template: &Template, needed_nats: f32, at_least: usize) -> Vec<i32> {
+pub fn occurrences(
+    trains: &Trains,
+    template: &Template,
+    needed_nats: f32,
+    at_least: usize,
+) -> Vec<i32> {
     let sums = sums(trains, &template.taps, template.level);
     let silence: f32 = template.taps.iter().map(|tap| tap.silence).sum();
     let needed = ((needed_nats - silence) * PER_NAT) as i32;
@@ -18,7 +23,8 @@ pub fn occurrences(trains: &Trains, template: &Template, needed_nats: f32, at_le
     let mut peaks = peaks(&sums, if at_least > 0 { needed / 3 } else { needed }, apart);
     let count = peaks.iter().filter(|peak| peak.0 > needed).count().max(at_least);
     keep_highest(&mut peaks, count);
-    let mut anchors: Vec<i32> = peaks.iter().map(|peak| (peak.1 - MARGIN) << template.level).collect();
+    let mut anchors: Vec<i32> =
+        peaks.iter().map(|peak| (peak.1 - MARGIN) << template.level).collect();
     anchors.sort_unstable();
     anchors
 }

@@ -14,6 +14,7 @@ mod matching;
 mod one_shot;
 mod part;
 mod progress;
+mod rehearsal;
 mod search;
 mod select;
 mod surrogates;
@@ -45,7 +46,7 @@ pub fn discover(recording: &Arc<Recording>, seed: u64, progress: &Progress) -> R
     let mut notes = Vec::new();
     let patterns = find_patterns(recording, (seed, threads), progress, &mut notes)?;
     progress.reach(0.9);
-    let settings = live::choose_settings(recording, &patterns, progress)?;
+    let settings = live::choose_settings(recording, &patterns, progress, 0.1)?;
     progress.reach(1.0);
     Ok(Findings { patterns, settings, notes, inputs: recording.names.len() })
 }
@@ -80,7 +81,9 @@ fn find_patterns(
     let trains = part.trains();
     let candidates = search::search(&trains, progress, 0.04)?;
     let best_score = candidates.iter().map(|found| found.template.score).fold(0.0, f32::max);
-    let Some(chance_score) = surrogates::chance_score(&trains, best_score, seed_and_threads, progress, 0.76)? else {
+    let Some(chance_score) =
+        surrogates::chance_score(&trains, best_score, seed_and_threads, progress, 0.76)?
+    else {
         return Ok(Vec::new());
     };
     let mut kept = select::select(&trains, candidates, score_needed(chance_score), progress)?;
@@ -88,7 +91,11 @@ fn find_patterns(
     let searched = Searched { recording, clock, roster: &roster, part };
     let describe = |candidate: &search::Candidate| {
         let (score, p_value) = (candidate.template.score, 1.0 / f64::from(SURROGATES + 1));
-        searched.describe(candidate, Significance { score, chance_score, surrogates: SURROGATES, p_value }, progress)
+        searched.describe(
+            candidate,
+            Significance { score, chance_score, surrogates: SURROGATES, p_value },
+            progress,
+        )
     };
     kept.iter().map(describe).collect()
 }

@@ -42,10 +42,13 @@ pub fn lives(trains: &Trains, level: u32) -> Vec<Life> {
     let heard = &trains.by_time[..trains.by_time.len().min(MAX_SPIKES)];
     let Some(&(last_tick, _)) = heard.last() else { return Vec::new() };
     let window = WINDOW_BINS << level;
-    let spikes: Vec<Spike> =
-        heard.iter().map(|&(tick, input)| Spike::new(tick as u32 * TICK_NS as u32, input)).collect();
+    let spikes: Vec<Spike> = heard
+        .iter()
+        .map(|&(tick, input)| Spike::new(tick as u32 * TICK_NS as u32, input))
+        .collect();
     let inputs = trains.by_input.len();
-    let mut counts = input_counts(heard.iter().map(|&(tick, input)| (tick / window, input)), inputs);
+    let mut counts =
+        input_counts(heard.iter().map(|&(tick, input)| (tick / window, input)), inputs);
     let rank = BUILDING_WINDOWS.min(counts.len() / 2);
     let min_inputs = *counts.select_nth_unstable_by(rank, |a, b| b.cmp(a)).1;
 
@@ -69,7 +72,8 @@ fn input_counts(spikes: impl Iterator<Item = (i32, u32)>, inputs: usize) -> Vec<
             counts.push(0);
         }
         if let Some(count) = counts.last_mut() {
-            *count += u32::from(std::mem::replace(&mut last_windows[input as usize], window) != window);
+            *count +=
+                u32::from(std::mem::replace(&mut last_windows[input as usize], window) != window);
         }
     }
     counts
@@ -90,22 +94,32 @@ pub fn rarely_reached_share(settings: &Settings, spikes: &[Spike], inputs: usize
     for chunk in spikes.chunks(spikes.len().div_ceil(500).max(1)) {
         network.run(0, chunk, &mut Vec::new());
         let now_ns = chunk.last().map_or(0, |spike| spike.offset_ns().into());
-        let settled = network.neurons().iter().filter(|neuron| now_ns - neuron.last_spike_ns > 4 * settings.membrane_tau_ns());
-        shares.extend(settled.filter_map(|neuron| Some(network.potential(neuron.number, now_ns)? / neuron.threshold?)));
+        let settled = network
+            .neurons()
+            .iter()
+            .filter(|neuron| now_ns - neuron.last_spike_ns > 4 * settings.membrane_tau_ns());
+        shares.extend(settled.filter_map(|neuron| {
+            Some(network.potential(neuron.number, now_ns)? / neuron.threshold?)
+        }));
     }
     shares.sort_by(f32::total_cmp);
-    let share = shares.get(shares.len() * 99 / 100).map_or(0.0, |&share| f64::from(share) * OUT_OF_REACH);
+    let share =
+        shares.get(shares.len() * 99 / 100).map_or(0.0, |&share| f64::from(share) * OUT_OF_REACH);
     share.max(LEAST)
 }
 
 fn lives_of(events: &[Event]) -> Vec<Life> {
-    let mut lives = BTreeMap::new();
+    let mut lives = BTreeMap::<u32, Life>::new();
     for event in events {
         let tick = (event.time_ns / TICK_NS) as i32;
         match event.kind {
-            EventKind::Construct => drop(lives.insert(event.neuron, Life { built: tick, answers: Vec::new() })),
+            EventKind::Construct => {
+                drop(lives.insert(event.neuron, Life { built: tick, answers: Vec::new() }))
+            }
             EventKind::Cancel => drop(lives.remove(&event.neuron)),
-            EventKind::Spike => drop(lives.get_mut(&event.neuron).map(|life| life.answers.push(tick))),
+            EventKind::Spike => {
+                lives.entry(event.neuron).and_modify(|life| life.answers.push(tick));
+            }
             EventKind::Prune => {}
         }
     }

@@ -27,7 +27,8 @@ impl Roster {
         }
         let mut inputs: Vec<u32> = (0..trains.len() as u32).collect();
         inputs.retain(|&input| trains[input as usize].len() >= super::fit::MIN_HITS);
-        inputs.sort_by_key(|&input| (Reverse(trains[input as usize].len()), &trains[input as usize]));
+        inputs
+            .sort_by_key(|&input| (Reverse(trains[input as usize].len()), &trains[input as usize]));
         let left_out = inputs.len().saturating_sub(MAX_INPUTS);
         inputs.truncate(MAX_INPUTS);
         let mut places = vec![None; trains.len()];
@@ -51,7 +52,12 @@ impl<'a> Part<'a> {
         let end = (first + MAX_SPIKES).min(recording.times_ns.len());
         let ticks = clock.ticks(&recording.times_ns[first..end]);
         let span = first..first + ticks.len();
-        Self { times_ns: &recording.times_ns[span.clone()], inputs: &recording.inputs[span], ticks, roster }
+        Self {
+            times_ns: &recording.times_ns[span.clone()],
+            inputs: &recording.inputs[span],
+            ticks,
+            roster,
+        }
     }
 
     /// The roster's place of a spike's input.

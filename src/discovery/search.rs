@@ -43,7 +43,8 @@ pub fn search(trains: &Trains, progress: &Progress, share: f64) -> Result<Vec<Ca
                 // Neurons that answer the same occurrences are one candidate.
                 let is_known = |known: &Candidate| {
                     known.template.score >= draft.template.score
-                        && known.template.share_covered(&draft.template.anchors, 0, trains.length) > 0.7
+                        && known.template.share_covered(&draft.template.anchors, 0, trains.length)
+                            > 0.7
                 };
                 if grown < GROWN && !found.iter().any(is_known) {
                     grown += 1;
@@ -73,14 +74,20 @@ impl<'a> Grower<'a> {
             (2 * BINS) << level <= trains.length && 4 * sparse >= trains.by_input.len()
         };
         let coarsest = (1..20).take_while(is_useful).last().unwrap_or(0);
-        Self { fitter: Fitter::new(trains), levels: coarsest.saturating_sub(MAX_LEVELS - 1)..=coarsest, is_venturing: true }
+        Self {
+            fitter: Fitter::new(trains),
+            levels: coarsest.saturating_sub(MAX_LEVELS - 1)..=coarsest,
+            is_venturing: true,
+        }
     }
 
     fn drafts(&mut self, lives: &[Life], level: u32, start: Start) -> Vec<Candidate> {
         let tried = match start {
-Start::Answers => MAX_SCREENED,
-Start::Replay => (REPLAY_BUDGET / self.fitter.trains.by_time.len().max(1)).clamp(6, MAX_SCREENED),
-};
+            Start::Answers => MAX_SCREENED,
+            Start::Replay => {
+                (REPLAY_BUDGET / self.fitter.trains.by_time.len().max(1)).clamp(6, MAX_SCREENED)
+            }
+        };
         let draft = |life: &Life| {
             let template = match start {
                 Start::Answers => {

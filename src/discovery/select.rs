@@ -12,7 +12,12 @@ const MAX_SEARCHES: usize = 4;
 const MAX_POOL: usize = 24;
 
 /// Takes the best candidate, removes its spikes, grows the others again, and so on.
-pub fn select(trains: &Trains, mut pool: Vec<Candidate>, needed: f32, progress: &Progress) -> Result<Vec<Candidate>> {
+pub fn select(
+    trains: &Trains,
+    mut pool: Vec<Candidate>,
+    needed: f32,
+    progress: &Progress,
+) -> Result<Vec<Candidate>> {
     let mut left = trains.clone();
     let mut kept: Vec<Candidate> = Vec::new();
     for searches in 1..=MAX_SEARCHES {
@@ -20,14 +25,18 @@ pub fn select(trains: &Trains, mut pool: Vec<Candidate>, needed: f32, progress: 
         while kept.len() < MAX_PATTERNS {
             progress.check()?;
             let is_new = |candidate: &Candidate| {
-                !kept.iter().any(|old| is_part_of(&candidate.template, &old.template, trains.length))
+                !kept
+                    .iter()
+                    .any(|old| is_part_of(&candidate.template, &old.template, trains.length))
             };
             pool.retain(|candidate| candidate.template.score > needed && is_new(candidate));
             pool.sort_by(|a, b| a.template.score.total_cmp(&b.template.score));
             let Some(mut best) = pool.pop() else { break };
             pool.drain(..pool.len().saturating_sub(MAX_POOL));
             for _ in 0..MAX_PATTERNS {
-                let Some([one, other]) = split(&left, &best.template, needed, progress)? else { break };
+                let Some([one, other]) = split(&left, &best.template, needed, progress)? else {
+                    break;
+                };
                 pool.push(Candidate { template: other, ..best });
                 best.template = one;
             }
@@ -35,7 +44,8 @@ pub fn select(trains: &Trains, mut pool: Vec<Candidate>, needed: f32, progress: 
             kept.push(best);
             let mut grower = Grower::new(&left);
             pool.retain_mut(|Candidate { template, .. }| {
-                let regrown = (!progress.is_cancelled()).then(|| grower.regrow(&template.anchors, template.level));
+                let regrown = (!progress.is_cancelled())
+                    .then(|| grower.regrow(&template.anchors, template.level));
                 regrown.flatten().map(|regrown| *template = regrown).is_some()
             });
         }
@@ -54,7 +64,12 @@ fn is_part_of(piece: &Template, whole: &Template, length: i32) -> bool {
 
 /// A neuron answers its inputs in any order, so its template may blend two patterns. Gives
 /// those, if they differ and account for the spikes clearly better.
-fn split(trains: &Trains, blend: &Template, needed: f32, progress: &Progress) -> Result<Option<[Template; 2]>> {
+fn split(
+    trains: &Trains,
+    blend: &Template,
+    needed: f32,
+    progress: &Progress,
+) -> Result<Option<[Template; 2]>> {
     const TRIES: usize = 6;
     let mut grower = Grower::new(trains);
     grower.is_venturing = false;
@@ -65,13 +80,20 @@ fn split(trains: &Trains, blend: &Template, needed: f32, progress: &Progress) ->
         progress.check()?;
         let anchor = blend.anchors[(2 * attempt + 1) * blend.anchors.len() / (2 * TRIES)];
         let level = (level + attempt as u32 % 2).min(*grower.levels.end());
-        let Some(one) = grower.replay(anchor, level).map(|draft| grower.grow(draft)) else { continue };
+        let Some(one) = grower.replay(anchor, level).map(|draft| grower.grow(draft)) else {
+            continue;
+        };
         let mut others = blend.anchors.clone();
         others.retain(|&anchor| one.share_covered(&[anchor], 0, trains.length) <= 0.0);
-        if one.score <= needed || !is_part_of(&one, blend, trains.length) || 6 * others.len() < blend.anchors.len() {
+        if one.score <= needed
+            || !is_part_of(&one, blend, trains.length)
+            || 6 * others.len() < blend.anchors.len()
+        {
             continue;
         }
-        let Some(other) = Grower::new(&one.remove_from(trains)).regrow(&others, blend.level) else { continue };
+        let Some(other) = Grower::new(&one.remove_from(trains)).regrow(&others, blend.level) else {
+            continue;
+        };
         if other.score > needed && one.score + other.score > to_beat && !one.resembles(&other) {
             to_beat = one.score + other.score;
             best = Some([one, other]);

@@ -30,12 +30,17 @@ pub fn chance_score(
     share: f64,
 ) -> Result<Option<f32>> {
     let (next, highest_bits) = (AtomicU32::new(0), AtomicU32::new(0));
-    let standing = || Some(f32::from_bits(highest_bits.load(Relaxed))).filter(|&score| best_score > score_needed(score));
+    let standing = || {
+        Some(f32::from_bits(highest_bits.load(Relaxed)))
+            .filter(|&score| best_score > score_needed(score))
+    };
     let work = || {
         while let (index @ 0..SURROGATES, Some(_)) = (next.fetch_add(1, Relaxed), standing()) {
             let key = SplitMix64::seed_from_u64(seed).next_u64() ^ u64::from(index);
             let surrogate = trains.shifted(&mut Xoshiro256PlusPlus::seed_from_u64(key));
-            let Ok(found) = search(&surrogate, progress, share / f64::from(SURROGATES)) else { return };
+            let Ok(found) = search(&surrogate, progress, share / f64::from(SURROGATES)) else {
+                return;
+            };
             for candidate in found {
                 // Positive floats are in the order of their bits.
                 highest_bits.fetch_max(candidate.template.score.to_bits(), Relaxed);
@@ -45,7 +50,10 @@ pub fn chance_score(
     thread::scope(|scope| {
         for index in 1..threads.min(MAX_THREADS) {
             // This thread does the work of any that cannot start.
-            thread::Builder::new().name(format!("surrogates-{index}")).spawn_scoped(scope, work).ok();
+            thread::Builder::new()
+                .name(format!("surrogates-{index}"))
+                .spawn_scoped(scope, work)
+                .ok();
         }
         work();
     });

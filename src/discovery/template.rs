@@ -68,7 +68,7 @@ impl Template {
     }
 
     pub fn typical_width(&self) -> f32 {
-typical_width(&self.taps)
+        typical_width(&self.taps)
     }
 
     /// In nats, what it takes to say where one of its occurrences is. It is also the log odds
@@ -90,7 +90,8 @@ typical_width(&self.taps)
     /// The spikes that are left when those that it accounts for are taken away.
     pub fn remove_from(&self, trains: &Trains) -> Trains {
         let start = self.taps.iter().map(|tap| tap.start - tap.width / 2).min().unwrap_or_default();
-        let end = self.taps.iter().map(|tap| tap.start + tap.width * 3 / 2).max().unwrap_or_default();
+        let end =
+            self.taps.iter().map(|tap| tap.start + tap.width * 3 / 2).max().unwrap_or_default();
         trains.without(self.taps.iter().map(|tap| tap.input), &self.anchors, &(start..end))
     }
 
@@ -100,7 +101,8 @@ typical_width(&self.taps)
         let shared: Vec<[f32; 2]> = (self.taps.iter())
             .filter_map(|tap| Some([tap.middle() as f32, twin(tap)?.middle() as f32]))
             .collect();
-        let mean = |side: usize| shared.iter().map(|pair| pair[side]).sum::<f32>() / shared.len() as f32;
+        let mean =
+            |side: usize| shared.iter().map(|pair| pair[side]).sum::<f32>() / shared.len() as f32;
         let means = [mean(0), mean(1)];
         let moment = |a: usize, b: usize| -> f32 {
             shared.iter().map(|pair| (pair[a] - means[a]) * (pair[b] - means[b])).sum()
@@ -114,7 +116,7 @@ typical_width(&self.taps)
 
 /// The geometric mean, by score.
 pub fn typical_width(taps: &[Tap]) -> f32 {
-        let total: f32 = taps.iter().map(|tap| tap.score).sum();
-        let doublings: f32 = taps.iter().map(|tap| tap.score * tap.width.ilog2() as f32).sum();
-        libm::exp2f(doublings / total)
+    let total: f32 = taps.iter().map(|tap| tap.score).sum();
+    let doublings: f32 = taps.iter().map(|tap| tap.score * tap.width.ilog2() as f32).sum();
+    libm::exp2f(doublings / total)
 }

@@ -22,11 +22,19 @@ pub struct Searched<'a> {
 }
 
 impl Searched<'_> {
-    pub fn describe(&self, candidate: &Candidate, significance: Significance, progress: &Progress) -> Result<Pattern> {
+    pub fn describe(
+        &self,
+        candidate: &Candidate,
+        significance: Significance,
+        progress: &Progress,
+    ) -> Result<Pattern> {
         let template = &candidate.template;
         let all_hits = hits(&self.part, template, &template.anchors);
-        let mut offsets_ns: Vec<i64> =
-            template.taps.iter().map(|tap| (f64::from(tap.middle()) * self.clock.tick_ns) as i64).collect();
+        let mut offsets_ns: Vec<i64> = template
+            .taps
+            .iter()
+            .map(|tap| (f64::from(tap.middle()) * self.clock.tick_ns) as i64)
+            .collect();
         let mut delays_ns = Vec::new();
         // Ticks may be coarse, so offsets and occurrences refine each other on the exact times.
         for _ in 0..3 {
@@ -39,13 +47,16 @@ impl Searched<'_> {
                 *offset_ns = median(delays_ns.clone()).unwrap_or(*offset_ns);
             }
         }
-        let errors_ns = delays_ns.iter().zip(&offsets_ns).flat_map(|(delays_ns, offset_ns)| delays_ns.iter().map(move |delay_ns| (delay_ns - offset_ns).abs()));
+        let errors_ns = delays_ns.iter().zip(&offsets_ns).flat_map(|(delays_ns, offset_ns)| {
+            delays_ns.iter().map(move |delay_ns| (delay_ns - offset_ns).abs())
+        });
         let spread_ns = median(errors_ns.collect()).unwrap_or(0);
         let first_ns = offsets_ns.iter().min().copied().unwrap_or(0) - spread_ns;
         let last_ns = offsets_ns.iter().max().copied().unwrap_or(0) + spread_ns;
         let middle_ns = median(offsets_ns.clone()).unwrap_or(0);
 
-        let mut anchors_ns: Vec<i64> = all_hits.iter().filter_map(|hits| anchor_ns(hits, &offsets_ns)).collect();
+        let mut anchors_ns: Vec<i64> =
+            all_hits.iter().filter_map(|hits| anchor_ns(hits, &offsets_ns)).collect();
         self.add_later_anchors(template, &offsets_ns, &mut anchors_ns, progress)?;
         anchors_ns.sort_unstable();
         anchors_ns.dedup_by(|later, earlier| *later - *earlier <= (last_ns - first_ns) / 4);
@@ -63,7 +74,10 @@ impl Searched<'_> {
         let built = self.part.ticks.partition_point(|&tick| tick < candidate.built);
         Ok(Pattern {
             members,
-            occurrences_ns: anchors_ns.iter().map(|anchor_ns| anchor_ns + first_ns..anchor_ns + last_ns + 1).collect(),
+            occurrences_ns: anchors_ns
+                .iter()
+                .map(|anchor_ns| anchor_ns + first_ns..anchor_ns + last_ns + 1)
+                .collect(),
             detections_ns: anchors_ns.iter().map(|anchor_ns| anchor_ns + middle_ns).collect(),
             significance,
             built_ns: self.part.times_ns[built.min(self.part.times_ns.len() - 1)],
@@ -72,21 +86,33 @@ impl Searched<'_> {
     }
 
     /// Applies the template to the spikes after the part that was searched.
-    fn add_later_anchors(&self, template: &Template, offsets_ns: &[i64], anchors_ns: &mut Vec<i64>, progress: &Progress) -> Result<()> {
+    fn add_later_anchors(
+        &self,
+        template: &Template,
+        offsets_ns: &[i64],
+        anchors_ns: &mut Vec<i64>,
+        progress: &Progress,
+    ) -> Result<()> {
         let stretch = BINS << template.level;
         let clock = self.clock.with_longest_gap(stretch);
         let needed = template.anchor_cost(self.part.ticks.last().copied().unwrap_or(1));
         // Parts overlap, so that no occurrence is lost at a border.
         let step = |part: &Part<'_>| {
             let overlap_from = part.ticks.last().map_or(0, |last| last - stretch);
-            part.ticks.partition_point(|&tick| tick < overlap_from).max(part.ticks.len().div_ceil(2))
+            part.ticks
+                .partition_point(|&tick| tick < overlap_from)
+                .max(part.ticks.len().div_ceil(2))
         };
         let (mut first, mut end) = (step(&self.part), self.part.ticks.len());
         while end < self.recording.times_ns.len() {
             progress.check()?;
             let part = Part::new(self.recording, first, &clock, self.roster);
             let anchors = matching::occurrences(&part.trains(), template, needed, 0);
-            anchors_ns.extend(hits(&part, template, &anchors).iter().filter_map(|hits| anchor_ns(hits, offsets_ns)));
+            anchors_ns.extend(
+                hits(&part, template, &anchors)
+                    .iter()
+                    .filter_map(|hits| anchor_ns(hits, offsets_ns)),
+            );
             (first, end) = (first + step(&part), first + part.ticks.len());
         }
         Ok(())
@@ -106,7 +132,8 @@ fn hits(part: &Part<'_>, template: &Template, anchors: &[i32]) -> Vec<Hits> {
             let into_window = part.ticks[spike] - anchor - taps[index].start;
             (0..taps[index].width).contains(&into_window).then(|| (index, part.times_ns[spike]))
         };
-        let mut hits: Hits = (first_at(anchor + start)..first_at(anchor + end)).filter_map(hit).collect();
+        let mut hits: Hits =
+            (first_at(anchor + start)..first_at(anchor + end)).filter_map(hit).collect();
         hits.sort_unstable();
         hits.dedup_by_key(|hit| hit.0);
         hits

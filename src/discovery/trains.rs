@@ -48,14 +48,20 @@ impl Trains {
     pub fn shifted(&self, random: &mut impl Rng) -> Self {
         let shift = |train: &Vec<i32>| {
             let shift = (random.next_u64() % self.length as u64) as i32;
-            let (early, late) = train.split_at(train.partition_point(|&tick| tick + shift < self.length));
+            let (early, late) =
+                train.split_at(train.partition_point(|&tick| tick + shift < self.length));
             late.iter().chain(early).map(|&tick| (tick + shift) % self.length).collect()
         };
         Self::new(self.by_input.iter().map(shift).collect(), self.length)
     }
 
     /// Leaves out these inputs' spikes within `span` of each of the sorted `anchors`.
-    pub fn without(&self, inputs: impl Iterator<Item = u32>, anchors: &[i32], span: &Range<i32>) -> Self {
+    pub fn without(
+        &self,
+        inputs: impl Iterator<Item = u32>,
+        anchors: &[i32],
+        span: &Range<i32>,
+    ) -> Self {
         let mut by_input = self.by_input.clone();
         for input in inputs {
             by_input[input as usize].retain(|&tick| !is_covered(tick, anchors, span));
@@ -82,7 +88,8 @@ fn chances(train: &[i32], length: i32) -> [f32; WIDTHS] {
         previous = tick;
     }
     std::array::from_fn(|size| {
-        let filled = sums[..size].iter().sum::<i64>() + (counts[size..].iter().sum::<i64>() << size);
+        let filled =
+            sums[..size].iter().sum::<i64>() + (counts[size..].iter().sum::<i64>() << size);
         filled as f32 / length as f32
     })
 }

@@ -34,7 +34,8 @@ fn densest(taps: &[Tap]) -> Range<usize> {
     let mut run = 0..taps.len();
     for _ in 0..8 {
         let body = &taps[run.clone()];
-        let length = (body[body.len() - 1].middle() - body[0].middle()) as f32 + typical_width(body);
+        let length =
+            (body[body.len() - 1].middle() - body[0].middle()) as f32 + typical_width(body);
         let cost_per_tick = RATE * body.iter().map(|tap| tap.score).sum::<f32>() / length;
         let (mut best, mut first, mut sum) = (0.0, 0, 0.0);
         for (index, tap) in taps.iter().enumerate() {

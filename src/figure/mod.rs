@@ -7,6 +7,7 @@ mod page;
 mod palette;
 mod png;
 mod raster;
+mod sorted;
 mod svg;
 pub mod tables;
 #[cfg(test)]
@@ -20,6 +21,7 @@ pub use latency::LatencyGrid;
 pub use palette::{Ink, heat};
 pub use png::{MAX_PNG_SIDE, rasterise};
 pub use raster::{OutputRaster, RasterStyle, RowOrder, add_bands, pattern_label};
+pub use sorted::sorted_raster;
 
 use crate::error::Result;
 use crate::files;

@@ -25,6 +25,7 @@ use fearless_simd::Level;
 
 pub use event::{Event, EventKind};
 pub use population::Neuron;
+pub use rules::K;
 pub use saved::SavedNetwork;
 
 use crate::preset::Settings;

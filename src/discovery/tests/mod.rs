@@ -1,2 +1,1 @@
 mod synthetic;
-mod scratch;

@@ -106,7 +106,9 @@ impl Recipe {
         let common = random.order(self.neurons);
         let members: Vec<Vec<u32>> = (0..self.sequences)
             .map(|_| match self.shares_members {
-                true => random.order(self.members).iter().map(|&place| common[place as usize]).collect(),
+                true => {
+                    random.order(self.members).iter().map(|&place| common[place as usize]).collect()
+                }
                 false => random.order(self.neurons)[..self.members].to_vec(),
             })
             .collect();
@@ -123,7 +125,8 @@ impl Recipe {
             let length_s = self.length_s * libm::pow(self.warp, 2.0 * random.share() - 1.0);
             occurrences_ns[sequence].push(from_seconds(start_s)..from_seconds(start_s + length_s));
             for (place, &neuron) in members[sequence].iter().enumerate() {
-                let phase = place as f64 / (self.members - 1) as f64 + self.jitter_share * random.normal();
+                let phase =
+                    place as f64 / (self.members - 1) as f64 + self.jitter_share * random.normal();
                 if random.share() > self.dropped_share {
                     spikes.push((start_s + phase * length_s, neuron));
                 }

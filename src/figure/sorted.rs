@@ -1,0 +1,182 @@
+//! A recording's spikes with the neurons sorted by pattern, so that sequences show as diagonals.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::{Axis, Chart, EDGES, Figure, Glyph, Ink, Shape};
+use crate::discovery::{Findings, Pattern};
+use crate::input::{PatternId, Recording};
+use crate::time::{self, seconds};
+
+/// Of more spikes than this in one chart, every nth is drawn.
+const MAX_MARKS: usize = 40_000;
+/// A close view is at most this many times as long as the longest pattern.
+const CLOSE_LENGTHS: i64 = 24;
+const SIDE_BY_SIDE: usize = 8;
+const MAX_BANDS: usize = 300;
+
+struct Sorting<'a> {
+    /// Every input once, from the top row down, with the pattern that it goes with.
+    rows: Vec<(u32, Option<PatternId>)>,
+    patterns: &'a [Pattern],
+}
+
+/// A close view, the whole recording, and some occurrences of each pattern side by side.
+pub fn sorted_raster(recording: &Recording, findings: &Findings, provenance: String) -> Figure {
+    let sorting = &Sorting { rows: findings.input_order(), patterns: &findings.patterns };
+    let whole_ns = recording.start_ns()..recording.end_ns();
+    let close_ns = close_span_ns(recording, sorting)
+        .filter(|close_ns| close_ns.end - close_ns.start < (whole_ns.end - whole_ns.start) / 2);
+    let members = sorting.rows.iter().take_while(|row| row.1.is_some()).count();
+    let mut charts = Vec::new();
+    charts.extend(close_ns.map(|span_ns| {
+        stretch("The patterns' members, close up", recording, sorting, members, span_ns)
+    }));
+    charts.extend(
+        (0..)
+            .map(PatternId)
+            .zip(sorting.patterns)
+            .map(|(id, pattern)| side_by_side(recording, id, pattern)),
+    );
+    let title = match sorting.patterns.len() {
+        0 => "The whole recording, in which no pattern was found",
+        _ => "The whole recording",
+    };
+    let place = if members > 0 && charts.len() > sorting.patterns.len() { charts.len() } else { 0 };
+    charts.insert(place, stretch(title, recording, sorting, sorting.rows.len(), whole_ns));
+    let mut figure = Figure::panels(provenance, 1, charts);
+    figure.size[0] = 1100.0;
+    figure
+}
+
+/// The stretch that shows the most patterns, and then the most occurrences.
+fn close_span_ns(recording: &Recording, sorting: &Sorting<'_>) -> Option<Range<i64>> {
+    const MAX_STARTS: usize = 500;
+    let all = || sorting.patterns.iter().flat_map(|p| p.occurrences_ns.iter().take(MAX_STARTS));
+    let longest_ns = all().map(|span| span.end - span.start).max()?;
+    let uncrowded_ns = time::from_seconds(MAX_MARKS as f64 / recording.total_rate_hz());
+    let length_ns = longest_ns
+        .saturating_mul(CLOSE_LENGTHS)
+        .min(uncrowded_ns.max(longest_ns.saturating_mul(6)))
+        .min(time::MAX_NS);
+    let shown = |start_ns: &i64| {
+        let counts = sorting.patterns.iter().map(|pattern| {
+            let first = pattern.occurrences_ns.partition_point(|span| span.start < *start_ns);
+            pattern.occurrences_ns[first..].partition_point(|span| span.end < start_ns + length_ns)
+        });
+        let (patterns, count) =
+            counts.fold((0, 0), |sums, count| (sums.0 + count.min(2), sums.1 + count));
+        (patterns, count, std::cmp::Reverse(*start_ns))
+    };
+    let start_ns = all().map(|span| span.start - longest_ns / 2).max_by_key(shown)?;
+    Some(start_ns..start_ns + length_ns)
+}
+
+/// The first `rows` rows. A member's spike has its pattern's colour during an occurrence.
+fn stretch(
+    title: &str,
+    recording: &Recording,
+    sorting: &Sorting<'_>,
+    rows: usize,
+    span_ns: Range<i64>,
+) -> Chart {
+    let inputs: Vec<u32> = sorting.rows[..rows].iter().map(|row| row.0).collect();
+    let mut chart = Chart::new(title, Axis::time(&span_ns), neuron_axis(recording, &inputs));
+    for (id, pattern) in (0..).map(PatternId).zip(sorting.patterns) {
+        let shown = pattern
+            .occurrences_ns
+            .iter()
+            .filter(|span| span.end > span_ns.start && span.start < span_ns.end);
+        let boxes: Vec<_> = shown
+            .map(|span| [seconds(span.start), seconds(span.end), EDGES[0], EDGES[1]])
+            .collect();
+        if boxes.len() <= MAX_BANDS {
+            chart.add("", Ink::Pattern(id), 0.1, Shape::Boxes(boxes));
+        }
+    }
+    let row_of = rows_by_input(recording, &inputs);
+    let spikes = spikes_in(recording, &span_ns);
+    let stride = spikes.len().div_ceil(3 * MAX_MARKS).max(1);
+    let mut marks: BTreeMap<Ink, Vec<[f64; 2]>> = BTreeMap::new();
+    for spike in spikes.step_by(stride) {
+        let Some(row) = row_of[recording.inputs[spike] as usize] else { continue };
+        let time_ns = recording.times_ns[spike];
+        let is_occurring = |id: &PatternId| {
+            let spans_ns = &sorting.patterns[id.0 as usize].occurrences_ns;
+            let next = spans_ns.get(spans_ns.partition_point(|span| span.end <= time_ns));
+            next.is_some_and(|span| span.contains(&time_ns))
+        };
+        let ink = Ink::of(sorting.rows[row].1.filter(is_occurring));
+        marks.entry(ink).or_default().push([seconds(time_ns), row as f64]);
+    }
+    if stride > 1 {
+        chart.title += &format!(" (one spike in {stride})");
+    }
+    let size = mark_size(marks.values().map(Vec::len).sum());
+    for (ink, points) in marks {
+        let (name, opacity, size) = match ink {
+            Ink::Pattern(id) => (format!("pattern {}", id.0 + 1), 1.0, size),
+            _ => ("other spikes".to_owned(), 0.6, 0.75 * size),
+        };
+        chart.add(name, ink, opacity, Shape::marks(Glyph::Dot, size, points));
+    }
+    chart
+}
+
+/// Occurrences from all over the recording, each with half its length before and after it.
+fn side_by_side(recording: &Recording, id: PatternId, pattern: &Pattern) -> Chart {
+    let members: Vec<u32> = pattern.members.iter().map(|member| member.input).collect();
+    let (count, row_of) = (pattern.occurrences_ns.len(), rows_by_input(recording, &members));
+    let shown = count.min(SIDE_BY_SIDE);
+    let (mut points, mut starts, mut borders, mut length_ns) =
+        (Vec::new(), Vec::new(), Vec::new(), 0);
+    for place in 0..shown {
+        let span = &pattern.occurrences_ns[(2 * place + 1) * count / (2 * shown)];
+        length_ns = span.end - span.start;
+        let from_ns = span.start - length_ns / 2;
+        for spike in spikes_in(recording, &(from_ns..from_ns + 2 * length_ns)) {
+            let x = place as f64
+                + (recording.times_ns[spike] - from_ns) as f64 / (2 * length_ns) as f64;
+            points.extend(row_of[recording.inputs[spike] as usize].map(|row| [x, row as f64]));
+        }
+        let decimals = (1.0 - seconds(length_ns).log10()).clamp(1.0, 6.0) as usize;
+        starts.push((place as f64 + 0.25, format!("{:.decimals$}", seconds(span.start))));
+        borders.push([place as f64 + 1.0, place as f64 + 1.0, EDGES[0], EDGES[1]]);
+    }
+    let title = format!(
+        "Pattern {}: {shown} of its {count} occurrences, with every spike of its {} members",
+        id.0 + 1,
+        pattern.members.len()
+    );
+    let x_title =
+        format!("Start of the occurrence (s); each box is {:.3} s wide", 2.0 * seconds(length_ns));
+    let x = Axis::named(x_title, [0.0, shown as f64], starts);
+    let mut chart = Chart::new(title, x, neuron_axis(recording, &members));
+    chart.add("", Ink::Faint, 0.7, Shape::Strokes { width: 1.0, ends: borders });
+    chart.add("", Ink::Pattern(id), 1.0, Shape::marks(Glyph::Dot, mark_size(points.len()), points));
+    chart
+}
+
+fn neuron_axis(recording: &Recording, inputs: &[u32]) -> Axis {
+    let name = |&input: &u32| recording.names[input as usize].chars().take(20).collect();
+    let names = inputs.iter().map(name).enumerate().map(|(row, name)| (row as f64, name));
+    let margin = 0.5 + inputs.len() as f64 / 100.0;
+    Axis::named("Neuron", [inputs.len() as f64 - 1.0 + margin, -margin], names.collect())
+}
+
+fn rows_by_input(recording: &Recording, inputs: &[u32]) -> Vec<Option<usize>> {
+    let mut rows = vec![None; recording.names.len()];
+    inputs.iter().enumerate().for_each(|(row, &input)| rows[input as usize] = Some(row));
+    rows
+}
+
+fn spikes_in(recording: &Recording, span_ns: &Range<i64>) -> Range<usize> {
+    let first_at =
+        |limit_ns: i64| recording.times_ns.partition_point(|&time_ns| time_ns < limit_ns);
+    first_at(span_ns.start)..first_at(span_ns.end)
+}
+
+/// The more marks, the smaller, so that they cover a similar share of any chart.
+fn mark_size(marks: usize) -> f32 {
+    (170.0 / (marks as f32).sqrt()).clamp(0.8, 4.0)
+}

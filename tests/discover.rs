@@ -1,0 +1,1 @@
+//! `firstsight discover`, through the binary.
