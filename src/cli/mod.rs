@@ -3,6 +3,7 @@
 mod console;
 mod discover;
 mod experiments;
+mod inspect;
 mod options;
 mod report;
 mod run;
@@ -42,6 +43,8 @@ enum Command {
     Report(report::Arguments),
     /// Finds the repeating patterns in a spike file
     Discover(discover::Arguments),
+    /// How a spike file is read
+    Inspect(inspect::Arguments),
 }
 
 /// The `firstsight` command, on this process's arguments.
@@ -64,6 +67,7 @@ fn dispatch(line: CommandLine) -> Result<()> {
         Some(Command::Reproduce(arguments)) => experiments::reproduce(&arguments),
         Some(Command::Report(arguments)) => report::run(&arguments),
         Some(Command::Discover(arguments)) => discover::run(&arguments),
+        Some(Command::Inspect(arguments)) => inspect::run(&arguments),
         None => window::run(line.window),
     }
 }

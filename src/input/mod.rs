@@ -2,6 +2,7 @@
 
 mod generator;
 mod labels;
+mod read;
 mod recording;
 mod segment;
 
@@ -9,7 +10,8 @@ use std::sync::Arc;
 
 pub use generator::{Generator, GeneratorPosition, random_weights};
 pub use labels::Labels;
-pub use recording::Recording;
+pub use read::{ReadFailure, Reading};
+pub use recording::{Rates, Recording};
 pub use segment::{Occurrence, PatternId, Segment, Spike};
 
 use crate::error::Result;

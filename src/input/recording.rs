@@ -1,11 +1,10 @@
 //! Spikes from a file, held in memory.
 
-use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use super::{Segment, Spike};
+use super::{ReadFailure, Reading, Segment, Spike, read};
 use crate::checksum::Checksum;
-use crate::error::{Error, Result, excerpt};
+use crate::error::Result;
 use crate::preset::ReadOptions;
 use crate::time::{self, SECOND};
 
@@ -20,6 +19,20 @@ pub struct Recording {
     pub names: Vec<String>,
     /// What the user should know about how it was read.
     pub warnings: Vec<String>,
+    pub reading: Reading,
+}
+
+/// A recording's counts, and its rates over the time that it plays for.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+pub struct Rates {
+    pub spikes: usize,
+    pub neurons: usize,
+    pub duration_s: f64,
+    /// Of all neurons together. The other rates are of single neurons.
+    pub total_hz: f64,
+    pub min_hz: f64,
+    pub median_hz: f64,
+    pub max_hz: f64,
 }
 
 impl Recording {
@@ -36,33 +49,45 @@ impl Recording {
                 .collect(),
             names: ids.iter().map(u32::to_string).collect(),
             warnings: Vec::new(),
+            reading: Reading::default(),
         }
     }
 
-    /// Reads `time_s,neuron`, plain or gzipped.
-    pub fn read(path: &Path, _options: &ReadOptions) -> Result<Self> {
-        let failed = |error| Error::reading(path, &error);
-        let mut file = BufReader::new(std::fs::File::open(path).map_err(failed)?);
-        let reader: Box<dyn Read> = if file.fill_buf().map_err(failed)?.starts_with(&[0x1f, 0x8b]) {
-            Box::new(flate2::bufread::MultiGzDecoder::new(file))
-        } else {
-            Box::new(file)
-        };
-        let mut spikes = Vec::new();
-        for (index, line) in BufReader::new(reader).lines().enumerate().skip(1) {
-            let line = line.map_err(failed)?;
-            let spike = line.split_once(',').and_then(|(time_s, id)| {
-                Some((time::parse_seconds(time_s)?, id.trim().parse().ok()?))
-            });
-            spikes.push(spike.ok_or_else(|| {
-                let cause = format!("`{}` is not a spike", excerpt(&line));
-                Error::new(cause, "Write time_s,neuron").at_line(path, index + 1)
-            })?);
+    /// Reads a spike file or folder in any known format.
+    pub fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
+        Self::attempt(path, options).map_err(|failure| failure.error)
+    }
+
+    /// As [`Recording::read`], but a failure also tells what was found up to then.
+    pub fn attempt(
+        path: &Path,
+        options: &ReadOptions,
+    ) -> std::result::Result<Self, Box<ReadFailure>> {
+        read::recording(path, options)
+    }
+
+    /// For each input, its number of spikes.
+    pub fn spike_counts(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.names.len()];
+        self.inputs.iter().for_each(|&input| counts[input as usize] += 1);
+        counts
+    }
+
+    pub fn rates(&self) -> Rates {
+        let duration_s = time::seconds(self.end_ns() - self.start_ns());
+        let mut counts = self.spike_counts();
+        counts.sort_unstable();
+        let rate_hz = |rank: usize| counts.get(rank).map_or(0.0, |&n| n as f64 / duration_s);
+        let last = counts.len().saturating_sub(1);
+        Rates {
+            spikes: self.times_ns.len(),
+            neurons: counts.len(),
+            duration_s,
+            total_hz: self.total_rate_hz(),
+            min_hz: rate_hz(0),
+            median_hz: rate_hz(last / 2).midpoint(rate_hz(counts.len() / 2)),
+            max_hz: rate_hz(last),
         }
-        if spikes.is_empty() {
-            return Err(Error::new("there are no spikes", "Choose another file").in_file(path));
-        }
-        Ok(Self::from_spikes(spikes))
     }
 
     pub fn first_ns(&self) -> i64 {

@@ -18,7 +18,7 @@ pub use change::{Action, Change};
 pub use learned::{Learned, LearnedNeuron};
 pub use parameter::{Effect, Kind, NONE, Parameter};
 pub use read::{Document, parse_seed};
-pub use recording::{ReadOptions, RecordingFile, TimeUnit};
+pub use recording::{Layout, ReadOptions, RecordingFile, Separator, TimeUnit};
 pub use settings::{InputSettings, PARAMETERS, ScoringSettings, Settings, Trigger};
 
 use crate::checksum::Checksum;

@@ -1,0 +1,113 @@
+//! `firstsight inspect`: how a spike file is read.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::console;
+use crate::error::{Result, excerpt};
+use crate::input::{Rates, Reading, Recording};
+use crate::preset::ReadOptions;
+use crate::time;
+
+const SHOWN_IDS: usize = 8;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A spike file, or a Kilosort/Phy or NEST folder
+    file: PathBuf,
+    /// Prints the result as one line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let recording = Recording::attempt(&arguments.file, &arguments.read).map_err(|failure| {
+        // The columns help in choosing the flags that the error may ask for.
+        if !failure.reading.sample_rows.is_empty() && !arguments.json {
+            console::tell(format_args!("{}\n", sample(&failure.reading)));
+        }
+        failure.error
+    })?;
+    recording.warnings.iter().for_each(|warning| console::tell(format_args!("warning: {warning}")));
+    if arguments.json {
+        console::print_json(&as_json(&recording))
+    } else {
+        console::print(format_args!("{}\n\n{}", describe(&recording), sample(&recording.reading)))
+    }
+}
+
+fn as_json(recording: &Recording) -> serde_json::Value {
+    let (reading, rates) = (&recording.reading, recording.rates());
+    let column = |column: Option<usize>| column.and_then(|column| reading.columns.get(column));
+    let unit = reading.unit.as_ref();
+    json!({
+        "spikes": rates.spikes,
+        "neurons": rates.neurons,
+        "first_s": time::seconds(recording.first_ns()),
+        "last_s": time::seconds(recording.last_ns()),
+        "format": reading.format.name(),
+        "files": reading.files.iter().map(|file| file.to_string_lossy()).collect::<Vec<_>>(),
+        "columns": reading.columns,
+        "time_column": column(reading.time_column),
+        "id_column": column(reading.id_column),
+        "population_column": column(reading.population_column),
+        "unit": unit.map(|unit| unit.clock.to_string()),
+        "unit_reason": unit.map(|unit| &unit.reason),
+        "unit_assumed": unit.map(|unit| unit.is_assumed),
+        "total_rate_hz": rates.total_hz,
+        "neuron_rate_hz": {"min": rates.min_hz, "median": rates.median_hz, "max": rates.max_hz},
+        "ids": recording.names,
+        "warnings": recording.warnings,
+    })
+}
+
+fn describe(recording: &Recording) -> String {
+    let reading = &recording.reading;
+    let Rates { spikes, neurons, total_hz, min_hz, median_hz, max_hz, .. } = recording.rates();
+    let mut format = reading.format.name().to_owned();
+    if let (Some(separator), Some(encoding)) = (reading.separator, reading.encoding) {
+        format += &format!(", separated by {}, in {encoding}", separator.name());
+    }
+    let mut ids: Vec<String> =
+        recording.names.iter().take(SHOWN_IDS).map(|id| excerpt(id)).collect();
+    ids.extend((neurons > SHOWN_IDS).then(|| "…".to_owned()));
+    let (first_s, last_s) =
+        (time::seconds(recording.first_ns()), time::seconds(recording.last_ns()));
+    let [total, min, median, max] = [total_hz, min_hz, median_hz, max_hz].map(three_digits);
+    let mut facts: Vec<_> =
+        reading.files.iter().map(|file| ("file", file.display().to_string())).collect();
+    facts.push(("format", format));
+    facts.extend(
+        reading.unit.iter().map(|unit| ("unit", format!("{}. {}", unit.clock, unit.reason))),
+    );
+    facts.extend([
+        ("spikes", format!("{spikes}, from {first_s} s to {last_s} s")),
+        ("neurons", format!("{neurons}: {}", ids.join(", "))),
+        (
+            "rate",
+            format!("{total} Hz in all; {min} to {max} Hz for each neuron, median {median} Hz"),
+        ),
+    ]);
+    let lines: Vec<String> = facts.iter().map(|(name, fact)| format!("{name:<9}{fact}")).collect();
+    lines.join("\n")
+}
+
+fn three_digits(value: f64) -> String {
+    let decimals = (2.0 - value.log10().floor()).clamp(0.0, 9.0) as usize;
+    format!("{value:.decimals$}")
+}
+
+/// The first rows under their columns' names and roles.
+fn sample(reading: &Reading) -> String {
+    let columns: Vec<usize> = (0..reading.columns.len()).collect();
+    let role =
+        |&column: &usize| reading.role(column).map_or(String::new(), |role| format!("[{role}]"));
+    let roles: Vec<String> = columns.iter().map(role).collect();
+    let mut rows = vec![reading.columns.clone()];
+    rows.extend(roles.iter().any(|role| !role.is_empty()).then_some(roles));
+    rows.extend_from_slice(&reading.sample_rows);
+    console::table(&rows, &columns)
+}

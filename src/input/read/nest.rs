@@ -1,0 +1,66 @@
+//! NEST writes a file for each thread of a recorder: `LABEL-RECORDER-THREAD.dat`, or `.gdf`.
+
+use std::path::{Path, PathBuf};
+
+use super::{Import, file_name, files_in};
+use crate::error::{Error, Result};
+
+/// The name without its thread, which the files of one recorder share, and the thread.
+fn split_name(path: &Path) -> Option<(String, usize)> {
+    let name = file_name(path);
+    let (recorder, rest) = name.rsplit_once('-')?;
+    let (thread, extension) = rest.split_once('.')?;
+    let extension = extension.to_lowercase();
+    recorder.rsplit_once('-')?.1.parse::<u64>().ok()?;
+    let is_nest = ["dat", "gdf"].contains(&extension.trim_end_matches(".gz"));
+    is_nest.then_some((format!("{recorder}-*.{extension}"), thread.parse().ok()?))
+}
+
+/// The files to read with this one. Tells the user of them.
+pub fn other_files(path: &Path, import: &mut Import<'_>) -> Result<Vec<PathBuf>> {
+    let Some((recorder, own_thread)) = split_name(path).filter(|_| !import.options.single_file)
+    else {
+        return Ok(Vec::new());
+    };
+    let (mut others, mut last_thread) = (Vec::new(), own_thread);
+    for file in files_in(path.parent().unwrap_or(path))? {
+        if let Some((_, thread)) =
+            split_name(&file).filter(|it| it.0 == recorder && it.1 != own_thread)
+        {
+            last_thread = last_thread.max(thread);
+            others.push(file);
+        }
+    }
+    let count = others.len() + 1;
+    if count > 1 {
+        import.warn(format!(
+            "The {count} files of the NEST recorder {recorder} are read together. \
+             --single-file reads only the one named."
+        ));
+    }
+    if last_thread >= count {
+        import.warn(format!(
+            "The files {recorder} are numbered from 0 to {last_thread} or more, but this folder \
+             has only {count}, so some neurons may be missing."
+        ));
+    }
+    Ok(others)
+}
+
+/// A file of the only recorder in a folder.
+pub fn file_in(folder: &Path) -> Result<PathBuf> {
+    let files = files_in(folder)?;
+    let mut named = files.iter().filter_map(|file| Some((file, split_name(file)?.0)));
+    let Some((first, recorder)) = named.next() else {
+        let cause =
+            "the folder holds neither Kilosort's spike_times.npy nor a NEST recorder's files";
+        return Err(Error::new(cause, "Name a spike file inside it"));
+    };
+    match named.find(|(_, other)| *other != recorder) {
+        None => Ok(first.clone()),
+        Some((_, other)) => Err(Error::new(
+            format_args!("the folder holds several NEST recorders, such as {recorder} and {other}"),
+            "Name any one file of the recorder that you want",
+        )),
+    }
+}
