@@ -54,6 +54,8 @@ impl Export {
     }
 }
 
+type Writer = Box<dyn FnOnce(&Path) -> Result<()> + Send>;
+
 /// All that a plot is made from.
 struct Scene {
     run: Run,
@@ -70,7 +72,7 @@ struct Scene {
 impl App {
     pub(super) fn export(&mut self, export: Export, path: PathBuf) -> Result<()> {
         let (run, now_ns) = (self.session.run.clone(), self.session.now_ns);
-        let write: Box<dyn FnOnce(&Path) -> Result<()> + Send> = match export {
+        let write: Writer = match export {
             Export::Preset => Box::new(move |path| run.preset.save(path)),
             Export::Snapshot => Box::new(move |path| run.save_snapshot(path, now_ns)),
             Export::Plot { plot, format, is_whole_run } => {

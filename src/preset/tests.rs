@@ -160,3 +160,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_manual_lists_every_key_and_its_example_opens() -> Result<()> {
+    let manual = include_str!("../../docs/presets.md");
+    for parameter in PARAMETERS {
+        let row = manual.lines().find(|row| row.starts_with(&format!("| `{}`", parameter.key)));
+        assert!(row.is_some_and(|row| row.contains(parameter.help)), "{}", parameter.key);
+    }
+    let example = manual.split("```").nth(1).unwrap().trim_start_matches("ron");
+    assert_eq!(parse(example)?.changes.len(), 3);
+    Ok(())
+}

@@ -1,1 +1,156 @@
+//! The window, driven by its accessible names and its keys as a user would drive it.
 
+mod files;
+mod rewind;
+mod sliders;
+mod views;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use egui::{Key, Modifiers};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+
+use super::App;
+use super::export::Export;
+use super::message::Message;
+use crate::input::Input;
+use crate::simulation::Setup;
+use crate::testing::wait_until;
+use crate::{Event, EventKind, Preset, time};
+
+struct Window(Harness<'static, Option<App>>);
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
+impl Window {
+    /// Paused at the start, so that what a test does happens at a known time.
+    fn paused(preset: Preset) -> Self {
+        Self::launch(preset, None, |app| app.session.set_playing(false))
+    }
+
+    fn launch(preset: Preset, home: Option<&Path>, prepare: fn(&mut App)) -> Self {
+        let (setup, home) =
+            (Setup::new(preset, Input::Generated).unwrap(), home.map(Path::to_owned));
+        let frame = move |ui: &mut egui::Ui, app: &mut Option<App>| match app {
+            Some(app) => {
+                app.logic(&ui.ctx().clone());
+                app.ui(ui);
+            }
+            // Fonts that are installed in one frame can be used in the next.
+            None => prepare(app.insert(App::new(ui.ctx(), setup.clone(), home.clone()))),
+        };
+        let builder = Harness::builder().with_size([1280.0, 720.0]).with_max_steps(u64::MAX);
+        let mut window = Self(builder.build_ui_state(frame, None));
+        window.settle();
+        window
+    }
+
+    fn app(&self) -> &App {
+        self.0.state().as_ref().unwrap()
+    }
+
+    fn app_mut(&mut self) -> &mut App {
+        self.0.state_mut().as_mut().unwrap()
+    }
+
+    #[track_caller]
+    fn wait_until(&mut self, is_done: impl Fn(&Self) -> bool) {
+        wait_until(|| {
+            self.0.step();
+            is_done(self)
+        });
+        self.0.run_steps(2);
+    }
+
+    /// Waits for every thread to finish what it has been asked.
+    fn settle(&mut self) {
+        self.0.run_steps(2);
+        self.wait_until(|window| {
+            let App { session, opening, writing, revealing, discovering, .. } = window.app();
+            (session.is_settled() || session.failure.is_some())
+                && !(session.is_comparing() || session.is_replaying())
+                && (opening.is_none() && writing.is_empty() && revealing.is_none())
+                && discovering.share_done().is_none()
+        });
+    }
+
+    fn send(&mut self, message: Message) {
+        let ctx = self.0.ctx.clone();
+        self.app_mut().update(&ctx, message);
+        self.settle();
+    }
+
+    fn run_to(&mut self, time_s: f64) {
+        self.send(Message::RunTo(time::from_seconds(time_s)));
+    }
+
+    #[track_caller]
+    fn click(&mut self, name: &str) {
+        self.0.get_by_label(name).click();
+        self.settle();
+    }
+
+    /// Clicks at these shares of its width and height.
+    #[track_caller]
+    fn click_in(&mut self, role: egui::Role, name: &str, shares: [f32; 2]) {
+        let area = self.0.get_by_role_and_label(role, name).rect();
+        self.click_at(area.lerp_inside(shares));
+    }
+
+    fn click_at(&mut self, pos: egui::Pos2) {
+        self.0.event(egui::Event::PointerMoved(pos));
+        for pressed in [true, false] {
+            let (button, modifiers) = (egui::PointerButton::Primary, Modifiers::NONE);
+            self.0.event(egui::Event::PointerButton { pos, button, pressed, modifiers });
+        }
+        self.settle();
+    }
+
+    #[track_caller]
+    fn type_in(&mut self, name: &str, text: &str) {
+        self.0.get_by_label(name).focus();
+        self.0.run_steps(2);
+        self.0.key_press_modifiers(Modifiers::COMMAND, Key::A);
+        self.0.event(egui::Event::Text(text.to_owned()));
+        self.press(Key::Enter);
+    }
+
+    fn press(&mut self, key: Key) {
+        self.press_with(Modifiers::NONE, key);
+    }
+
+    fn press_with(&mut self, modifiers: Modifiers, key: Key) {
+        self.0.key_press_modifiers(modifiers, key);
+        self.settle();
+    }
+
+    fn drop_file(&mut self, path: &Path) {
+        self.0.input_mut().dropped_files.push(Arc::new(Dropped(path.to_owned())));
+        self.settle();
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.0.query_all_by_label_contains(text).next().is_some()
+    }
+
+    fn events(&self) -> Vec<Event> {
+        self.app().session.run.history.events(i64::MIN..i64::MAX).to_vec()
+    }
+
+    fn count(&self, kind: EventKind) -> usize {
+        self.events().iter().filter(|event| event.kind == kind).count()
+    }
+}

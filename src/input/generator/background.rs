@@ -128,6 +128,7 @@ impl Background {
         let kick_scale = limits.slope_step / (1_u32 << 31) as f32;
         let mut rng = VectorRng::new(simd, seeder);
         let lane_numbers = u32x16::from_fn(simd, |lane| lane as u32);
+        let one = u32x16::splat(simd, 1);
         scratch.len = 0;
         for (vector, &heard) in heard.iter().enumerate() {
             let lanes = vector * LANES..(vector + 1) * LANES;
@@ -136,7 +137,7 @@ impl Background {
             let mut certain_step = u32x16::from_slice(simd, &self.patience[lanes.clone()]);
             for first_step in (0..settings.segment_ms).step_by(STEPS_AT_ONCE as usize) {
                 let mut spiking_steps = u32x16::splat(simd, 0);
-                let mut step_bit = u32x16::splat(simd, 1);
+                let mut step_bit = one;
                 let mut step = u32x16::splat(simd, first_step);
                 for _ in 0..STEPS_AT_ONCE.min(settings.segment_ms - first_step) {
                     // Each half of a random word is one draw, centred in its interval.
@@ -149,7 +150,7 @@ impl Background {
                     certain_step = spiking.select(step + settings.max_silence_ms, certain_step);
                     spiking_steps = spiking.select(spiking_steps | step_bit, spiking_steps);
                     step_bit += step_bit;
-                    step += 1;
+                    step += one;
                 }
                 let inputs = lane_numbers + lanes.start as u32;
                 let heard = mask32x16::from_bitmask(simd, heard.into());

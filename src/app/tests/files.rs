@@ -1,0 +1,136 @@
+use std::fs;
+use std::path::Path;
+
+use egui::{Key, ThemePreference};
+
+use super::{Export, Message, Window};
+use crate::app::App;
+use crate::app::export::Format;
+use crate::app::preferences::Preferences;
+use crate::app::view::Plot;
+use crate::testing::{folder, small_preset};
+use crate::time::SECOND;
+
+fn at_home(home: &Path) -> Window {
+    Window::launch(small_preset("dense", ""), Some(home), |app: &mut App| {
+        app.tour = None;
+        app.session.set_playing(false);
+    })
+}
+
+#[test]
+fn a_bad_file_is_explained_and_leaves_the_run_alone() {
+    let (mut window, folder) = (Window::paused(small_preset("dense", "")), folder());
+    window.run_to(1.0);
+    let before = window.events();
+    let snapshot = folder.path().join("whole.ron");
+    window.send(Message::Export(Export::Snapshot, snapshot.clone()));
+    let whole = fs::read_to_string(snapshot).unwrap();
+    let cases = [
+        ("typo.ron", "(\n  neuron: (treshold: 5),\n)", "neuron.threshold"),
+        ("newer.ron", "(version: 99)", "newer"),
+        ("cut.ron", &whole[..whole.len() / 2], "cut.ron"),
+        ("empty.csv", "", "empty.csv"),
+    ];
+    for (name, text, expected) in cases {
+        fs::write(folder.path().join(name), text).unwrap();
+        window.drop_file(&folder.path().join(name));
+        assert!(window.shows(expected), "{name}");
+        assert_eq!(window.events(), before);
+    }
+}
+
+#[test]
+fn a_dropped_preset_replaces_the_run_and_names_the_window() {
+    let (mut window, folder) = (Window::paused(small_preset("dense", "")), folder());
+    let path = folder.path().join("lower.RON");
+    fs::write(&path, "(seed: 7, neuron: (threshold: 500))").unwrap();
+    window.drop_file(&path);
+    assert_eq!(window.app().session.settings().neuron.threshold, 500.0);
+    assert_eq!(window.app().title, "firstsight – lower");
+}
+
+#[test]
+fn every_plot_exports_in_every_format() {
+    let (mut window, folder) = (Window::paused(small_preset("dense", "")), folder());
+    window.run_to(3.0);
+    window.press(Key::ArrowDown);
+    let formats = [Format::Svg, Format::Png([640, 400]), Format::Csv];
+    for plot in Plot::ALL.into_iter().filter(|&plot| plot != Plot::Experiment) {
+        for (format, is_whole_run) in formats.into_iter().zip([false, true, true]) {
+            let export = Export::Plot { plot, format, is_whole_run };
+            let path = folder.path().join(plot.name()).with_extension(export.extension());
+            window.send(Message::Export(export, path.clone()));
+            let bytes = fs::read(&path).unwrap();
+            let text = String::from_utf8_lossy(&bytes);
+            match format {
+                Format::Csv => assert!(text.lines().count() > 10, "{plot:?}"),
+                _ => assert!(text.contains("seed 1"), "{plot:?} as {format:?}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn preferences_come_back_at_the_next_launch() {
+    let home = folder();
+    let mut window = at_home(home.path());
+    window.click("View");
+    window.click("Light");
+    window.app_mut().close();
+    assert_eq!(at_home(home.path()).0.ctx.theme(), egui::Theme::Light);
+}
+
+#[test]
+fn preferences_of_the_first_release_open_whole() {
+    let home = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/v1");
+    let expected = Preferences {
+        theme: ThemePreference::Light,
+        has_seen_tour: true,
+        row_order: crate::figure::RowOrder::Construction,
+        shows_controls: false,
+        shows_neurons: false,
+        recent_files: vec!["/data/rat.csv".into()],
+    };
+    assert_eq!(Preferences::load(Some(&home)).unwrap(), expected);
+}
+
+#[test]
+fn a_run_is_offered_again_only_after_a_crash() {
+    let home = folder();
+    let mut window = at_home(home.path());
+    window.run_to(2.0);
+    let is_snapshot = |entry: fs::DirEntry| entry.path().extension().is_some_and(|it| it == "ron");
+    window.wait_until(|_| {
+        fs::read_dir(home.path().join("recovery")).unwrap().flatten().any(is_snapshot)
+    });
+    assert!(!at_home(home.path()).shows("Restore"), "the first window is still open");
+    let saved = fs::read_dir(home.path().join("recovery")).unwrap().flatten();
+    let saved = saved.map(|entry| entry.path()).find(|path| path.extension().unwrap() == "ron");
+    assert!(saved.is_some());
+    drop(window);
+
+    let mut window = at_home(home.path());
+    window.click("Restore");
+    assert!(window.app().session.now_ns <= 2 * SECOND && window.shows("The snapshot is open"));
+    window.app_mut().close();
+    assert!(!at_home(home.path()).shows("Restore"));
+}
+
+#[test]
+fn an_unstated_unit_is_warned_of_and_can_be_overruled() {
+    let (mut window, folder) = (Window::paused(small_preset("dense", "")), folder());
+    let path = folder.path().join("spikes.txt");
+    let rows: String = (0..200).map(|row| format!("{}.5 {}\n", 10 * row, row * 7 % 5)).collect();
+    fs::write(&path, rows).unwrap();
+    window.drop_file(&path);
+    let end_s = |window: &Window| window.app().session.run.end_ns().unwrap() / SECOND;
+    assert!(window.shows("--time-unit"));
+    assert_eq!(end_s(&window), 1990);
+
+    window.click("Review…");
+    window.click("ms");
+    window.wait_until(|window| window.shows("200 spikes"));
+    window.click("Open");
+    assert_eq!(end_s(&window), 1);
+}

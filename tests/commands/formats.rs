@@ -1,0 +1,31 @@
+//! What each release saved opens whole. The files under `tests/formats` are never edited.
+
+use crate::workplace::{Workplace, in_project};
+
+fn with_files_of(version: &str) -> Workplace {
+    let place = Workplace::new();
+    let folder = in_project("tests/formats").join(version);
+    for entry in folder.read_dir().expect("the files of that version").flatten() {
+        std::fs::copy(entry.path(), place.path("").join(entry.file_name())).expect("a copy");
+    }
+    place
+}
+
+#[test]
+fn a_version_1_preset_and_its_snapshot_give_the_events_that_they_gave() {
+    let place = with_files_of("v1");
+    for file in ["preset", "snapshot"] {
+        place.run(&format!("run --preset {file}.ron --until 3 --out {file}")).success();
+        assert!(place.read(&format!("{file}/events.csv")) == place.read("events.csv"), "{file}");
+    }
+}
+
+#[test]
+fn version_1_results_are_pooled_and_gone_on_from() {
+    let place = with_files_of("v1");
+    let pooled = place.run("report results.jsonl --json").success().output;
+    let again =
+        place.run("trials --preset preset.ron --until 3 --count 2 --out . --json").success();
+    assert!(again.errors.contains("Going on from 2 of 2"), "{}", again.errors);
+    assert_eq!((pooled.lines().count(), pooled), (2, again.output));
+}

@@ -1,0 +1,8 @@
+//! The product through its binary. One test program, as each takes a while to link.
+
+mod experiments;
+mod formats;
+mod run;
+#[cfg(all(feature = "gui", target_os = "linux"))]
+mod window;
+mod workplace;
