@@ -1,4 +1,4 @@
-//! What `benches/` runs. It lives here because it measures private parts.
+//! What `benches/` and `fuzz/` run. It lives here because it uses private parts.
 
 mod brian;
 mod engine;
@@ -11,6 +11,7 @@ pub use engine::engine;
 
 #[cfg(feature = "gui")]
 pub use crate::app::bench::window;
+pub use crate::input::check_readers;
 
 /// Whether the command line names this part, or names none.
 pub(crate) fn is_chosen(part: &str) -> bool {

@@ -10,6 +10,8 @@ use std::sync::Arc;
 
 pub use generator::{Generator, GeneratorPosition, random_weights};
 pub use labels::Labels;
+#[cfg(feature = "bench")]
+pub use read::check_readers;
 pub use read::{ReadFailure, Reading};
 pub use recording::{Rates, Recording};
 pub use segment::{Occurrence, PatternId, Segment, Spike};

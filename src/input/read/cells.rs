@@ -40,6 +40,10 @@ impl Cells {
         };
         let cell_end = |rest: &str| rest.bytes().position(|b| b == one || b == other);
         let (mut rest, mut filled) = (line, 0);
+        if separator == Separator::Spaces {
+            // A spreadsheet saves such a line as one cell, and may add empty ones.
+            rest = rest.trim_end_matches([',', ';']);
+        }
         loop {
             if separator == Separator::Spaces {
                 rest = rest.trim_ascii_start();

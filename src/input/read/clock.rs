@@ -32,9 +32,13 @@ impl UnitChoice {
         Self { clock, reason: reason.into(), is_assumed: false }
     }
 
+    pub(super) fn assumed(clock: Clock, reason: &str) -> Self {
+        Self { clock, reason: reason.to_owned(), is_assumed: true }
+    }
+
     pub(super) fn unstated() -> Self {
         let reason = "The file does not state its unit, so the times are taken as seconds.";
-        Self { clock: Clock::Unit(TimeUnit::S), reason: reason.to_owned(), is_assumed: true }
+        Self::assumed(Clock::SECONDS, reason)
     }
 }
 
@@ -60,8 +64,8 @@ impl Import<'_> {
         };
         if choice.is_assumed {
             let fix = match choice.clock {
-                Clock::Ticks { .. } => "give the steps per second with --sample-rate",
-                _ => "give --time-unit ms or us, or --sample-rate",
+                Clock::SECONDS => "give --time-unit ms or us, or --sample-rate",
+                _ => "give the steps per second with --sample-rate",
             };
             self.warn(format!("{} If that is wrong, {fix}.", choice.reason));
         }

@@ -1,5 +1,7 @@
 //! Which columns of a table hold the times, the ids and the populations.
 
+use std::collections::HashSet;
+
 use super::heading::counts_up;
 use super::names::Name;
 use super::number::Decimal;
@@ -181,20 +183,21 @@ fn guess(
     let kinds = [Content::Fractions, Content::WholeDecimals, Content::Integers];
     let likely_times =
         kinds.iter().map(|&kind| holding(&[kind])).find(|columns| !columns.is_empty());
-    let mut is_doubtful = table.header.is_some() || free.len() > 2;
     let time = match (time, likely_times.as_deref()) {
         (Some(time), _) | (None, Some(&[time])) => time,
         (None, Some(&[first, second]))
             if free.len() == 2 && id.is_none() && content[first] != Content::Fractions =>
         {
-            is_doubtful |= format == Format::Table;
-            // Times usually reach further than ids do.
-            let reach = |column| {
-                values(table, column).fold(f64::MIN, f64::max)
-                    - values(table, column).fold(f64::MAX, f64::min)
+            // Times usually repeat less than ids do, and reach further.
+            let spread = |column| {
+                let different: HashSet<&str> =
+                    table.head.iter().map(|it| it.cell(column)).collect();
+                let reach = values(table, column).fold(f64::MIN, f64::max)
+                    - values(table, column).fold(f64::MAX, f64::min);
+                (different.len(), reach)
             };
             let is_second = format == Format::Nest2
-                || (format == Format::Table && reach(second) > reach(first));
+                || (format == Format::Table && spread(second) > spread(first));
             if is_second { second } else { first }
         }
         (None, None) => return cannot_tell("no column holds numbers that could be times"),
@@ -217,9 +220,13 @@ fn guess(
                 "beside the times there are only fractions, such as voltages, and no neuron ids",
             );
         }
+        _ if values(table, time).all(|value| value < 0.0) => {
+            return cannot_tell("the only column that could be times is negative, as voltages are");
+        }
         _ => return cannot_tell("several columns could be the neuron ids"),
     };
-    if is_doubtful {
+    let has_whole_times = format == Format::Table && content[time] != Content::Fractions;
+    if table.header.is_some() || free.len() > 2 || has_whole_times {
         import.warn(format!(
             "By their contents, `{}` is taken as the times and `{}` as the ids. \
              If that is wrong, give --time-column and --id-column.",

@@ -10,6 +10,8 @@ use crate::preset::Separator;
 /// Whether these names are surely the header of the kind of table that is expected.
 pub type IsHeader = fn(&[Name]) -> bool;
 
+const MAX_TITLE_ROWS: usize = 100;
+
 pub struct Row {
     pub line: usize,
     pub cells: Vec<String>,
@@ -29,8 +31,11 @@ impl Row {
         self.cells.iter().filter(|cell| !cell.is_empty()).count() - self.numbers()
     }
 
+    /// Units, or dashes in their place.
     fn is_units(&self) -> bool {
-        self.numbers() == 0 && self.cells.iter().any(|cell| Name::new(cell).is_only_unit())
+        let is_dashes = |cell: &String| cell.chars().all(|c| "-–—=:".contains(c));
+        let has_unit = self.cells.iter().any(|cell| Name::new(cell).is_only_unit());
+        self.numbers() == 0 && (has_unit || self.cells.iter().all(is_dashes))
     }
 }
 
@@ -47,9 +52,7 @@ pub fn find(
     separator: Separator,
     is_header: IsHeader,
 ) -> Heading {
-    const MAX_TITLE_ROWS: usize = 100;
-    let is_known =
-        |cells: &[String]| is_header(&cells.iter().map(|c| Name::new(c)).collect::<Vec<_>>());
+    let is_known = |cells: &[String]| is_header(&names_of(cells));
     let mut top =
         rows.iter().take(MAX_TITLE_ROWS).take_while(|row| row.words() > 0 || row.numbers() < 2);
     let known = top.position(|row| row.numbers() == 0 && is_known(&row.cells));
@@ -79,8 +82,11 @@ pub fn find(
             }
         }
         let skipped = at + 1 + usize::from(units.is_some());
-        // R leaves its column of row numbers out of the header.
-        if header.len() + 1 == width && counts_up(&rows[skipped..], 0) {
+        // R leaves its row numbers out of the header. With commas, a decimal one is more likely.
+        if separator != Separator::Comma
+            && header.len() + 1 == width
+            && counts_up(&rows[skipped..], 0)
+        {
             header.insert(0, String::new());
         }
         return Heading { header: Some(header), rows: skipped };
@@ -96,6 +102,25 @@ pub fn find(
     let is_damaged =
         |row: &Row| row.numbers() > row.words() || (row.numbers() > 0 && row.cells.len() == width);
     Heading { header, rows: above.iter().position(is_damaged).unwrap_or(above.len()) }
+}
+
+/// The separator under which one of the `first` lines is a header that fits the `last` lines.
+pub fn separator_of_header(
+    first: &[&str],
+    last: &[&str],
+    is_header: IsHeader,
+) -> Option<Separator> {
+    use Separator::{Bar, Comma, Semicolon, Tab};
+    [Tab, Semicolon, Bar, Comma].into_iter().find(|&separator| {
+        let rows = last.iter().map(|line| Row { line: 0, cells: split(line, separator) });
+        let width = commonest(rows.filter(|row| row.numbers() > 0).map(|row| row.cells.len()));
+        let mut titles = first.iter().take(MAX_TITLE_ROWS).map(|line| split(line, separator));
+        width > 1 && titles.any(|cells| cells.len() == width && is_header(&names_of(&cells)))
+    })
+}
+
+fn names_of(cells: &[String]) -> Vec<Name> {
+    cells.iter().map(|cell| Name::new(cell)).collect()
 }
 
 /// The names, if they suit rows of `width` cells. Spaces also split names such as `time (ms)`.

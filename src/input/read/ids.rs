@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::{HashMap, HashSet};
 
+use super::lines::SPREADSHEET_ERRORS;
 use super::number::{Decimal, Number};
 use crate::error::{Error, Result, excerpt};
 
@@ -15,6 +16,8 @@ type FastMap<Key> = HashMap<Key, u32, foldhash::fast::RandomState>;
 /// Indices count from 0 in order of first appearance.
 #[derive(Default)]
 pub struct Ids {
+    /// Among ids such as `1.1` or `4,704`, those such as `1.0` or `4,000` are not floats.
+    pub have_fractions: bool,
     by_name: FastMap<(String, String)>,
     by_spelling: FastMap<Box<str>>,
     by_number: FastMap<(usize, i128)>,
@@ -35,7 +38,7 @@ impl Ids {
             return Ok(index);
         }
         let spelling = spelling.into();
-        let index = self.add(unguard(population), &plain_id(id)?)?;
+        let index = self.add(unguard(population), &plain_id(id, self.have_fractions)?)?;
         if self.by_spelling.len() < 2 * MAX_NEURONS {
             self.by_spelling.insert(spelling, index);
         }
@@ -105,14 +108,14 @@ impl Ids {
 }
 
 /// Text stays as it is. A whole number that was saved as a float, such as `3.0`, becomes `3`.
-fn plain_id(id: &str) -> Result<String> {
-    const MISSING: [&str; 6] = ["", "nan", "na", "n/a", "#n/a", "null"];
+fn plain_id(id: &str, is_text: bool) -> Result<String> {
+    const MISSING: [&str; 5] = ["", "nan", "na", "n/a", "null"];
     /// Spreadsheets round only numbers with more digits than this.
     const EXACT_DIGITS: i32 = 5;
-    if MISSING.iter().any(|missing| id.eq_ignore_ascii_case(missing)) {
+    if MISSING.iter().chain(&SPREADSHEET_ERRORS).any(|missing| id.eq_ignore_ascii_case(missing)) {
         return Err(Error::new("the neuron's id is missing", "Fill it in, or remove the row"));
     }
-    let is_float = |number: &Decimal| number.mark.is_some() && number.is_whole();
+    let is_float = |number: &Decimal| !is_text && number.mark.is_some() && number.is_whole();
     match Decimal::parse(id).filter(is_float) {
         Some(number) if number.unwritten_digits() > EXACT_DIGITS && id.contains(['e', 'E']) => {
             Err(Error::new(

@@ -10,6 +10,8 @@ const CHUNK_BYTES: usize = 256 << 10;
 const MAX_LINE_BYTES: usize = 32 << 20;
 /// A quote that stays open for longer is a stray one.
 const MAX_QUOTED_BYTES: usize = 4096;
+pub const SPREADSHEET_ERRORS: [&str; 7] =
+    ["#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
 
 pub struct Lines {
     source: Source,
@@ -29,6 +31,7 @@ impl Lines {
             let fix = "Unpack or export its data as a CSV file";
             return Err(Error::new(format_args!("this is {kind}"), fix).in_file(&source.path));
         }
+        source.check_text_length()?;
         let named = |name: &str| {
             Encoding::for_label_no_replacement(name.as_bytes()).ok_or_else(|| {
                 let cause = format!("`{}` is not an encoding", excerpt(name));
@@ -152,8 +155,6 @@ fn measure_line(text: &str, is_all: bool) -> Option<(usize, usize)> {
 
 #[inline]
 pub fn is_comment(line: &str) -> bool {
-    const SPREADSHEET_ERRORS: [&str; 7] =
-        ["#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
     if line.as_bytes().first().is_some_and(u8::is_ascii_digit) {
         return false;
     }

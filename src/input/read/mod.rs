@@ -1,11 +1,14 @@
 //! Reading spike files and labels. Whatever is guessed on the way is written into a [`Reading`].
 
+mod auryn;
 mod cells;
 mod clock;
 mod columns;
 mod hdf5;
 mod heading;
 mod ids;
+#[cfg(any(test, feature = "bench"))]
+mod invariants;
 mod label_table;
 mod lines;
 mod names;
@@ -27,6 +30,8 @@ mod trains;
 
 use std::path::Path;
 
+#[cfg(any(test, feature = "bench"))]
+pub use invariants::check_readers;
 pub use label_table::read as labels;
 pub use reading::{Format, Reading};
 

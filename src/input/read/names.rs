@@ -52,6 +52,19 @@ impl Name {
         })
     }
 
+    /// The unit, if the words do nothing but give that of the times.
+    pub fn stated_clock(&self) -> Option<Clock> {
+        const SUBJECTS: &str = "time times timestamps unit units";
+        let (last, before) = self.0.split_last()?;
+        let before = Self(before.to_vec());
+        let is_plain = before.has(SUBJECTS)
+            && before.has_only(&format!("{SUBJECTS} all spike are is given in of"));
+        match unit_of(last) {
+            Some(NamedUnit::Known(clock)) if is_plain => Some(clock),
+            _ => None,
+        }
+    }
+
     pub fn is_only_unit(&self) -> bool {
         self.0.len() == 1 && self.unit().is_some()
     }

@@ -1,7 +1,7 @@
 //! A NumPy `.npy` file that holds one list of numbers, read as a stream.
 
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use super::number::Number;
@@ -39,7 +39,8 @@ impl Array {
             let cause = format!("the array is not one list of numbers ({})", excerpt(&header));
             return Err(unusable(&cause));
         };
-        if length > file_bytes / element.size as u64 {
+        let data_bytes = file_bytes.saturating_sub(bytes.stream_position().map_err(failed)?);
+        if length > data_bytes / element.size as u64 {
             return Err(unusable(&format!("the file is too short for its {length} numbers")));
         }
         Ok(Self { length, path: path.to_owned(), bytes, element })

@@ -16,15 +16,24 @@ pub fn read(units: &Group, import: &mut Import<'_>) -> Result<()> {
     import.reading.name_arrays(&["spike_times", "id"]);
     let times = List::open(units, &["spike_times"])?;
     import.spikes.check_room(times.length)?;
-    let mut trains = trains(units, times.length)?.into_iter().peekable();
+    let trains = trains(units, times.length)?;
+    let mut seen = HashSet::new();
+    // The ids should be unique, but published files number their units by electrode too.
+    let ids_repeat = trains.iter().any(|train| !seen.insert(train.0));
+    if ids_repeat {
+        import.warn("Several units have the same id, so each is named ROW:ID, with rows from 0.");
+    }
+    let row_name = |row: usize| if ids_repeat { row.to_string() } else { String::new() };
+    let rows = trains.into_iter().enumerate();
+    let mut trains = rows.map(|(row, (id, end))| (row, row_name(row), id, end)).peekable();
     let reason = "NWB files have their times in seconds.";
     let clock = import.choose_clock(Ok(UnitChoice::stated(Clock::SECONDS, reason)))?;
     for block in times.blocks() {
         for (at, time) in block.clone().zip(times.numbers(block)?) {
-            while trains.next_if(|&(_, end)| end <= at).is_some() {}
-            let &(id, _) = trains.peek().ok_or_else(unfit_index)?;
+            while trains.next_if(|&(.., end)| end <= at).is_some() {}
+            let (row, row_name, id, _) = trains.peek().ok_or_else(unfit_index)?;
             import.reading.offer_sample(|| vec![time.to_string(), id.to_string()]);
-            let neuron = import.spikes.ids.of_number((0, ""), Number::Whole(id))?;
+            let neuron = import.spikes.ids.of_number((*row, row_name), Number::Whole(*id))?;
             import.spikes.push(clock.number_ns(time)?, neuron)?;
         }
     }
@@ -48,11 +57,6 @@ fn trains(units: &Group, spikes: u64) -> Result<Vec<(i128, u64)>> {
     if !trains.is_sorted_by_key(|train| train.1) || trains.last().map_or(0, |last| last.1) != spikes
     {
         return Err(unfit_index());
-    }
-    let mut seen = HashSet::new();
-    if let Some((id, _)) = trains.iter().find(|train| !seen.insert(train.0)) {
-        let cause = format!("several units have the id {id}, so their spikes would be mixed");
-        return Err(Error::new(cause, "Give each unit its own id"));
     }
     Ok(trains)
 }

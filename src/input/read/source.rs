@@ -1,12 +1,16 @@
 //! A file's bytes: opened once, so that pipes work, and unpacked if gzipped.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 
+use super::spikes::MAX_SPIKES;
 use crate::error::{Error, Result};
 
 const MAX_TEXT_BYTES: u64 = 4 << 30;
+/// Leaves room for headings and comments.
+const MAX_LINES: u64 = MAX_SPIKES + MAX_SPIKES / 100;
 const OPENING_BYTES: u64 = 4096;
 
 pub struct Source {
@@ -53,17 +57,53 @@ impl Source {
         SIGNATURES.iter().find(|kind| self.opening.starts_with(kind.0)).map(|kind| kind.1)
     }
 
+    /// Refuses a text that is too long before it is parsed, which takes far longer than counting.
+    pub fn check_text_length(&self) -> Result<()> {
+        self.check_text_bytes(self.length)?;
+        let likely_lines = self.length * line_breaks(&self.opening) / OPENING_BYTES;
+        let failed = |error| Error::reading(&self.path, &error);
+        if likely_lines > MAX_LINES && count_lines(&self.path).map_err(failed)? > MAX_LINES {
+            return Err(self.over_limit(format_args!("{} million lines", MAX_LINES / 1_000_000)));
+        }
+        Ok(())
+    }
+
+    fn check_text_bytes(&self, count: u64) -> Result<()> {
+        if count > MAX_TEXT_BYTES {
+            return Err(self.over_limit(format_args!("{} GB of text", MAX_TEXT_BYTES >> 30)));
+        }
+        Ok(())
+    }
+
+    fn over_limit(&self, limit: impl Display) -> Error {
+        let cause = format!("holds more than the limit of {limit}");
+        Error::new(cause, "Split it into shorter recordings").in_file(&self.path)
+    }
+
     /// Fewer bytes than asked for mean the end.
     pub fn read_text_bytes(&mut self, count: usize) -> Result<Vec<u8>> {
-        if self.length.max(self.bytes_read) > MAX_TEXT_BYTES {
-            let cause = format!("holds more than the limit of {} GB of text", MAX_TEXT_BYTES >> 30);
-            return Err(Error::new(cause, "Split it into shorter recordings").in_file(&self.path));
-        }
+        self.check_text_bytes(self.bytes_read)?;
         let mut chunk = Vec::with_capacity(count);
         let outcome = self.bytes.by_ref().take(count as u64).read_to_end(&mut chunk);
         self.bytes_read += outcome.map_err(|error| Error::reading(&self.path, &error))? as u64;
         Ok(chunk)
     }
+}
+
+fn line_breaks(bytes: &[u8]) -> u64 {
+    bytes.iter().filter(|&&byte| byte == b'\n').count() as u64
+}
+
+/// Stops once it is past the limit.
+fn count_lines(path: &Path) -> io::Result<u64> {
+    let (mut file, mut chunk, mut lines) = (File::open(path)?, vec![0; 1 << 18], 0);
+    while lines <= MAX_LINES {
+        match file.read(&mut chunk)? {
+            0 => break,
+            filled => lines += line_breaks(&chunk[..filled]),
+        }
+    }
+    Ok(lines)
 }
 
 /// The first bytes, and the whole stream with them put back.

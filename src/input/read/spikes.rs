@@ -5,11 +5,12 @@ use std::ops::Range;
 
 use super::Reading;
 use super::ids::{Ids, natural_order};
+use super::number::is_number;
 use crate::error::{Error, Result, excerpt};
 use crate::input::Recording;
 use crate::time::{self, MAX_NS};
 
-const MAX_SPIKES: u64 = 100_000_000;
+pub const MAX_SPIKES: u64 = 100_000_000;
 
 pub struct Spikes {
     pub ids: Ids,
@@ -77,6 +78,7 @@ impl Spikes {
         kept.chunk_by_mut(|one, other| one.0 == other.0).for_each(<[_]>::sort_unstable);
         warnings.extend(repeats(&kept));
         warnings.extend(lookalikes(&names));
+        warnings.extend(strays(&names));
 
         let inputs = kept.iter().map(|spike| spike.1).collect();
         // Collecting from the vector itself reuses its memory.
@@ -98,9 +100,17 @@ fn repeats(sorted: &[(i64, u32)]) -> Option<String> {
 
 fn lookalikes(names: &[String]) -> Option<String> {
     let mut seen = HashSet::new();
-    let name = names.iter().find(|name| !seen.insert(name.to_lowercase()))?;
+    let bare = |name: &str| name.to_lowercase().replace(char::is_whitespace, "");
+    let name = names.iter().find(|name| !seen.insert(bare(name)))?;
     Some(format!(
-        "Ids that differ only in letter case, as `{}` does, are different neurons.",
+        "Ids that differ only in letter case or spaces, as `{}` does, are different neurons.",
         excerpt(name)
     ))
+}
+
+/// A word among numbers is more likely a slip than a name.
+fn strays(names: &[String]) -> Option<String> {
+    let words: Vec<&String> = names.iter().filter(|name| !is_number(name)).collect();
+    let word = words.first().filter(|_| words.len() * 2 <= names.len())?;
+    Some(format!("Among ids that are numbers, `{}` is taken as a neuron too.", excerpt(word)))
 }

@@ -8,6 +8,7 @@ use super::cells::{self, Cells};
 use super::heading::{self, IsHeader, Row};
 use super::lines::{Lines, is_comment};
 use super::names::Name;
+use super::number::is_number;
 use super::source::Source;
 use crate::error::{Error, Result, excerpt};
 use crate::preset::{ReadOptions, Separator};
@@ -24,12 +25,16 @@ pub struct Table {
     pub separator: Separator,
     /// The comments above the first row.
     pub comments: Vec<String>,
+    /// The rows above the data, each as one text.
+    pub titles: Vec<String>,
     pub header: Option<Vec<String>>,
     /// The lines of titles and header end with this one.
     pub last_heading_line: usize,
     /// The first rows of data.
     pub head: Vec<Row>,
     pub width: usize,
+    /// The first line that was passed over as a comment, though it has the shape of a row.
+    pub row_in_comment: Option<usize>,
     lines: Lines,
 }
 
@@ -53,9 +58,13 @@ impl Table {
         lines.rewind();
 
         let has_content = |line: &&str| line.contains(char::is_alphanumeric);
-        let last = top.iter().rev().map(|line| line.1.as_str()).filter(has_content);
-        let last: Vec<&str> = last.take(SEPARATOR_ROWS).collect();
-        let separator = options.separator.unwrap_or_else(|| cells::detect_separator(&last));
+        let filled: Vec<&str> =
+            top.iter().map(|line| line.1.as_str()).filter(has_content).collect();
+        let last = &filled[filled.len().saturating_sub(SEPARATOR_ROWS)..];
+        let separator = options
+            .separator
+            .or_else(|| heading::separator_of_header(&filled, last, is_header))
+            .unwrap_or_else(|| cells::detect_separator(last));
         let rows = top
             .iter()
             .map(|(line, text)| Row { line: *line, cells: cells::split(text, separator) });
@@ -68,6 +77,8 @@ impl Table {
             width: heading.header.as_ref().map_or_else(usual_width, Vec::len),
             header: heading.header,
             last_heading_line: rows.last().map_or(0, |row| row.line),
+            titles: rows.iter().map(|row| row.cells.join(" ")).collect(),
+            row_in_comment: None,
             path,
             separator,
             comments,
@@ -98,7 +109,13 @@ impl Table {
         while let Some((number, line)) = self.lines.next_line()? {
             let outcome = if number - last_filled > MAX_IDLE_LINES {
                 Err(too_idle())
-            } else if number <= self.last_heading_line || is_comment(line) {
+            } else if number <= self.last_heading_line {
+                continue;
+            } else if is_comment(line) {
+                let is_row = cells.split(line, self.separator).is_ok()
+                    && cells.count() == self.width
+                    && cells.iter().any(is_number);
+                self.row_in_comment = self.row_in_comment.or(is_row.then_some(number));
                 continue;
             } else {
                 cells.split(line, self.separator).and_then(|()| visit(&cells))

@@ -6,7 +6,7 @@ use super::names::Name;
 use super::number::is_number;
 use super::source::Source;
 use super::table::Table;
-use super::{Format, Import, Reading, file_name, nest, spike_table, trains};
+use super::{Format, Import, Reading, auryn, file_name, nest, spike_table, trains};
 use crate::error::{Error, Result, excerpt};
 use crate::preset::{Layout, Separator};
 
@@ -24,6 +24,9 @@ pub fn read(source: Source, import: &mut Import<'_>) -> Result<()> {
         return Err(Error::new(cause, "Export the spikes again, or choose another file"));
     }
     read_table(&mut table, import)?;
+    if format == Format::Auryn {
+        auryn::mention_other_ranks(&table.path, import);
+    }
     for path in others {
         let mut table = Table::open(Source::open(&path)?, import.options, is_spike_header)?;
         read_table(&mut table, import).map_err(|error| error.in_file(&path))?;

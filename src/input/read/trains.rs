@@ -6,7 +6,7 @@ use super::columns::{Content, values};
 use super::heading::{Row, commonest, counts_up};
 use super::names::Name;
 use super::number::{Decimal, TimeCells, is_number};
-use super::spike_table::named_unit;
+use super::spike_table::{named_unit, unit_in_heading};
 use super::table::Table;
 use crate::error::{Error, Result};
 use crate::preset::Layout;
@@ -64,6 +64,10 @@ fn is_padding(cell: &str) -> bool {
     cell.is_empty() || cell.eq_ignore_ascii_case("nan") || cell == "NA"
 }
 
+fn unnamed_unit(table: &Table) -> UnitChoice {
+    unit_in_heading(table).unwrap_or_else(UnitChoice::unstated)
+}
+
 /// Unnamed neurons count from 0, and an empty line is a silent one.
 pub fn read_lines(table: &mut Table, import: &mut Import<'_>) -> Result<()> {
     let has_names = has_names(table);
@@ -74,7 +78,7 @@ pub fn read_lines(table: &mut Table, import: &mut Import<'_>) -> Result<()> {
                 .warn("The first number on each line counts the lines, so it is taken as the id.");
         }
     }
-    let clock = import.choose_clock(Ok(UnitChoice::unstated()))?;
+    let clock = import.choose_clock(Ok(unnamed_unit(table)))?;
     let (mut times, spikes) = (TimeCells::default(), &mut import.spikes);
     let (mut lines, mut is_below_title) = (0_usize, table.last_heading_line > 0);
     table.for_each_line(|cells| {
@@ -103,7 +107,7 @@ pub fn read_columns(table: &mut Table, import: &mut Import<'_>) -> Result<()> {
     }
     let units: Vec<_> = table.names().iter().map(Name::unit).collect();
     let shared = named_unit(table, 0).filter(|_| units.iter().all(|unit| *unit == units[0]));
-    let clock = import.choose_clock(shared.unwrap_or_else(|| Ok(UnitChoice::unstated())))?;
+    let clock = import.choose_clock(shared.unwrap_or_else(|| Ok(unnamed_unit(table))))?;
     if table.header.is_none() {
         table.width = table.head.iter().map(|row| row.cells.len()).fold(0, usize::max);
     }

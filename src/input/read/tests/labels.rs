@@ -1,0 +1,48 @@
+//! Tables of known occurrences.
+
+use super::*;
+use crate::input::Labels;
+
+/// Every occurrence as `START-END=PATTERN`, separated by spaces.
+fn labels(bytes: impl AsRef<[u8]>) -> Result<String> {
+    let labels = Labels::read(&folder_with(&[("labels.csv", bytes)]).path().join("labels.csv"))?;
+    let occurrences = labels.occurrences.iter().map(|it| {
+        let name = &labels.names[it.pattern.0 as usize];
+        format!("{}-{}={name}", seconds(it.start_ns), seconds(it.end_ns))
+    });
+    Ok(occurrences.collect::<Vec<_>>().join(" "))
+}
+
+#[test]
+fn labels_read_alike_however_they_are_saved() {
+    let expected = Ok("0.5-1.5=up 2-2.25=down");
+    for text in [
+        "start_s,end_s,pattern\n2,2.25,down\n0.5,1.5,up\n",
+        "Laps of day 3\n\nPATTERN;END_S;START_S\r\nup;1,5;0,5\r\n\r\ndown;2,25;2\r\n",
+        "onset\tduration\ttrial_type\n0.5\t1\tup\n2\t0.25\tdown\n",
+        "lap,Start (ms),Stop,Label\n1,500,1500,up\n2,2000,2250,down\n",
+        "0.5\t1.5\tup\n2\t2.25\tdown\n",
+        "up,0.5,1.5\ndown,2,2.25\n",
+    ] {
+        assert_eq!(labels(text).as_deref(), expected, "{text}");
+        assert_eq!(labels(utf16(text, u16::to_le_bytes)).as_deref(), expected, "{text}");
+    }
+    assert_eq!(labels("start,end\n1,3\n2,4\n").as_deref(), Ok("1-3=1 2-4=1"));
+}
+
+#[test]
+fn bad_labels_are_refused() {
+    for (text, part) in [
+        ("", "there are no labels"),
+        ("start_s,end_s,pattern\n", "there are no labels"),
+        ("start_s,end_s,pattern\n1,2,a\n3,2,a\n", "line 3: the occurrence at 3 does not end"),
+        ("start_s,end_s,pattern\n1,2,a\n3,x,a\n", "line 3: `x` is not a time"),
+        ("start_s,end_s,pattern\n1,2,a\n3,4,\n", "line 3: the pattern's name is missing"),
+        ("start_frame,end_frame,pattern\n1,2,a\n", "Convert the labels to seconds"),
+        ("time_s,neuron\n0.5,1\n0.7,2\n", "no two columns"),
+    ] {
+        assert_refused(labels(text), part);
+    }
+    let many: String = (0..1001).map(|pattern| format!("1,2,p{pattern}\n")).collect();
+    assert_refused(labels(many), "1000 patterns");
+}
