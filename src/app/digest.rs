@@ -89,7 +89,9 @@ impl Standings {
                     .then(|| score.verdict(&settings.scoring)),
             }
         };
-        let mut neurons: Vec<NeuronRow> = history.alive(time_ns).into_iter().map(row).collect();
+        let mut lives = history.alive(time_ns);
+        lives.sort_by_cached_key(|life| !history.shows_promise(life, time_ns, &settings));
+        let mut neurons: Vec<NeuronRow> = lives.into_iter().map(row).collect();
         neurons.sort_by_key(|row| (row.score.spikes == 0, row.verdict.is_none()));
         let mut patterns = Vec::new();
         if with_patterns {

@@ -155,7 +155,10 @@ fn strip_ui(
             }
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Min), |ui| {
                 ui.label(icon.rich_text().size(16.0).color(colour));
-                ui.add(egui::Label::new(text).wrap().selectable(true));
+                ui.vertical(|ui| {
+                    ui.add_space(2.5);
+                    ui.add(egui::Label::new(text).wrap().selectable(true));
+                });
             });
         });
     });

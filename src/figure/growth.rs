@@ -54,7 +54,7 @@ pub fn add_growth(chart: &mut Chart, history: &History, span_ns: Range<i64>, riv
     let times_ns =
         (from_ns..to_ns).step_by(step_ns as usize).chain((from_ns <= to_ns).then_some(to_ns));
     let samples: Vec<(f64, Growth)> =
-        times_ns.map(|time_ns| (seconds(time_ns), history.growth(time_ns))).collect();
+        times_ns.map(|time_ns| (seconds(time_ns), history.lasting_growth(time_ns))).collect();
     let curve = |count: fn(&Growth) -> u32| -> Vec<[f64; 2]> {
         samples.iter().map(|(time_s, growth)| [*time_s, count(growth).into()]).collect()
     };

@@ -60,11 +60,14 @@ impl LatencyColumn {
 }
 
 impl LatencyGrid {
-    /// The neurons alive at the span's end that spiked within it.
+    /// The neurons alive at the span's end that spiked within it and show promise.
     pub fn new(history: &History, settings: &Settings, span_ns: Range<i64>) -> Self {
         let now_ns = span_ns.end;
         let mut lives = history.alive(now_ns);
-        lives.retain(|life| !life.spikes_in(span_ns.clone()).is_empty());
+        lives.retain(|life| {
+            !life.spikes_in(span_ns.clone()).is_empty()
+                && history.shows_promise(life, now_ns, settings)
+        });
         lives.sort_by_key(|life| {
             if life.has_passed(now_ns, settings) {
                 life.passed_ns(settings)
@@ -104,7 +107,7 @@ impl LatencyGrid {
         } else if self.rows.is_empty() {
             Some("No pattern has occurred yet.")
         } else {
-            self.columns.is_empty().then_some("No living neuron has spiked yet.")
+            self.columns.is_empty().then_some("No living neuron has answered a pattern yet.")
         }
     }
 

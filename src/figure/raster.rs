@@ -14,12 +14,12 @@ use crate::time::{self, seconds};
 const MAX_BANDS: usize = 500;
 const MAX_NUMBERED_BANDS: usize = 45;
 const MIN_ROWS: usize = 8;
-/// The neurons that never spiked share this many lanes.
-const SILENT_LANES: u32 = 12;
+/// The neurons that show no promise share this many lanes.
+const SHARED_LANES: u32 = 12;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum RowOrder {
-    /// Those that passed their trial, then those that have spiked, then the silent ones together.
+    /// Those that passed their trial, then those that show promise, then the others together.
     #[default]
     Standing,
     Construction,
@@ -94,7 +94,7 @@ impl OutputRaster {
                 .filter_map(|e| history.life(e.neuron)),
         );
         let (rows, y) = match order {
-            RowOrder::Standing => by_standing(&lives, settings, shown_ns.end, selected),
+            RowOrder::Standing => by_standing(history, &lives, settings, shown_ns.end, selected),
             RowOrder::Construction => by_construction(&lives),
         };
         let mut raster = Self { chart: Chart::new("Output", Axis::time(&span_ns), y), rows };
@@ -117,7 +117,7 @@ impl OutputRaster {
                 Shape::Boxes(vec![[EDGES[0], EDGES[1], y - half, y + half]]),
             );
         }
-        let mut lines: BTreeMap<Ink, Vec<[f64; 4]>> = BTreeMap::new();
+        let mut lines: BTreeMap<(bool, Ink), Vec<[f64; 4]>> = BTreeMap::new();
         for (life, &y) in
             self.rows.iter().filter_map(|(&number, y)| Some((history.life(number)?, y)))
         {
@@ -126,10 +126,11 @@ impl OutputRaster {
             let cradle =
                 life.built_ns.and_then(|built_ns| history.occurrences_at(built_ns, 0).next());
             let ink = Ink::of(cradle.map(|occurrence| occurrence.pattern));
-            lines.entry(ink).or_default().push([seconds(from_ns), seconds(to_ns), y, y]);
+            let is_busy = from_ns > span_ns.start || !life.spikes_in(span_ns.clone()).is_empty();
+            lines.entry((is_busy, ink)).or_default().push([seconds(from_ns), seconds(to_ns), y, y]);
         }
-        let opacity = if self.rows.len() > 60 { 0.15 } else { 0.4 };
-        for (ink, ends) in lines {
+        for ((is_busy, ink), ends) in lines {
+            let opacity = if is_busy && self.rows.len() <= 60 { 0.4 } else { 0.14 };
             self.chart.add("", ink, opacity, Shape::Strokes { width: 1.0, ends });
         }
     }
@@ -143,8 +144,8 @@ impl OutputRaster {
     ) {
         let grace_ns = time::from_milliseconds(settings.scoring.grace_ms);
         let events = history.events(span_ns.clone());
-        let silent_top = self.rows.len().max(MIN_ROWS) as f64 + 0.3;
-        let lane_height = (self.chart.y.range[0] - silent_top) / f64::from(SILENT_LANES);
+        let shared_top = self.rows.len().max(MIN_ROWS) as f64 + 0.3;
+        let lane_height = (self.chart.y.range[0] - shared_top) / f64::from(SHARED_LANES);
         let mut marks: BTreeMap<(Standing, Glyph, Ink), Vec<[f64; 2]>> = BTreeMap::new();
         let stride = style.max_marks.map_or(1, |most| events.len().div_ceil(most).max(1));
         // Thinning spares the few marks that begin and end a row.
@@ -167,13 +168,13 @@ impl OutputRaster {
                 .life(event.neuron)
                 .filter(|life| life.built_ns.is_none_or(|built_ns| built_ns <= event.time_ns));
             let (standing, y) = match life.zip(self.rows.get(&event.neuron)) {
-                Some((life, &y)) => (Standing::of(life, settings, span_ns.end), y),
+                Some((life, &y)) => (Standing::of(history, life, settings, span_ns.end), y),
                 None if style.order == RowOrder::Construction => {
-                    (Standing::Silent, event.neuron.into())
+                    (Standing::Other, event.neuron.into())
                 }
                 None => (
-                    Standing::Silent,
-                    silent_top + f64::from(event.neuron % SILENT_LANES) * lane_height,
+                    Standing::Other,
+                    shared_top + f64::from(event.neuron % SHARED_LANES) * lane_height,
                 ),
             };
             let during =
@@ -204,7 +205,7 @@ impl OutputRaster {
         };
         for ((standing, glyph, ink), points) in marks {
             let (opacity, size) = match (standing, glyph) {
-                (Standing::Silent, _) => (0.55, (size * 0.8_f32).max(3.0)),
+                (Standing::Other, _) => (0.55, (size * 0.8_f32).max(3.0)),
                 (Standing::Answering, Glyph::Triangle) => (0.8, size * 1.5),
                 (Standing::Answering, _) => (0.75, size),
                 (Standing::Passed, Glyph::Triangle) => (1.0, size * 1.5),
@@ -226,31 +227,34 @@ impl OutputRaster {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Standing {
-    Silent,
-    /// On trial, and has spiked.
+    Other,
+    /// On trial, and shows promise.
     Answering,
     Passed,
 }
 
 impl Standing {
-    fn of(life: &Life, settings: &Settings, now_ns: i64) -> Self {
-        match life.spike_count(now_ns) {
-            count if count >= life.spikes_to_pass(settings) => Self::Passed,
-            0 => Self::Silent,
-            _ => Self::Answering,
+    fn of(history: &History, life: &Life, settings: &Settings, now_ns: i64) -> Self {
+        if life.has_passed(now_ns, settings) {
+            Self::Passed
+        } else if history.shows_promise(life, now_ns, settings) {
+            Self::Answering
+        } else {
+            Self::Other
         }
     }
 }
 
 fn by_standing(
+    history: &History,
     lives: &[&Life],
     settings: &Settings,
     now_ns: i64,
     selected: Option<u32>,
 ) -> (BTreeMap<u32, f64>, Axis) {
     let mut ranked: Vec<_> = (lives.iter())
-        .map(|life| (Standing::of(life, settings, now_ns), life))
-        .filter(|(standing, life)| *standing != Standing::Silent || Some(life.number) == selected)
+        .map(|life| (Standing::of(history, life, settings, now_ns), life))
+        .filter(|(standing, life)| *standing != Standing::Other || Some(life.number) == selected)
         .map(|(standing, life)| {
             let passed_ns = life.passed_ns(settings).filter(|_| standing == Standing::Passed);
             (std::cmp::Reverse(standing), passed_ns, life.number)
@@ -260,13 +264,13 @@ fn by_standing(
     let rows: Vec<(u32, f64)> =
         ranked.iter().enumerate().map(|(row, rank)| (rank.2, row as f64)).collect();
     let count = rows.len().max(MIN_ROWS) as f64;
-    let has_silent_zone = lives.iter().any(|life| life.built_ns.is_some()) || lives.is_empty();
-    let bottom = if has_silent_zone { count * 1.3 + 0.3 } else { count };
+    let has_shared_zone = lives.iter().any(|life| life.built_ns.is_some()) || lives.is_empty();
+    let bottom = if has_shared_zone { count * 1.3 + 0.3 } else { count };
     let mut names: Vec<(f64, String)> =
         rows.iter().map(|&(number, y)| (y, number.to_string())).collect();
     names.sort_by_key(|name| name.1.parse().ok() != selected);
-    names.extend(has_silent_zone.then(|| (count * 1.15 + 0.3, "silent".to_owned())));
-    (rows.into_iter().collect(), Axis::named("Neuron", [bottom, -0.6 - count * 0.11], names))
+    names.extend(has_shared_zone.then(|| (count * 1.15 + 0.3, "others".to_owned())));
+    (rows.into_iter().collect(), Axis::named("Neuron", [bottom, -0.6 - count * 0.16], names))
 }
 
 fn by_construction(lives: &[&Life]) -> (BTreeMap<u32, f64>, Axis) {

@@ -274,7 +274,32 @@ impl History {
     }
 
     pub fn growth(&self, now_ns: i64) -> Growth {
-        self.growth[self.growth.partition_point(|&(time_ns, _)| time_ns < now_ns).max(1) - 1].1
+        self.growth_from(now_ns)[0].1
+    }
+
+    /// Without the neurons that are about to be cancelled, which would make a curve flicker.
+    pub fn lasting_growth(&self, now_ns: i64) -> Growth {
+        let steps = self.growth_from(now_ns);
+        let cancelled =
+            steps.windows(2).take_while(|pair| pair[1].1.constructed < pair[0].1.constructed);
+        steps[cancelled.count()].1
+    }
+
+    fn growth_from(&self, now_ns: i64) -> &[(i64, Growth)] {
+        &self.growth[self.growth.partition_point(|&(time_ns, _)| time_ns < now_ns).max(1) - 1..]
+    }
+
+    /// Whether a neuron is worth a row of its own. Many that were built on noise spike just once.
+    pub fn shows_promise(&self, life: &Life, now_ns: i64, settings: &Settings) -> bool {
+        let during = |time_ns| self.occurrences_at(time_ns, 0).next();
+        let answers_its_cradle = || {
+            let cradle = during(life.built_ns?)?;
+            let answered = during(*life.spikes_in(i64::MIN..now_ns).first()?)?;
+            Some(answered.pattern == cradle.pattern && answered != cradle)
+        };
+        life.has_passed(now_ns, settings)
+            || life.spike_count(now_ns) > 2
+            || answers_its_cradle() == Some(true)
     }
 
     /// The starts that an occurrence may have if it overlaps the span.

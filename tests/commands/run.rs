@@ -14,9 +14,9 @@ fn json_has_the_seed_the_spikes_and_each_epoch() {
         epochs.iter().map(|it| it["end_s"].as_f64()).collect::<Vec<_>>(),
         [4.0, 8.0, 10.0].map(Some)
     );
-    for field in ["neurons", "constructed", "successful"] {
-        assert!(epochs[0][field].as_u64() > Some(0), "{field}");
-    }
+    let counts = ["successful", "neurons", "constructed"]
+        .map(|field| epochs[0][field].as_u64().expect(field));
+    assert!(counts.is_sorted() && counts[1] > 0, "{counts:?}");
 }
 
 #[test]

@@ -127,7 +127,7 @@ impl Moment<'_> {
             .find(|&top| top >= highest_hz)
             .unwrap_or(10.0 * decade);
         let ticks = [0.0, top_hz].map(|hz| (hz, format!("{}", (hz * 1e4).round() / 1e4))).to_vec();
-        let y = Axis::named("Rate (Hz)", [-0.1 * top_hz, 1.15 * top_hz], ticks);
+        let y = Axis::named("Rate (Hz)", [-0.15 * top_hz, 1.35 * top_hz], ticks);
         let mut chart = Chart::new("Population rate", Axis::time(&self.axis_ns), y);
         if self.view.shows_patterns {
             add_bands(&mut chart, &self.run.history, self.shown_ns(), false);

@@ -42,7 +42,10 @@ pub fn weight_change(neuron: &Inspected) -> Chart {
     let birth = points(|pair| pair.0);
     let corners =
         birth.chunk_by(|a, b| a[1] == b[1]).flat_map(|level| [level[0], level[level.len() - 1]]);
-    let x = Axis::whole("Input, by weight at birth", [0.0, pairs.len() as f64]);
+    let x = Axis::whole(
+        "Input, by weight at birth",
+        [-0.03, 1.05].map(|share| share * pairs.len() as f64),
+    );
     let mut chart = Chart::new("At birth against now", x, Axis::new("Weight", [-0.06, 1.06]));
     chart.add("at birth", Ink::Faint, 0.8, Shape::line(3.0, corners.collect()));
     chart.add("now", Ink::Accent, 0.9, Shape::marks(Glyph::Dot, 1.6, points(|pair| pair.1)));

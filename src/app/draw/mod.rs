@@ -104,7 +104,8 @@ pub fn chart_ui(ui: &mut Ui, name: &str, chart: &Chart, height: f32, has_x_axis:
     if let Some(note) = &chart.empty_note {
         note_ui(ui, frame, note);
     }
-    Drawn { response: shown.response.accessible_name(name), frame }
+    shown.response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, name));
+    Drawn { response: shown.response, frame }
 }
 
 /// Each with its share of the axis.

@@ -36,6 +36,7 @@ pub fn controls_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
         pruning_switch_ui(ui, &settings, messages);
         sliders(ui, &PRUNING, messages);
         obstacle_ui(app, ui, &settings, messages);
+        sparse_notes_ui(ui, &settings);
         ui.separator();
         challenge_ui(app, ui, messages);
         ui.separator();
@@ -118,6 +119,27 @@ pub fn obstacle_ui(app: &App, ui: &mut Ui, settings: &Settings, messages: &mut V
             );
         }
         _ => {}
+    }
+}
+
+/// The options for sparse input change what the main sliders mean.
+fn sparse_notes_ui(ui: &mut Ui, settings: &Settings) {
+    let sparse = settings.sparse;
+    if sparse.time_scale != 1.0 {
+        let trial_s = crate::time::seconds(settings.trial_ns());
+        widgets::hint(
+            ui,
+            format!("Times are stretched {}×, so a trial lasts {trial_s:.1} s.", sparse.time_scale),
+        );
+    }
+    if settings.construction.trigger == Trigger::Count {
+        widgets::hint(
+            ui,
+            "Total weight has no effect: under Sparse, the count window chooses the inputs.",
+        );
+    }
+    if sparse.threshold_share > 0.0 {
+        widgets::hint(ui, "New neurons have their own thresholds: see Sparse.");
     }
 }
 

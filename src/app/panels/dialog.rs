@@ -1,10 +1,10 @@
-//! Whatever covers the plots. File dialogs are drawn by egui, so they need nothing from the desktop.
+//! Whatever covers the plots.
 
 use std::path::{Path, PathBuf};
 
 use egui::{Context, Id, Modal};
-use egui_file::{FileDialog, State};
 
+use super::files::FileChooser;
 use super::import::Import;
 use super::{export, help};
 use crate::app::export::Export;
@@ -14,7 +14,7 @@ use crate::input::ReadFailure;
 use crate::simulation::Request;
 
 pub enum Dialog {
-    Files(Box<FileDialog>, DialogKind),
+    Files(FileChooser, DialogKind),
     Replace(Export, PathBuf),
     Export(Export),
     Import(Box<Import>),
@@ -23,15 +23,13 @@ pub enum Dialog {
 
 impl Dialog {
     pub fn new(kind: DialogKind, app: &App) -> Option<Self> {
-        let (files, title) = match kind {
+        let (title, suggestion) = match kind {
             DialogKind::Help => return Some(Self::Help),
             DialogKind::Export(export) => return Some(Self::Export(export)),
             DialogKind::Import => return Some(Self::Import(Box::new(Import::of_live_run(app)?))),
-            DialogKind::Open => (FileDialog::open_file(), "Open a preset or a spike file"),
-            DialogKind::OpenLabels => (FileDialog::open_file(), "Open labels"),
-            DialogKind::SaveAs(export) => {
-                (FileDialog::save_file().default_filename(suggested_name(app, export)), "Save as")
-            }
+            DialogKind::Open => ("Open a preset or a spike file", None),
+            DialogKind::OpenLabels => ("Open labels", None),
+            DialogKind::SaveAs(export) => ("Save as", Some(suggested_name(app, export))),
         };
         let last_folder = app
             .preferences
@@ -43,14 +41,7 @@ impl Dialog {
             .map(Path::to_owned)
             .or_else(|| std::env::current_dir().ok())
             .unwrap_or_default();
-        let mut files = files
-            .initial_path(folder)
-            .title(title)
-            .show_rename(false)
-            .default_size([620.0, 380.0])
-            .anchor(egui::Align2::CENTER_CENTER, [0.0; 2]);
-        files.open();
-        Some(Self::Files(Box::new(files), kind))
+        Some(Self::Files(FileChooser::new(title, folder, suggestion), kind))
     }
 
     /// Other choices may read a file that could not be read as it was.
@@ -71,18 +62,12 @@ fn suggested_name(app: &App, export: Export) -> String {
 
 pub fn dialog_ui(app: &mut App, ctx: &Context, messages: &mut Vec<Message>) {
     let Some(mut dialog) = app.dialog.take() else { return };
-    if let Dialog::Files(files, kind) = &mut dialog {
-        app.dialog = match (files.show(ctx).state(), files.path()) {
-            (State::Open, _) => Some(dialog),
-            (State::Selected, Some(path)) => take_file(*kind, path.to_owned(), messages),
-            _ => None,
-        };
-        return;
-    }
+    let mut chosen = None;
     let shown = Modal::new(Id::unique("dialog"))
         .frame(egui::Frame::window(&ctx.global_style()))
         .show(ctx, |ui| match &mut dialog {
-            Dialog::Export(chosen) => export::export_ui(app, ui, chosen, messages),
+            Dialog::Files(files, kind) => chosen = files.ui(ui).map(|path| (*kind, path)),
+            Dialog::Export(export) => export::export_ui(app, ui, export, messages),
             Dialog::Import(import) => import.ui(app, ui, messages),
             Dialog::Replace(export, path) => {
                 ui.label(format!("{} exists already.", path.display()));
@@ -98,9 +83,12 @@ pub fn dialog_ui(app: &mut App, ctx: &Context, messages: &mut Vec<Message>) {
                     cancel_ui(ui);
                 });
             }
-            _ => help::help_ui(ui),
+            Dialog::Help => help::help_ui(ui),
         });
-    app.dialog = (!shown.should_close()).then_some(dialog);
+    app.dialog = match chosen {
+        Some((kind, path)) => take_file(kind, path, messages),
+        None => (!shown.should_close()).then_some(dialog),
+    };
 }
 
 pub fn cancel_ui(ui: &mut egui::Ui) {

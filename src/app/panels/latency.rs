@@ -15,8 +15,8 @@ use crate::history::Verdict;
 
 /// For the rows' and the columns' headings.
 const HEADINGS: Vec2 = vec2(54.0, 37.0);
-const SMALLEST_CELL: Vec2 = vec2(33.0, 30.0);
-const WIDEST_CELL: f32 = 150.0;
+const SMALLEST_CELL: Vec2 = vec2(31.0, 24.0);
+const WIDEST_CELL: f32 = 280.0;
 const FOOT_HEIGHT: f32 = 14.0;
 /// More dots than this to a point of a column's width add nothing to see.
 const DOTS_PER_POINT: f32 = 12.0;
@@ -272,7 +272,10 @@ fn headings_ui(app: &App, ui: &mut Ui, cells: &Cells, whole: Rect, messages: &mu
         "Spike number".to_owned()
     };
     ui.painter().text(
-        pos2(area.center().x, whole.bottom()),
+        pos2(
+            area.left() + area.width().min(cells.size.x * grid.columns.len() as f32) / 2.0,
+            whole.bottom(),
+        ),
         Align2::CENTER_BOTTOM,
         title,
         FontId::proportional(11.0),

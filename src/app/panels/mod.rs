@@ -5,6 +5,7 @@ mod controls;
 mod dialog;
 mod experiments;
 mod export;
+mod files;
 mod help;
 mod import;
 mod inspector;
@@ -32,7 +33,7 @@ pub fn window_ui(app: &mut App, ui: &mut Ui, messages: &mut Vec<Message>) {
     let timeline = Panel::bottom("timeline")
         .frame(frame(10, 4))
         .resizable(true)
-        .default_size(124.0)
+        .default_size(116.0)
         .size_range(100.0..=320.0);
     timeline.show(ui, |ui| timeline::timeline_ui(app, ui, messages));
     if app.view.shows_experiments {

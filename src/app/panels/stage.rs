@@ -16,12 +16,12 @@ use crate::time::seconds;
 
 const HEADER_HEIGHT: f32 = 20.0;
 const GAP: f32 = 2.0;
-const RATE_HEIGHT: f32 = 44.0;
+const RATE_HEIGHT: f32 = 46.0;
 
 pub fn stage_ui(app: &mut App, ui: &mut Ui, messages: &mut Vec<Message>) {
     ui.spacing_mut().item_spacing.y = GAP;
     let shares =
-        [(Plot::Input, 0.95), (Plot::Output, 1.15), (Plot::Potential, 0.6), (Plot::Latency, 1.15)];
+        [(Plot::Input, 1.05), (Plot::Output, 1.1), (Plot::Potential, 0.6), (Plot::Latency, 1.1)];
     let is_shown = |plot| {
         app.view
             .maximised

@@ -1,7 +1,7 @@
 use std::fs;
 use std::path::Path;
 
-use egui::{Key, ThemePreference};
+use egui::{Key, Modifiers, ThemePreference};
 
 use super::{Export, Message, Window};
 use crate::app::App;
@@ -48,6 +48,27 @@ fn a_dropped_preset_replaces_the_run_and_names_the_window() {
     window.drop_file(&path);
     assert_eq!(window.app().session.settings().neuron.threshold, 500.0);
     assert_eq!(window.app().title, "firstsight – lower");
+}
+
+#[test]
+fn a_snapshot_is_saved_and_opened_from_the_keyboard_alone() {
+    let (mut window, folder) = (Window::paused(small_preset("dense", "")), folder());
+    let enter = |window: &mut Window, key, name: &str| {
+        window.press_with(Modifiers::COMMAND, key);
+        window.0.event(egui::Event::Text(folder.path().join(name).display().to_string()));
+        window.press(Key::Enter);
+    };
+    window.run_to(1.0);
+    enter(&mut window, Key::S, "moment");
+    window.run_to(2.0);
+    enter(&mut window, Key::S, "moment");
+    assert!(window.shows("exists already"));
+    window.press(Key::Escape);
+    enter(&mut window, Key::O, "absent.ron");
+    assert!(window.shows("Check the file's name"));
+    window.press(Key::Escape);
+    enter(&mut window, Key::O, "moment.ron");
+    assert_eq!(window.app().session.now_ns, SECOND);
 }
 
 #[test]
@@ -104,10 +125,10 @@ fn a_run_is_offered_again_only_after_a_crash() {
     window.wait_until(|_| {
         fs::read_dir(home.path().join("recovery")).unwrap().flatten().any(is_snapshot)
     });
-    assert!(!at_home(home.path()).shows("Restore"), "the first window is still open");
-    let saved = fs::read_dir(home.path().join("recovery")).unwrap().flatten();
-    let saved = saved.map(|entry| entry.path()).find(|path| path.extension().unwrap() == "ron");
-    assert!(saved.is_some());
+    let mut second = at_home(home.path());
+    assert!(!second.shows("Restore"), "the first window is still open");
+    second.app_mut().close();
+
     drop(window);
 
     let mut window = at_home(home.path());
@@ -128,7 +149,7 @@ fn an_unstated_unit_is_warned_of_and_can_be_overruled() {
     assert!(window.shows("--time-unit"));
     assert_eq!(end_s(&window), 1990);
 
-    window.click("Review…");
+    window.click("How it was read…");
     window.click("ms");
     window.wait_until(|window| window.shows("200 spikes"));
     window.click("Open");
