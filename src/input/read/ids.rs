@@ -20,6 +20,7 @@ pub struct Ids {
     pub have_fractions: bool,
     by_name: FastMap<(String, String)>,
     by_spelling: FastMap<Box<str>>,
+    by_plain_number: FastMap<u64>,
     by_number: FastMap<(usize, i128)>,
     spelling: String,
 }
@@ -27,6 +28,21 @@ pub struct Ids {
 impl Ids {
     #[inline]
     pub fn of_text(&mut self, population: &str, id: &str) -> Result<u32> {
+        // Most ids are plain numbers, which are quicker to look up than text.
+        match plain_number(id).filter(|_| population.is_empty()) {
+            Some(number) => match self.by_plain_number.get(&number) {
+                Some(&index) => Ok(index),
+                None => {
+                    let index = self.add("", id)?;
+                    self.by_plain_number.insert(number, index);
+                    Ok(index)
+                }
+            },
+            None => self.of_spelling(population, id),
+        }
+    }
+
+    fn of_spelling(&mut self, population: &str, id: &str) -> Result<u32> {
         let spelling = if population.is_empty() {
             id
         } else {
@@ -104,6 +120,15 @@ impl Ids {
             names[index as usize] = if overlap { format!("{population}:{id}") } else { id };
         }
         names
+    }
+}
+
+/// Its value, if it is digits alone, with no leading zero.
+#[inline]
+fn plain_number(id: &str) -> Option<u64> {
+    match id.as_bytes() {
+        [b'0'] | [b'1'..=b'9', ..] => id.parse().ok(),
+        _ => None,
     }
 }
 

@@ -61,14 +61,15 @@ fn read_rows(table: &mut Table) -> Result<Labels> {
             return Err(Error::new("the pattern's name is missing", "Fill it in, or remove the row"));
         }
         let next = patterns.len();
-        rows.push((start_ns, end_ns, *patterns.entry(name.to_owned()).or_insert(next)));
+        let pattern = patterns.entry(identity(name)).or_insert_with(|| (printable(name), next));
+        rows.push((start_ns, end_ns, pattern.1));
         if rows.len() > MAX_OCCURRENCES || patterns.len() > MAX_PATTERNS {
             let cause = format!("there are more than the limit of {MAX_OCCURRENCES} labels or {MAX_PATTERNS} patterns");
             return Err(Error::new(cause, "Check that it is the right file"));
         }
         Ok(())
     })?;
-    let mut patterns: Vec<(String, usize)> = patterns.into_iter().collect();
+    let mut patterns: Vec<(String, usize)> = patterns.into_values().collect();
     patterns.sort_by(|one, other| natural_order(&one.0, &other.0));
     let mut ids = vec![PatternId(0); patterns.len()];
     patterns.iter().zip(0..).for_each(|(pattern, id)| ids[pattern.1] = PatternId(id));
@@ -80,6 +81,15 @@ fn read_rows(table: &mut Table) -> Result<Labels> {
     let mut occurrences: Vec<Occurrence> = rows.into_iter().map(occurrence).collect();
     occurrences.sort_unstable_by_key(|it| (it.start_ns, it.end_ns, it.pattern));
     Ok(Labels { names: patterns.into_iter().map(|pattern| pattern.0).collect(), occurrences })
+}
+
+/// `Up` and `up` are one pattern typed in two ways, but `A` and `a` are more likely two.
+fn identity(name: &str) -> String {
+    if name.chars().count() > 1 { printable(name).to_lowercase() } else { printable(name) }
+}
+
+fn printable(name: &str) -> String {
+    name.replace(|c: char| c.is_control() || c.is_whitespace(), " ")
 }
 
 fn named_times(names: &[Name]) -> Option<Columns> {

@@ -111,7 +111,7 @@ impl Lines {
             self.decoder = Some(if is_possible { encoding } else { UTF_8 }.new_decoder());
         }
         match &mut self.decoder {
-            None => self.text.push_str(&String::from_utf8_lossy(&chunk)),
+            None => self.text.push_str(&UTF_8.decode_without_bom_handling(&chunk).0),
             Some(decoder) => {
                 self.text.reserve(decoder.max_utf8_buffer_length(chunk.len()).unwrap_or_default());
                 // The room just reserved takes the whole chunk, and bad bytes show as U+FFFD.

@@ -159,9 +159,10 @@ fn commas_that_could_separate_thousands_give_a_warning() {
 
 #[test]
 fn ids_stay_as_written_in_natural_order() -> Result<()> {
-    let ids = ["-1", "2", "007", "10", "18446744073709551617", "=x", "n2", "n10", "tt1, b"];
+    let ids = ["-1", "2", "007", "7", "10", "18446744073709551617", "=x", "n2", "n10", "tt1, b"];
     let rows = ids.iter().rev().map(|id| format!("1.5,{}\n", crate::files::csv_text(id)));
     assert_eq!(read(format!("time_s,neuron\n{}", rows.collect::<String>()), "")?.names, ids);
+    assert_eq!(read("time_s,unit\n1,3\n2,3.0\n", "")?.names, ["3"]);
     assert_eq!(read("time_s,unit\n1,1.0\n2,1.1\n3,1.10\n", "")?.names, ["1.0", "1.1", "1.10"]);
     assert_eq!(read("time_s;unit\n1;4\n2;4,000\n3;4,704\n", "")?.names, ["4", "4,000", "4,704"]);
     Ok(())

@@ -31,6 +31,12 @@ fn labels_read_alike_however_they_are_saved() {
 }
 
 #[test]
+fn letter_case_tells_apart_only_single_letters() {
+    let found = labels("1,2,Way up\n3,4,\"WAY\nUP\"\n5,6,A\n7,8,a\n");
+    assert_eq!(found.as_deref(), Ok("1-2=Way up 3-4=Way up 5-6=A 7-8=a"));
+}
+
+#[test]
 fn bad_labels_are_refused() {
     for (text, part) in [
         ("", "there are no labels"),
