@@ -49,7 +49,9 @@ pub fn read_text(path: &Path, max_bytes: u64) -> Result<String> {
         return Err(too_large());
     }
     let (encoding, mark_len) = detect_encoding(&bytes);
-    Ok(encoding.decode_without_bom_handling(&bytes[mark_len..]).0.into_owned())
+    let text = encoding.decode_without_bom_handling(&bytes[mark_len..]).0;
+    // Some old editors end lines with a carriage return alone.
+    Ok(if text.contains('\n') { text.into_owned() } else { text.replace('\r', "\n") })
 }
 
 /// A file that takes its name only at [`AtomicFile::commit`]; until then any old one stays.

@@ -47,6 +47,7 @@ impl App {
     pub(super) fn discover(&mut self, takes_settings: bool) -> Result<()> {
         self.discovering.takes_settings = takes_settings;
         if let Some(findings) = self.discovering.findings.clone() {
+            self.notices.clear();
             return self.take_findings(&findings);
         }
         let recording = self.session.run.input.recording().cloned();
@@ -140,11 +141,11 @@ impl App {
     }
 }
 
-/// Long enough to hold several occurrences, and short enough to show the order within one.
+/// Long enough to hold a few occurrences, and if it can be, short enough to show the order within one.
 fn telling_span_ns(findings: &Findings) -> Option<i64> {
     let length_ns = findings.patterns.iter().map(|pattern| pattern.length_ns()).max()?;
     let occurrences = findings.labels().occurrences;
     let gap_ns =
         (occurrences.last()?.end_ns - occurrences.first()?.start_ns) / occurrences.len() as i64;
-    Some((6 * gap_ns).clamp(6 * length_ns, 30 * length_ns).max(time::MS))
+    Some((6 * gap_ns).clamp(6 * length_ns, (30 * length_ns).max(2 * gap_ns)).max(time::MS))
 }

@@ -168,6 +168,7 @@ impl OutputRaster {
                 .life(event.neuron)
                 .filter(|life| life.built_ns.is_none_or(|built_ns| built_ns <= event.time_ns));
             let (standing, y) = match life.zip(self.rows.get(&event.neuron)) {
+                Some((_, &y)) if style.selected == Some(event.neuron) => (Standing::Passed, y),
                 Some((life, &y)) => (Standing::of(history, life, settings, span_ns.end), y),
                 None if style.order == RowOrder::Construction => {
                     (Standing::Other, event.neuron.into())
@@ -205,7 +206,8 @@ impl OutputRaster {
         };
         for ((standing, glyph, ink), points) in marks {
             let (opacity, size) = match (standing, glyph) {
-                (Standing::Other, _) => (0.55, (size * 0.8_f32).max(3.0)),
+                (Standing::Other, _) if events.len() < 60 => (0.9, size),
+                (Standing::Other, _) => (0.5, (size * 0.65_f32).max(3.0)),
                 (Standing::Answering, Glyph::Triangle) => (0.8, size * 1.5),
                 (Standing::Answering, _) => (0.75, size),
                 (Standing::Passed, Glyph::Triangle) => (1.0, size * 1.5),

@@ -89,6 +89,7 @@ fn other_encodings_and_line_ends_open() -> Result<()> {
         utf16(&[0xff, 0xfe], u16::to_le_bytes),
         utf16(&[0xfe, 0xff], u16::to_be_bytes),
         utf16(&[], u16::to_le_bytes),
+        text.replace('\n', "").into_bytes(),
         encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
     ] {
         let path = folder.path().join("p.ron");

@@ -53,6 +53,12 @@ impl Moment<'_> {
             );
         }
         self.add_birth(&mut chart, spikes);
+        if spikes.is_empty()
+            && self.detail.start_ns <= self.axis_ns.start
+            && !self.samples().is_empty()
+        {
+            chart.empty_note = Some("These inputs have not spiked in this span.".to_owned());
+        }
         chart
     }
 

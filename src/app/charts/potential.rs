@@ -2,15 +2,17 @@
 
 use super::Moment;
 use crate::figure::{Axis, Chart, EDGES, Ink, Shape};
+use crate::history::within;
 use crate::network::EventKind;
+use crate::preset::Action;
 use crate::time::seconds;
 
 impl Moment<'_> {
     pub fn potential(&self) -> Chart {
         let settings = self.run.preset.settings_at(self.now_ns);
         let neuron = self.inspected.filter(|neuron| Some(neuron.number) == self.view.selected);
-        let threshold =
-            neuron.and_then(|neuron| neuron.threshold).map_or(settings.neuron.threshold, f64::from);
+        let own = neuron.and_then(|neuron| neuron.threshold).map(f64::from);
+        let threshold = own.unwrap_or(settings.neuron.threshold);
         let mut chart = Chart::new(
             "Potential",
             Axis::time(&self.axis_ns),
@@ -22,7 +24,12 @@ impl Moment<'_> {
             0.16,
             Shape::Boxes(self.inhibition_windows(settings.inhibition_window_ns())),
         );
-        chart.add("threshold", Ink::Contrast, 1.0, Shape::level(threshold));
+        chart.add(
+            "threshold",
+            Ink::Contrast,
+            1.0,
+            own.map_or_else(|| self.common_threshold(), Shape::level),
+        );
         let curve = |value: fn(&crate::live::Sample) -> Option<f32>| -> Vec<[f64; 2]> {
             self.samples()
                 .iter()
@@ -49,6 +56,26 @@ impl Moment<'_> {
             );
         }
         chart
+    }
+
+    /// It steps where the slider was moved.
+    fn common_threshold(&self) -> Shape {
+        let (preset, start_ns) = (&self.run.preset, self.axis_ns.start);
+        let mut level = preset.settings_at(start_ns).neuron.threshold;
+        let mut points = vec![[seconds(start_ns), level]];
+        for change in within(&preset.changes, start_ns + 1..self.now_ns + 1, |change| change.at_ns)
+        {
+            if let Action::Set(parameter, value) = change.action
+                && parameter.key == "neuron.threshold"
+            {
+                points.extend(
+                    [std::mem::replace(&mut level, value), value]
+                        .map(|y| [seconds(change.at_ns), y]),
+                );
+            }
+        }
+        points.push([seconds(self.axis_ns.end), level]);
+        Shape::dashes(1.0, points)
     }
 
     /// Each spike and construction starts one. Those that overlap are joined.

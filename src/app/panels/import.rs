@@ -109,15 +109,19 @@ impl Import {
             .spacing([10.0, 5.0])
             .show(ui, |ui| options_ui(ui, &mut self.request.read, reading));
         ui.separator();
-        reading
-            .unit
-            .iter()
-            .for_each(|unit| drop(ui.label(format!("Times are {}. {}", unit.clock, unit.reason))));
+        if let Some(unit) = &reading.unit {
+            let text = RichText::new(format!("Times are {}. {}", unit.clock, unit.reason));
+            let is_doubtful = warnings.iter().any(|warning| warning.starts_with(&unit.reason));
+            ui.label(if is_doubtful { text.color(ui.visuals().warn_fg_color) } else { text });
+        }
         match contents {
             Ok(contents) => ui.label(contents),
             Err(error) => ui.colored_label(ui.visuals().error_fg_color, error.to_string()),
         };
-        for warning in warnings {
+        let reason = reading.unit.as_ref().map(|unit| unit.reason.as_str());
+        for warning in
+            warnings.iter().filter(|warning| reason.is_none_or(|it| !warning.starts_with(it)))
+        {
             ui.colored_label(ui.visuals().warn_fg_color, warning);
         }
         ui.add_space(8.0);
@@ -222,13 +226,13 @@ fn choice_ui<T: PartialEq + Clone>(
     let choices: Vec<_> = [(None, "automatic".to_owned())].into_iter().chain(choices).collect();
     let (before, shown) = (value.clone(), choices.iter().find(|choice| choice.0 == *value));
     let text = shown.map_or("as it was given", |choice| &choice.1);
-    let label_id = ui.weak(label).id;
+    ui.weak(label);
     let menu = ComboBox::from_id_salt(label).width(150.0).selected_text(text).show_ui(ui, |ui| {
         choices
             .iter()
             .for_each(|(choice, name)| drop(ui.selectable_value(value, choice.clone(), name)));
     });
-    menu.response.labelled_by(label_id);
+    menu.response.accessible_name(format!("Choose {}", label.to_lowercase()));
     value.is_some() && *value != before
 }
 

@@ -150,8 +150,9 @@ fn an_unstated_unit_is_warned_of_and_can_be_overruled() {
     assert_eq!(end_s(&window), 1990);
 
     window.click("How it was read…");
-    window.click("ms");
-    window.wait_until(|window| window.shows("200 spikes"));
+    window.click("Choose time unit");
+    window.click(crate::preset::TimeUnit::Ms.name());
+    window.wait_until(|window| window.shows("200 spikes") && !window.shows("Reading…"));
     window.click("Open");
     assert_eq!(end_s(&window), 1);
 }
