@@ -17,6 +17,7 @@ use crate::preset::{Preset, ReadOptions, RecordingFile};
 use crate::time::{self, ExactSeconds};
 
 const DETECTORS_FILE: &str = "detectors.ron";
+const LEARNING_FILE: &str = "learning.ron";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -29,7 +30,7 @@ pub struct Arguments {
     /// Known occurrences (start_s,end_s,pattern) to compare the findings with; the search never sees them
     #[arg(long, value_name = "FILE")]
     labels: Option<PathBuf>,
-    /// Writes detections.csv, members.csv, a sorted raster and the preset detectors.ron into this folder
+    /// Writes detections.csv, members.csv, a sorted raster and the presets detectors.ron and learning.ron into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Prints the result as one line of JSON
@@ -121,18 +122,20 @@ impl Report<'_> {
             .save_in(folder, "raster")?;
         let Some(detectors) = &self.detectors else { return Ok(()) };
         let Arguments { file, read, seed, labels, .. } = self.arguments;
-        let preset = Preset {
+        let learning = Preset {
             seed: *seed,
-            settings: detectors.settings,
+            settings: self.findings.settings,
             recording: Some(RecordingFile {
                 path: file.clone(),
                 read: read.clone(),
                 labels: labels.clone(),
             }),
-            learned: Some(Arc::new(detectors.learned.clone())),
             ..Preset::default()
         };
-        preset.save(&folder.join(DETECTORS_FILE))
+        learning.save(&folder.join(LEARNING_FILE))?;
+        let learned = Some(Arc::new(detectors.learned.clone()));
+        Preset { settings: detectors.settings, learned, ..learning }
+            .save(&folder.join(DETECTORS_FILE))
     }
 
     fn write_detections(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -209,8 +212,11 @@ impl Report<'_> {
             _ if self.findings.patterns.is_empty() => text,
             None => text + "\n\n--out DIR writes the detections, the members and a sorted raster.",
             Some(folder) => format!(
-                "{text}\n\nSee {}. To apply the detectors to another recording of these neurons:\n  firstsight run --preset {} --input OTHER --out DIR",
+                "{text}\n\nSee {}. To watch the network learn the patterns:\n  firstsight {}\n\
+                 To apply the detectors to another recording of these neurons:\n  \
+                 firstsight run --preset {} --input OTHER --out DIR",
                 folder.join("raster.png").display(),
+                folder.join(LEARNING_FILE).display(),
                 folder.join(DETECTORS_FILE).display()
             ),
         }

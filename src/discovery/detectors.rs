@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use super::live::{rounded, scored_for_recording};
 use super::rehearsal::Rehearsal;
-use super::{Agreement, Findings, Pattern, Progress, one_shot};
+use super::{Agreement, Findings, Pattern, Progress, one_shot, parallel};
 use crate::error::Result;
 use crate::input::Recording;
 use crate::network::K;
 use crate::preset::{Learned, LearnedNeuron, Settings, Trigger};
 use crate::time;
 
-/// The membrane time constants that are tried, as shares of the patterns' length.
-const TAU_SHARES: [f64; 5] = [0.04, 0.08, 0.16, 0.32, 0.64];
-/// The moments of an occurrence at which a neuron is meant to spike, as shares of its length.
-const PHASES: [f64; 4] = [0.3, 0.5, 0.7, 0.95];
+/// The least and greatest membrane time constant that is tried, as shares of a pattern's core.
+const TAU_SHARES: [f64; 2] = [0.05, 0.8];
+const TAUS: usize = 6;
+/// The moments at which a neuron is meant to spike, as shares of its pattern's core.
+const PHASES: [f64; 3] = [0.3, 0.6, 0.9];
 const THRESHOLDS: usize = 16;
 
 pub struct Detectors {
@@ -34,9 +35,11 @@ impl Detectors {
     ) -> Result<Self> {
         let patterns = &findings.patterns;
         let rehearsal = Rehearsal::new(recording, patterns);
-        let mut tuned = Vec::new();
-        for tau_share in TAU_SHARES.into_iter().filter(|_| !patterns.is_empty()) {
-            let settings = settings(&rehearsal, tau_share * rehearsal.typical_length_ns());
+        let [low_ns, high_ns] = [0, 1].map(|end| TAU_SHARES[end] * rehearsal.lengths_ns()[end]);
+        let taus = if patterns.is_empty() { 0 } else { TAUS };
+        let tuned = parallel::map(taus, parallel::threads(), |step| {
+            let tau_ns = low_ns * libm::pow(high_ns / low_ns, step as f64 / (TAUS - 1) as f64);
+            let settings = settings(&rehearsal, tau_ns);
             let (mut neurons, mut agreements) = (Vec::new(), Vec::new());
             for (number, pattern) in (1..).zip(patterns) {
                 progress.check()?;
@@ -45,8 +48,9 @@ impl Detectors {
                 agreements.push(agreement);
             }
             let learned = Learned { inputs: recording.names.clone(), neurons };
-            tuned.push(Self { settings, learned, agreements });
-        }
+            Ok(Self { settings, learned, agreements })
+        });
+        let tuned: Vec<Self> = tuned.into_iter().collect::<Result<_>>()?;
         let merit = |tuned: &Self| tuned.agreements.iter().map(Agreement::f_score).sum::<f64>();
         let best = tuned.into_iter().max_by(|a, b| merit(a).total_cmp(&merit(b)));
         Ok(best.unwrap_or_else(|| {
@@ -72,10 +76,10 @@ fn settings(rehearsal: &Rehearsal<'_>, tau_ns: f64) -> Settings {
 }
 
 /// Tries every phase and threshold at once, as neurons that do not inhibit each other.
-fn best_neuron<'a>(
-    rehearsal: &Rehearsal<'a>,
+fn best_neuron(
+    rehearsal: &Rehearsal<'_>,
     settings: &Settings,
-    pattern: &'a Pattern,
+    pattern: &Pattern,
 ) -> (LearnedNeuron, Agreement) {
     let mut tried = Vec::new();
     for phase in PHASES {
@@ -108,16 +112,17 @@ fn best_neuron<'a>(
 
 /// Weights that grow with how far each member's trace stands above its usual level at this phase,
 /// and the potential that they give at rest and then.
-fn weights<'a>(
-    rehearsal: &Rehearsal<'a>,
+fn weights(
+    rehearsal: &Rehearsal<'_>,
     settings: &Settings,
-    pattern: &'a Pattern,
+    pattern: &Pattern,
     phase: f64,
 ) -> (Arc<[f32]>, f64, f64) {
     const RESTING_SAMPLES: i64 = 400;
     let occurrences_ns = pattern.occurrences_ns.iter().take(RESTING_SAMPLES as usize);
-    let moments_ns =
-        occurrences_ns.map(|span| span.start + (phase * pattern.length_ns() as f64) as i64);
+    let moments_ns = occurrences_ns.map(|span| {
+        span.start + pattern.core_ns.start + (phase * pattern.core_length_ns() as f64) as i64
+    });
     let during = mean_traces(rehearsal.recording, settings, moments_ns.collect());
     let (start_ns, end_ns) = (rehearsal.span_ns().start, rehearsal.span_ns().end);
     let moments_ns =

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Agreement;
-use super::template::Start;
+
 use crate::input::{Labels, Occurrence, PatternId};
 use crate::preset::Settings;
 
@@ -25,12 +25,11 @@ pub struct Pattern {
     pub members: Vec<Member>,
     /// In order of time, and all of one length.
     pub occurrences_ns: Vec<Range<i64>>,
-    /// For each occurrence, when half of the members have had their turn.
+    /// For each occurrence, when half of the evidence for it has usually come.
     pub detections_ns: Vec<i64>,
     pub significance: Significance,
-    /// When the neuron that it grew from was built.
-    pub built_ns: i64,
-    pub(super) start: Start,
+    /// From an occurrence's start: its middle part, without the members that come loosely before and after.
+    pub(super) core_ns: Range<i64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,9 +55,20 @@ pub struct Significance {
     pub p_value: f64,
 }
 
+impl Member {
+    /// How much it adds to the log odds of an average occurrence.
+    pub(super) fn evidence(&self) -> f32 {
+        self.hit_share * self.weight
+    }
+}
+
 impl Pattern {
     pub fn length_ns(&self) -> i64 {
         self.occurrences_ns.first().map_or(0, |first| first.end - first.start)
+    }
+
+    pub(super) fn core_length_ns(&self) -> i64 {
+        self.core_ns.end - self.core_ns.start
     }
 
     /// The label whose occurrences its detections mark best.
@@ -103,9 +113,7 @@ impl Findings {
         for (id, pattern) in (0..).map(PatternId).zip(&self.patterns) {
             for member in &pattern.members {
                 let home = &mut homes[member.input as usize];
-                if home.is_none_or(|(_, other)| {
-                    member.hit_share * member.weight > other.hit_share * other.weight
-                }) {
+                if home.is_none_or(|(_, other)| member.evidence() > other.evidence()) {
                     *home = Some((id, *member));
                 }
             }

@@ -51,7 +51,8 @@ impl<'a> Fitter<'a> {
         template.taps.iter_mut().for_each(|tap| tap.start -= centre);
         template.anchors.iter_mut().for_each(|anchor| *anchor += centre);
         let each = template.taps.iter().map(|tap| tap.score).sum::<f32>() / samples as f32;
-        template.score = anchors.len() as f32 * (each - template.anchor_cost(self.trains.length));
+        template.score = template.separate_occurrences() as f32
+            * (each - template.anchor_cost(self.trains.length));
         Some(template)
     }
 
@@ -83,6 +84,9 @@ impl<'a> Fitter<'a> {
             }
             // Now a bit says whether the window that starts there holds a spike.
             stretches.iter_mut().for_each(|stretch| *stretch |= *stretch >> (width_bins / 2));
+            if width < self.trains.grain {
+                continue;
+            }
             let cost = COST_NATS[width_bins.ilog2() as usize];
             let to_beat = cost + best.map_or(0.0, |tap| tap.score);
             let (hits, starts) = most_hits(stretches);

@@ -7,23 +7,25 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::rehearsal::Rehearsal;
 use super::timing::median;
-use super::{Pattern, Progress, one_shot};
+use super::{Pattern, Progress, one_shot, parallel};
 use crate::error::Result;
 use crate::input::Recording;
 use crate::preset::Settings;
 use crate::time;
 
 /// The number of settings tried is this over the number of spikes heard, within limits.
-const BUDGET: usize = 10_000_000;
+const BUDGET: usize = 6_000_000;
+const TRIES_PER_ROUND: usize = 8;
 const SPIKES_TO_SURVIVE: u32 = 3;
 
 /// Each is from 0 to 1, and [`settings_for`] says what it means.
-type Knobs = [f64; 7];
+type Knobs = [f64; 8];
 
 /// `share` is this step's part of the progress.
 pub fn choose_settings(
     recording: &Arc<Recording>,
     patterns: &[Pattern],
+    threads: usize,
     progress: &Progress,
     share: f64,
 ) -> Result<Settings> {
@@ -31,23 +33,25 @@ pub fn choose_settings(
     if patterns.is_empty() {
         return Ok(suiting_the_rates(&rehearsal));
     }
-    let tries = (BUDGET / rehearsal.spikes).clamp(24, 400);
+    let rounds = (BUDGET / rehearsal.spikes / TRIES_PER_ROUND).clamp(3, 40);
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let mut draw = || (random.next_u64() >> 11) as f64 / (1_u64 << 53) as f64;
-    let mut best = (f64::NEG_INFINITY, [0.5; 7], Settings::default());
-    for attempt in 0..tries {
-        progress.check()?;
+    let mut best = (f64::NEG_INFINITY, [0.5; 8], Settings::default());
+    for round in 0..rounds {
         // The first half are spread over all settings, and the rest lie near the best so far.
-        let knobs: Knobs = match 2 * attempt < tries {
+        let knobs: [Knobs; TRIES_PER_ROUND] = std::array::from_fn(|_| match 2 * round < rounds {
             true => std::array::from_fn(|_| draw()),
             false => best.1.map(|knob| (knob + 0.3 * (draw() - 0.5) * draw()).clamp(0.0, 1.0)),
-        };
-        let settings = settings_for(&rehearsal, knobs);
-        let merit = merit(&rehearsal, &settings);
-        if merit > best.0 {
-            best = (merit, knobs, settings);
+        });
+        let tried = parallel::map(TRIES_PER_ROUND, threads, |index| {
+            progress.check()?;
+            let settings = settings_for(&rehearsal, knobs[index]);
+            Ok((merit(&rehearsal, &settings), knobs[index], settings))
+        });
+        for outcome in tried {
+            best = Some(outcome?).filter(|outcome| outcome.0 > best.0).unwrap_or(best);
         }
-        progress.add(share / tries as f64);
+        progress.add(share / rounds as f64);
     }
     if merit(&rehearsal, &Settings::default()) > best.0 {
         return Ok(Settings::default());
@@ -56,17 +60,20 @@ pub fn choose_settings(
 }
 
 fn settings_for(rehearsal: &Rehearsal<'_>, knobs: Knobs) -> Settings {
-    let [window, memory, pickiness, threshold, inhibition, patience, learning] = knobs;
+    let [aim, window, memory, pickiness, threshold, inhibition, patience, learning] = knobs;
     let between = |low: f64, high: f64, knob: f64| rounded(low * libm::pow(high / low, knob));
-    let length_ns = rehearsal.typical_length_ns();
-    let window_ns = between(0.08 * length_ns, length_ns, window);
+    // A network has one time scale, so it is fitted to one of the patterns.
+    let patterns = rehearsal.patterns;
+    let pattern = &patterns[((aim * patterns.len() as f64) as usize).min(patterns.len() - 1)];
+    let length_ns = 1.5 * pattern.core_length_ns() as f64;
+    let window_ns = between(0.06 * length_ns, 0.8 * length_ns, window);
     let mut settings = one_shot::settings(window_ns, 0, between(0.25, 0.9, threshold));
     let Settings { neuron, construction, sparse, plasticity, pruning, network, .. } = &mut settings;
     sparse.time_scale = rounded(sparse.time_scale * between(0.5, 2.0, memory)).clamp(0.001, 1e5);
     let scale = sparse.time_scale;
     let unstretched_ms = |time_ns: f64| rounded(time_ns / scale / time::MS as f64).clamp(0.1, 1e6);
     sparse.count_window_ms = unstretched_ms(window_ns);
-    sparse.min_inputs = inputs_to_build(rehearsal, window_ns as i64, pickiness);
+    sparse.min_inputs = inputs_to_build(rehearsal.recording, pattern, window_ns as i64, pickiness);
     neuron.refractory_ms = unstretched_ms(length_ns.max(2.0 * window_ns));
     construction.inhibition_window_ms = unstretched_ms(between(window_ns, length_ns, inhibition));
     construction.cancel_window_ms = construction.inhibition_window_ms;
@@ -83,10 +90,15 @@ pub fn rounded(value: f64) -> f64 {
     format!("{value:.1e}").parse().unwrap_or(value)
 }
 
-/// The count that every pattern reaches in all but a share `pickiness` of its occurrences.
-fn inputs_to_build(rehearsal: &Rehearsal<'_>, window_ns: i64, pickiness: f64) -> u32 {
+/// The count that the pattern reaches in all but a share `pickiness` of its occurrences.
+fn inputs_to_build(
+    recording: &Recording,
+    pattern: &Pattern,
+    window_ns: i64,
+    pickiness: f64,
+) -> u32 {
     const SAMPLES: usize = 30;
-    let Recording { times_ns, inputs, names, .. } = rehearsal.recording;
+    let Recording { times_ns, inputs, names, .. } = recording;
     let first_at = |limit_ns: i64| times_ns.partition_point(|&time_ns| time_ns < limit_ns);
     let peak = |span_ns: &std::ops::Range<i64>| {
         let (mut in_window, mut count, mut peak) = (vec![0_u32; names.len()], 0, 0);
@@ -103,12 +115,11 @@ fn inputs_to_build(rehearsal: &Rehearsal<'_>, window_ns: i64, pickiness: f64) ->
         }
         peak
     };
-    let reached = |pattern: &Pattern| {
-        let mut peaks: Vec<u32> = pattern.occurrences_ns.iter().take(SAMPLES).map(peak).collect();
-        peaks.sort_unstable();
-        peaks.get((0.9 * pickiness * peaks.len() as f64) as usize).copied()
-    };
-    rehearsal.patterns.iter().filter_map(reached).min().unwrap_or(0).clamp(3, 1_000_000)
+    let mut peaks: Vec<u32> = pattern.occurrences_ns.iter().take(SAMPLES).map(peak).collect();
+    peaks.sort_unstable();
+    peaks
+        .get((0.9 * pickiness * peaks.len() as f64) as usize)
+        .map_or(3, |&peak| peak.clamp(3, 1_000_000))
 }
 
 /// The median time between occurrences of the rarest pattern.
@@ -149,7 +160,7 @@ pub fn scored_for_recording(rehearsal: &Rehearsal<'_>, mut settings: Settings) -
     let fewest = rehearsal.patterns.iter().map(|pattern| pattern.occurrences_ns.len()).min();
     let fewest = fewest.unwrap_or(1) as f64;
     let scoring = &mut settings.scoring;
-    scoring.grace_ms = rounded(rehearsal.typical_length_ns() / 10.0 / time::MS as f64).min(1e5);
+    scoring.grace_ms = rounded(rehearsal.lengths_ns()[1] / 10.0 / time::MS as f64).min(1e5);
     scoring.min_hit_share = 0.8;
     scoring.max_false_alarm_hz = rounded(0.2 * fewest / duration_s).min(1000.0);
     scoring.window_s = rounded(duration_s * (20.0 / fewest).min(0.7)).clamp(0.1, 1e7);

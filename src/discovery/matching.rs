@@ -34,7 +34,7 @@ pub fn occurrences(
 pub fn replays(trains: &Trains, anchor: i32, level: u32, count: usize) -> Vec<i32> {
     /// A guess at the share of the spikes that belong to the pattern and will come again.
     const RETURNING: f32 = 0.1;
-    let (reach, width) = ((BINS / 4) << level, 2 << level);
+    let (reach, width) = ((BINS / 4) << level, (2 << level).max(trains.grain));
     let anchor = anchor >> level << level;
     let mut free_from = vec![i32::MIN; trains.by_input.len()];
     let taps: Vec<Tap> = (trains.within(anchor - reach..anchor + reach).iter())
@@ -49,7 +49,8 @@ pub fn replays(trains: &Trains, anchor: i32, level: u32, count: usize) -> Vec<i3
             Some(Tap { input, start, width, weight, silence: 0.0, score: 0.0 })
         })
         .collect();
-    let mut peaks = peaks(&above_surroundings(&sums(trains, &taps, level)), 0, BINS / 4);
+    let heights = above_surroundings(&sums(trains, &taps, level));
+    let mut peaks = peaks(&heights, floor_for(&heights, count), BINS / 4);
     keep_highest(&mut peaks, count);
     peaks.iter().map(|peak| (peak.1 - MARGIN) << level).collect()
 }
@@ -87,6 +88,16 @@ fn above_surroundings(sums: &[i32]) -> Vec<i32> {
         around += i64::from(sums[bin + SIDE]) - i64::from(sums[bin - SIDE]);
     }
     excess
+}
+
+/// A height that leaves `count` peaks or more above it, and few others to look at.
+fn floor_for(heights: &[i32], count: usize) -> i32 {
+    let tallest = |stretch: &[i32]| stretch.iter().copied().fold(0, i32::max);
+    let mut tops: Vec<i32> = heights.chunks(BINS as usize).map(tallest).collect();
+    if tops.len() <= 2 * count {
+        return 0;
+    }
+    (*tops.select_nth_unstable_by(2 * count, |a, b| b.cmp(a)).1 - 1).max(0)
 }
 
 /// `(height, bin)` of the maxima above `floor`, at least `apart` bins from each other.

@@ -1,6 +1,6 @@
 //! Finds the repeating patterns in a recording from its spikes alone.
 //!
-//! `search` runs the network at every time scale and grows a template from its likeliest neurons.
+//! `search` runs the network at every time scale and grows templates from its likeliest neurons.
 //! `surrogates` finds the score that chance reaches, `select` keeps the distinct templates above
 //! it, and `timing` turns them into patterns. `live` and `detectors` then tune networks to them.
 
@@ -12,6 +12,8 @@ mod fit;
 mod live;
 mod matching;
 mod one_shot;
+mod pairs;
+mod parallel;
 mod part;
 mod progress;
 mod rehearsal;
@@ -42,11 +44,19 @@ use timing::Searched;
 
 /// The seed decides the surrogates and nothing else. It fails only if it is cancelled.
 pub fn discover(recording: &Arc<Recording>, seed: u64, progress: &Progress) -> Result<Findings> {
-    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    discover_on(parallel::threads(), recording, seed, progress)
+}
+
+fn discover_on(
+    threads: usize,
+    recording: &Arc<Recording>,
+    seed: u64,
+    progress: &Progress,
+) -> Result<Findings> {
     let mut notes = Vec::new();
     let patterns = find_patterns(recording, (seed, threads), progress, &mut notes)?;
     progress.reach(0.9);
-    let settings = live::choose_settings(recording, &patterns, progress, 0.1)?;
+    let settings = live::choose_settings(recording, &patterns, threads, progress, 0.1)?;
     progress.reach(1.0);
     Ok(Findings { patterns, settings, notes, inputs: recording.names.len() })
 }
@@ -68,7 +78,7 @@ fn find_patterns(
     if roster.left_out > 0 {
         notes.push(format!("Only the {MAX_INPUTS} most active neurons were searched."));
     }
-    let clock = Clock::new(&recording.times_ns[..spikes]);
+    let clock = Clock::new(&recording.times_ns[..spikes], &recording.inputs[..spikes]);
     let Some(clock) = clock.filter(|_| roster.inputs.len() >= fit::MIN_MEMBERS) else {
         notes.push(format!(
             "There are too few spikes to search: a pattern needs {} neurons and {} occurrences.",
@@ -79,18 +89,18 @@ fn find_patterns(
     };
     let part = Part::new(recording, 0, &clock, &roster);
     let trains = part.trains();
-    let candidates = search::search(&trains, progress, 0.04)?;
-    let best_score = candidates.iter().map(|found| found.template.score).fold(0.0, f32::max);
+    let candidates = search::search(&trains, 1, progress, 0.04)?;
+    let best_score = template::highest_score(&candidates);
     let Some(chance_score) =
         surrogates::chance_score(&trains, best_score, seed_and_threads, progress, 0.76)?
     else {
         return Ok(Vec::new());
     };
     let mut kept = select::select(&trains, candidates, score_needed(chance_score), progress)?;
-    kept.sort_by(|a, b| b.template.score.total_cmp(&a.template.score));
+    kept.sort_by(|a, b| b.score.total_cmp(&a.score));
     let searched = Searched { recording, clock, roster: &roster, part };
-    let describe = |candidate: &search::Candidate| {
-        let (score, p_value) = (candidate.template.score, 1.0 / f64::from(SURROGATES + 1));
+    let describe = |candidate: &template::Template| {
+        let (score, p_value) = (candidate.score, 1.0 / f64::from(SURROGATES + 1));
         searched.describe(
             candidate,
             Significance { score, chance_score, surrogates: SURROGATES, p_value },

@@ -1,4 +1,4 @@
-//! Runs the spiking network at one time scale. Every pattern starts as one of its neurons.
+//! Runs the spiking network at one time scale. Its neurons are first guesses at patterns.
 
 use std::collections::BTreeMap;
 
@@ -81,7 +81,7 @@ fn input_counts(spikes: impl Iterator<Item = (i32, u32)>, inputs: usize) -> Vec<
 
 /// Builds a few neurons that cannot spike, to see what share of their potential at birth they
 /// seldom regain.
-pub fn rarely_reached_share(settings: &Settings, spikes: &[Spike], inputs: usize) -> f64 {
+fn rarely_reached_share(settings: &Settings, spikes: &[Spike], inputs: usize) -> f64 {
     const OUT_OF_REACH: f64 = 100.0;
     const LEAST: f64 = 0.35;
     let mut settings = *settings;

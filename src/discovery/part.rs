@@ -42,6 +42,7 @@ impl Roster {
 pub struct Part<'a> {
     pub times_ns: &'a [i64],
     pub ticks: Vec<i32>,
+    grain: i32,
     inputs: &'a [u32],
     roster: &'a Roster,
 }
@@ -56,6 +57,7 @@ impl<'a> Part<'a> {
             times_ns: &recording.times_ns[span.clone()],
             inputs: &recording.inputs[span],
             ticks,
+            grain: clock.grain,
             roster,
         }
     }
@@ -73,6 +75,6 @@ impl<'a> Part<'a> {
             }
         }
         by_input.iter_mut().for_each(Vec::dedup);
-        Trains::new(by_input, self.ticks.last().map_or(1, |last| last + 1))
+        Trains::new(by_input, self.ticks.last().unwrap_or(&0) + self.grain, self.grain)
     }
 }

@@ -65,20 +65,20 @@ impl<'a> Rehearsal<'a> {
         answers_ns
     }
 
-    /// Those that are heard.
-    pub fn occurrences_ns(&self, pattern: &'a Pattern) -> &'a [Range<i64>] {
-        let end_ns = self.span_ns().end;
-        &pattern.occurrences_ns
-            [..pattern.occurrences_ns.partition_point(|span| span.start < end_ns)]
+    /// Against the cores of the occurrences that are heard. A neuron spikes a little after its inputs.
+    pub fn agreement(&self, answers_ns: &[i64], pattern: &Pattern) -> Agreement {
+        let (core_ns, lag_ns) = (&pattern.core_ns, pattern.core_length_ns() / 10);
+        let heard =
+            pattern.occurrences_ns.iter().take_while(|span| span.start < self.span_ns().end);
+        let cores_ns: Vec<_> = heard
+            .map(|span| span.start + core_ns.start..span.start + core_ns.end + lag_ns)
+            .collect();
+        Agreement::new(answers_ns, &cores_ns, 0)
     }
 
-    pub fn agreement(&self, answers_ns: &[i64], pattern: &'a Pattern) -> Agreement {
-        Agreement::new(answers_ns, self.occurrences_ns(pattern), pattern.length_ns() / 10)
-    }
-
-    /// The geometric mean of the patterns' lengths, as a network has one time scale for all.
-    pub fn typical_length_ns(&self) -> f64 {
-        let logs = self.patterns.iter().map(|pattern| libm::log(pattern.length_ns() as f64));
-        libm::exp(logs.sum::<f64>() / self.patterns.len() as f64)
+    /// The shortest and the longest of the patterns' cores.
+    pub fn lengths_ns(&self) -> [f64; 2] {
+        let lengths_ns = || self.patterns.iter().map(Pattern::core_length_ns);
+        [lengths_ns().min(), lengths_ns().max()].map(|length_ns| length_ns.unwrap_or(1) as f64)
     }
 }

@@ -1,55 +1,50 @@
-//! One search: the network at every time scale, and a template grown from its likeliest neurons.
+//! One search: first guesses at every time scale, and templates grown from the best of them.
 
 use std::ops::RangeInclusive;
 
-use super::Progress;
 use super::fit::{BINS, Fitter};
-use super::matching;
-use super::one_shot::{self, Life, WINDOW_BINS};
-use super::template::{Start, Template};
+use super::one_shot::{self, WINDOW_BINS};
+use super::template::Template;
 use super::trains::Trains;
+use super::{Progress, matching, pairs};
 use crate::error::Result;
 
-/// At each time scale, from each kind of start.
+/// Each time scale is twice the one before.
+const MAX_LEVELS: u32 = 10;
+/// At each time scale, from each kind of guess.
 const GROWN: usize = 3;
-const MAX_SCREENED: usize = 24;
+const MAX_NEURONS_TRIED: usize = 24;
 /// The number of neurons replayed at each scale is this over the number of spikes, within limits.
 const REPLAY_BUDGET: usize = 1_500_000;
+const PAIRS_TRIED: usize = 6;
+const PAIR_BUDGET: usize = 8_000_000;
 
-/// A template, and the neuron that it grew from.
-#[derive(Clone, Debug)]
-pub struct Candidate {
-    pub template: Template,
-    pub start: Start,
-    /// The tick at which the neuron was built.
-    pub built: i32,
-}
-
-/// Every candidate with a positive score. `share` is this search's part of the progress.
-pub fn search(trains: &Trains, progress: &Progress, share: f64) -> Result<Vec<Candidate>> {
+/// Every template with a positive score. `effort` multiplies the budgets, and `share` is this
+/// search's part of the progress.
+pub fn search(
+    trains: &Trains,
+    effort: usize,
+    progress: &Progress,
+    share: f64,
+) -> Result<Vec<Template>> {
     let mut grower = Grower::new(trains);
-    let mut found: Vec<Candidate> = Vec::new();
+    let mut found: Vec<Template> = Vec::new();
     let levels = grower.levels.clone();
     for level in levels.clone() {
         progress.check()?;
-        let mut lives = one_shot::lives(trains, level);
-        lives.sort_by_key(|life| std::cmp::Reverse(life.answers.len()));
-        for start in [Start::Answers, Start::Replay] {
-            let mut drafts = grower.drafts(&lives, level, start);
-            drafts.sort_by(|a, b| b.template.score.total_cmp(&a.template.score));
+        for mut drafts in grower.drafts(level, effort) {
+            drafts.sort_by(|a, b| b.score.total_cmp(&a.score));
             let mut grown = 0;
             for draft in drafts {
                 progress.check()?;
                 // Neurons that answer the same occurrences are one candidate.
-                let is_known = |known: &Candidate| {
-                    known.template.score >= draft.template.score
-                        && known.template.share_covered(&draft.template.anchors, 0, trains.length)
-                            > 0.7
+                let is_known = |known: &Template| {
+                    known.score >= draft.score
+                        && known.share_covered(&draft.anchors, 0, trains.length) > 0.7
                 };
                 if grown < GROWN && !found.iter().any(is_known) {
                     grown += 1;
-                    let template = grower.grow(draft.template);
-                    found.extend((template.score > 0.0).then_some(Candidate { template, ..draft }));
+                    found.extend(Some(grower.grow(draft)).filter(|template| template.score > 0.0));
                 }
             }
         }
@@ -81,24 +76,22 @@ impl<'a> Grower<'a> {
         }
     }
 
-    fn drafts(&mut self, lives: &[Life], level: u32, start: Start) -> Vec<Candidate> {
-        let tried = match start {
-            Start::Answers => MAX_SCREENED,
-            Start::Replay => {
-                (REPLAY_BUDGET / self.fitter.trains.by_time.len().max(1)).clamp(6, MAX_SCREENED)
-            }
-        };
-        let draft = |life: &Life| {
-            let template = match start {
-                Start::Answers => {
-                    let anchors = [&[life.built][..], &life.answers].concat();
-                    self.fitter.fit(&anchors, level)
-                }
-                Start::Replay => self.replay(life.built - ((WINDOW_BINS / 2) << level), level),
-            };
-            Some(Candidate { template: template?, start, built: life.built })
-        };
-        lives.iter().take(tried).filter_map(draft).collect()
+    /// Templates of three kinds of guess at the occurrences: a one-shot neuron's spikes, the
+    /// moments that repeat the timing around its construction, and those of a pair of inputs.
+    fn drafts(&mut self, level: u32, effort: usize) -> [Vec<Template>; 3] {
+        let trains = self.fitter.trains;
+        let mut lives = one_shot::lives(trains, level);
+        lives.sort_by_key(|life| std::cmp::Reverse(life.answers.len()));
+        lives.truncate(MAX_NEURONS_TRIED);
+        let answered = lives.iter().map(|life| [&[life.built][..], &life.answers].concat());
+        let answered = answered.filter_map(|anchors| self.fitter.fit(&anchors, level)).collect();
+        let replays = (REPLAY_BUDGET / trains.by_time.len().max(1)).max(6) * effort;
+        let replayed =
+            lives.iter().take(replays).map(|life| life.built - ((WINDOW_BINS / 2) << level));
+        let replayed = replayed.filter_map(|anchor| self.replay(anchor, level)).collect();
+        let paired = pairs::coincidences(trains, level, PAIRS_TRIED * effort, PAIR_BUDGET * effort);
+        let paired = paired.iter().filter_map(|anchors| self.fitter.fit(anchors, level)).collect();
+        [answered, replayed, paired]
     }
 
     /// The best template of the moments that repeat the one at `anchor`.
@@ -144,5 +137,3 @@ impl<'a> Grower<'a> {
         best
     }
 }
-
-const MAX_LEVELS: u32 = 10;

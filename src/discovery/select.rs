@@ -1,7 +1,7 @@
 //! From many candidates to a few patterns that each account for different spikes.
 
 use super::Progress;
-use super::search::{Candidate, Grower, search};
+use super::search::{Grower, search};
 use super::template::Template;
 use super::trains::Trains;
 use crate::error::Result;
@@ -9,41 +9,41 @@ use crate::error::Result;
 pub const MAX_PATTERNS: usize = 10;
 /// A strong pattern draws the constructions to itself, so the search is run again without it.
 const MAX_SEARCHES: usize = 4;
+/// Those searches run only once something is found, so they can afford more.
+const LATER_EFFORT: usize = 4;
 const MAX_POOL: usize = 24;
 
 /// Takes the best candidate, removes its spikes, grows the others again, and so on.
 pub fn select(
     trains: &Trains,
-    mut pool: Vec<Candidate>,
+    mut pool: Vec<Template>,
     needed: f32,
     progress: &Progress,
-) -> Result<Vec<Candidate>> {
+) -> Result<Vec<Template>> {
     let mut left = trains.clone();
-    let mut kept: Vec<Candidate> = Vec::new();
+    let mut kept: Vec<Template> = Vec::new();
     for searches in 1..=MAX_SEARCHES {
         let kept_before = kept.len();
         while kept.len() < MAX_PATTERNS {
             progress.check()?;
-            let is_new = |candidate: &Candidate| {
-                !kept
-                    .iter()
-                    .any(|old| is_part_of(&candidate.template, &old.template, trains.length))
+            let is_new = |candidate: &Template| {
+                !kept.iter().any(|old| is_part_of(&candidate, &old, trains.length))
             };
-            pool.retain(|candidate| candidate.template.score > needed && is_new(candidate));
-            pool.sort_by(|a, b| a.template.score.total_cmp(&b.template.score));
+            pool.retain(|candidate| candidate.score > needed && is_new(candidate));
+            pool.sort_by(|a, b| a.score.total_cmp(&b.score));
             let Some(mut best) = pool.pop() else { break };
             pool.drain(..pool.len().saturating_sub(MAX_POOL));
             for _ in 0..MAX_PATTERNS {
-                let Some([one, other]) = split(&left, &best.template, needed, progress)? else {
+                let Some([one, other]) = split(&left, &best, needed, progress)? else {
                     break;
                 };
-                pool.push(Candidate { template: other, ..best });
-                best.template = one;
+                pool.push(other);
+                best = one;
             }
-            left = best.template.remove_from(&left);
+            left = best.remove_from(&left);
             kept.push(best);
             let mut grower = Grower::new(&left);
-            pool.retain_mut(|Candidate { template, .. }| {
+            pool.retain_mut(|template| {
                 let regrown = (!progress.is_cancelled())
                     .then(|| grower.regrow(&template.anchors, template.level));
                 regrown.flatten().map(|regrown| *template = regrown).is_some()
@@ -52,7 +52,7 @@ pub fn select(
         if kept.len() == kept_before || kept.len() == MAX_PATTERNS || searches == MAX_SEARCHES {
             break;
         }
-        pool = search(&left, progress, 0.02)?;
+        pool = search(&left, LATER_EFFORT, progress, 0.02)?;
     }
     Ok(kept)
 }

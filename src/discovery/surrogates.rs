@@ -1,24 +1,24 @@
 //! The same search on spikes in which no pattern can be, to see what score chance reaches.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::thread;
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
-use super::Progress;
 use super::search::search;
+use super::template::highest_score;
 use super::trains::Trains;
+use super::{Progress, parallel};
 use crate::error::Result;
 
 /// A score above all of these has p ≤ 0.05, whatever the search tried.
 pub const SURROGATES: u32 = 19;
-/// Each thread holds a surrogate and its buffers.
-const MAX_THREADS: usize = 8;
 
 /// The score that a pattern needs. The margin makes false findings much rarer than p says.
 pub fn score_needed(chance_score: f32) -> f32 {
-    1.5 * chance_score + 15.0
+    /// Rates that drift together score a little, and no surrogate keeps that drift.
+    const LEAST_NATS: f32 = 30.0;
+    (1.3 * chance_score + 10.0).max(LEAST_NATS)
 }
 
 /// The highest score in any surrogate, or `None` as soon as that rules `best_score` out.
@@ -29,33 +29,18 @@ pub fn chance_score(
     progress: &Progress,
     share: f64,
 ) -> Result<Option<f32>> {
-    let (next, highest_bits) = (AtomicU32::new(0), AtomicU32::new(0));
+    let highest_bits = AtomicU32::new(0);
     let standing = || {
         Some(f32::from_bits(highest_bits.load(Relaxed)))
             .filter(|&score| best_score > score_needed(score))
     };
-    let work = || {
-        while let (index @ 0..SURROGATES, Some(_)) = (next.fetch_add(1, Relaxed), standing()) {
-            let key = SplitMix64::seed_from_u64(seed).next_u64() ^ u64::from(index);
-            let surrogate = trains.shifted(&mut Xoshiro256PlusPlus::seed_from_u64(key));
-            let Ok(found) = search(&surrogate, progress, share / f64::from(SURROGATES)) else {
-                return;
-            };
-            for candidate in found {
-                // Positive floats are in the order of their bits.
-                highest_bits.fetch_max(candidate.template.score.to_bits(), Relaxed);
-            }
-        }
-    };
-    thread::scope(|scope| {
-        for index in 1..threads.min(MAX_THREADS) {
-            // This thread does the work of any that cannot start.
-            thread::Builder::new()
-                .name(format!("surrogates-{index}"))
-                .spawn_scoped(scope, work)
-                .ok();
-        }
-        work();
+    parallel::map(SURROGATES as usize, threads, |index| {
+        standing()?;
+        let key = SplitMix64::seed_from_u64(seed).next_u64() ^ index as u64;
+        let surrogate = trains.shifted(&mut Xoshiro256PlusPlus::seed_from_u64(key));
+        let found = search(&surrogate, 1, progress, share / f64::from(SURROGATES)).ok()?;
+        // Positive floats are in the order of their bits.
+        Some(highest_bits.fetch_max(highest_score(&found).to_bits(), Relaxed))
     });
     progress.check()?;
     Ok(standing())

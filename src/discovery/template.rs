@@ -25,15 +25,6 @@ impl Tap {
     }
 }
 
-/// How a neuron's first guess at its pattern's occurrences was made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Start {
-    /// The neuron's own spikes.
-    Answers,
-    /// The moments that repeat the timing of the spikes around its construction.
-    Replay,
-}
-
 #[derive(Clone, Debug)]
 pub struct Template {
     /// Times are counted in bins of `1 << level` ticks.
@@ -69,6 +60,18 @@ impl Template {
 
     pub fn typical_width(&self) -> f32 {
         typical_width(&self.taps)
+    }
+
+    /// Those that mostly overlap count as one. Otherwise a surrogate would keep a pattern that
+    /// comes in a rhythm, with each member moved by some whole beats.
+    pub fn separate_occurrences(&self) -> usize {
+        let (apart, mut free_from) = (self.span().len() as i32 / 2, i32::MIN);
+        let is_separate = |&&anchor: &&i32| {
+            let is_free = anchor >= free_from;
+            free_from = if is_free { anchor + apart } else { free_from };
+            is_free
+        };
+        self.anchors.iter().filter(is_separate).count()
     }
 
     /// In nats, what it takes to say where one of its occurrences is. It is also the log odds
@@ -119,4 +122,9 @@ pub fn typical_width(taps: &[Tap]) -> f32 {
     let total: f32 = taps.iter().map(|tap| tap.score).sum();
     let doublings: f32 = taps.iter().map(|tap| tap.score * tap.width.ilog2() as f32).sum();
     libm::exp2f(doublings / total)
+}
+
+/// Zero if there are none.
+pub fn highest_score(templates: &[Template]) -> f32 {
+    templates.iter().map(|template| template.score).fold(0.0, f32::max)
 }

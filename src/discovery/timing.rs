@@ -6,10 +6,11 @@ use super::findings::{Member, Pattern, Significance};
 use super::fit::BINS;
 use super::matching;
 use super::part::{Part, Roster};
-use super::search::Candidate;
+
 use super::template::Template;
 use crate::error::Result;
 use crate::input::Recording;
+use crate::time;
 
 /// For one occurrence, `(tap, time)` of the first spike in each window that has one.
 type Hits = Vec<(usize, i64)>;
@@ -24,11 +25,10 @@ pub struct Searched<'a> {
 impl Searched<'_> {
     pub fn describe(
         &self,
-        candidate: &Candidate,
+        template: &Template,
         significance: Significance,
         progress: &Progress,
     ) -> Result<Pattern> {
-        let template = &candidate.template;
         let all_hits = hits(&self.part, template, &template.anchors);
         let mut offsets_ns: Vec<i64> = template
             .taps
@@ -53,13 +53,17 @@ impl Searched<'_> {
         let spread_ns = median(errors_ns.collect()).unwrap_or(0);
         let first_ns = offsets_ns.iter().min().copied().unwrap_or(0) - spread_ns;
         let last_ns = offsets_ns.iter().max().copied().unwrap_or(0) + spread_ns;
-        let middle_ns = median(offsets_ns.clone()).unwrap_or(0);
 
         let mut anchors_ns: Vec<i64> =
             all_hits.iter().filter_map(|hits| anchor_ns(hits, &offsets_ns)).collect();
         self.add_later_anchors(template, &offsets_ns, &mut anchors_ns, progress)?;
         anchors_ns.sort_unstable();
-        anchors_ns.dedup_by(|later, earlier| *later - *earlier <= (last_ns - first_ns) / 4);
+        // Members that go on firing match again and again, and that is one occurrence.
+        let mut previous_ns = time::NEVER_NS;
+        anchors_ns.retain(|&anchor_ns| {
+            anchor_ns - std::mem::replace(&mut previous_ns, anchor_ns)
+                > (last_ns - first_ns) / 5 * 3
+        });
 
         let members = template.taps.iter().zip(&offsets_ns).zip(&delays_ns);
         let mut members: Vec<Member> = members
@@ -71,8 +75,10 @@ impl Searched<'_> {
             })
             .collect();
         members.sort_by_key(|member| member.offset_ns);
-        let built = self.part.ticks.partition_point(|&tick| tick < candidate.built);
+        let middle_ns = first_ns + offset_at_ns(&members, 0.5);
         Ok(Pattern {
+            core_ns: offset_at_ns(&members, 0.15) - spread_ns
+                ..offset_at_ns(&members, 0.85) + spread_ns + 1,
             members,
             occurrences_ns: anchors_ns
                 .iter()
@@ -80,8 +86,6 @@ impl Searched<'_> {
                 .collect(),
             detections_ns: anchors_ns.iter().map(|anchor_ns| anchor_ns + middle_ns).collect(),
             significance,
-            built_ns: self.part.times_ns[built.min(self.part.times_ns.len() - 1)],
-            start: candidate.start,
         })
     }
 
@@ -139,6 +143,16 @@ fn hits(part: &Part<'_>, template: &Template, anchors: &[i32]) -> Vec<Hits> {
         hits
     };
     anchors.iter().map(of_occurrence).collect()
+}
+
+/// The offset by which this share of the evidence for an occurrence has usually come.
+fn offset_at_ns(members: &[Member], share: f32) -> i64 {
+    let mut left = share * members.iter().map(Member::evidence).sum::<f32>();
+    let reached = members.iter().find(|member| {
+        left -= member.evidence();
+        left <= 0.0
+    });
+    reached.map_or(0, |member| member.offset_ns)
 }
 
 fn anchor_ns(hits: &Hits, offsets_ns: &[i64]) -> Option<i64> {

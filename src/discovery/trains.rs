@@ -14,11 +14,19 @@ pub struct Trains {
     /// `(tick, input)`, sorted.
     pub by_time: Vec<(i32, u32)>,
     pub length: i32,
+    /// Every tick is a multiple of this, and no window is narrower.
+    pub grain: i32,
     chances: Vec<[f32; WIDTHS]>,
 }
 
+/// In the same two orders as [`Trains`].
+pub struct Onsets {
+    pub by_input: Vec<Vec<i32>>,
+    pub by_time: Vec<(i32, u32)>,
+}
+
 impl Trains {
-    pub fn new(by_input: Vec<Vec<i32>>, length: i32) -> Self {
+    pub fn new(by_input: Vec<Vec<i32>>, length: i32, grain: i32) -> Self {
         let mut places = vec![0_u32; length as usize + 1];
         by_input.iter().flatten().for_each(|&tick| places[tick as usize + 1] += 1);
         (1..places.len()).for_each(|tick| places[tick] += places[tick - 1]);
@@ -30,7 +38,7 @@ impl Trains {
             }
         }
         let chances = by_input.iter().map(|train| chances(train, length)).collect();
-        Self { by_input, by_time, length, chances }
+        Self { by_input, by_time, length, grain, chances }
     }
 
     /// The share of all windows of `width` ticks, a power of two, in which the input spikes.
@@ -40,19 +48,32 @@ impl Trains {
     }
 
     pub fn within(&self, ticks: Range<i32>) -> &[(i32, u32)] {
-        let first_at = |tick| self.by_time.partition_point(|spike| spike.0 < tick);
-        &self.by_time[first_at(ticks.start)..first_at(ticks.end)]
+        within(&self.by_time, ticks)
+    }
+
+    /// Only the spikes that end a silence of their input of `pause` ticks or more.
+    pub fn onsets(&self, pause: i32) -> Onsets {
+        let mut onsets =
+            Onsets { by_input: vec![Vec::new(); self.by_input.len()], by_time: Vec::new() };
+        let mut previous = vec![-pause; self.by_input.len()];
+        for &(tick, input) in &self.by_time {
+            if tick - std::mem::replace(&mut previous[input as usize], tick) >= pause {
+                onsets.by_input[input as usize].push(tick);
+                onsets.by_time.push((tick, input));
+            }
+        }
+        onsets
     }
 
     /// A surrogate: each train is moved round in time by an amount of its own.
     pub fn shifted(&self, random: &mut impl Rng) -> Self {
         let shift = |train: &Vec<i32>| {
-            let shift = (random.next_u64() % self.length as u64) as i32;
+            let shift = (random.next_u64() % self.length as u64) as i32 / self.grain * self.grain;
             let (early, late) =
                 train.split_at(train.partition_point(|&tick| tick + shift < self.length));
             late.iter().chain(early).map(|&tick| (tick + shift) % self.length).collect()
         };
-        Self::new(self.by_input.iter().map(shift).collect(), self.length)
+        Self::new(self.by_input.iter().map(shift).collect(), self.length, self.grain)
     }
 
     /// Leaves out these inputs' spikes within `span` of each of the sorted `anchors`.
@@ -67,8 +88,13 @@ impl Trains {
             by_input[input as usize].retain(|&tick| !is_covered(tick, anchors, span));
         }
         // What is left is judged against the chances of the whole, or it would look rare.
-        Self { chances: self.chances.clone(), ..Self::new(by_input, self.length) }
+        Self { chances: self.chances.clone(), ..Self::new(by_input, self.length, self.grain) }
     }
+}
+
+pub fn within(by_time: &[(i32, u32)], ticks: Range<i32>) -> &[(i32, u32)] {
+    let first_at = |tick| by_time.partition_point(|spike| spike.0 < tick);
+    &by_time[first_at(ticks.start)..first_at(ticks.end)]
 }
 
 /// Whether `tick` is within `span` of one of the sorted `anchors`.

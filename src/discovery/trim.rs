@@ -29,14 +29,16 @@ fn drop_loose_ends(taps: &mut Vec<Tap>) {
     });
 }
 
-/// The run of taps outside which the score comes at under a quarter of the rate inside.
+/// The run of taps outside which the score comes at under about half the rate inside.
 fn densest(taps: &[Tap]) -> Range<usize> {
+    const LEAST_RATE_SHARE: f32 = 0.45;
     let mut run = 0..taps.len();
     for _ in 0..8 {
         let body = &taps[run.clone()];
         let length =
             (body[body.len() - 1].middle() - body[0].middle()) as f32 + typical_width(body);
-        let cost_per_tick = RATE * body.iter().map(|tap| tap.score).sum::<f32>() / length;
+        let cost_per_tick =
+            LEAST_RATE_SHARE * body.iter().map(|tap| tap.score).sum::<f32>() / length;
         let (mut best, mut first, mut sum) = (0.0, 0, 0.0);
         for (index, tap) in taps.iter().enumerate() {
             sum -= cost_per_tick * (tap.middle() - taps[index.max(1) - 1].middle()) as f32;
@@ -51,7 +53,6 @@ fn densest(taps: &[Tap]) -> Range<usize> {
     }
     run
 }
-const RATE: f32 = 0.45;
 
 /// Naming one of m members among n inputs takes ln(n / m) nats. Keeps as many as can pay that.
 fn keep_those_worth_naming(taps: &mut Vec<Tap>, inputs: usize) {

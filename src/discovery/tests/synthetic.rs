@@ -53,6 +53,8 @@ pub struct Recipe {
     pub shares_members: bool,
     pub length_s: f64,
     pub occurrences: usize,
+    /// Each is jittered and dropped on its own, as in a place field.
+    pub spikes_per_member: usize,
     pub dropped_share: f64,
     /// A standard deviation, as a share of the length.
     pub jitter_share: f64,
@@ -72,10 +74,15 @@ pub const USUAL: Recipe = Recipe {
     shares_members: false,
     length_s: 0.2,
     occurrences: 25,
+    spikes_per_member: 1,
     dropped_share: 0.2,
     jitter_share: 0.01,
     warp: 1.0,
 };
+
+/// Small enough for the quick tests.
+pub const SMALL: Recipe =
+    Recipe { neurons: 30, duration_s: 40.0, members: 12, occurrences: 16, ..USUAL };
 
 /// Few bursty units with very different rates, which take part in both directions of a run.
 pub const TETRODE: Recipe = Recipe {
@@ -87,7 +94,8 @@ pub const TETRODE: Recipe = Recipe {
     drifts: true,
     members: 18,
     length_s: 3.0,
-    jitter_share: 0.04,
+    spikes_per_member: 3,
+    jitter_share: 0.05,
     warp: 1.3,
     ..USUAL
 };
@@ -124,7 +132,12 @@ impl Recipe {
             let start_s = pauses_s[index] + index as f64 * slot_s;
             let length_s = self.length_s * libm::pow(self.warp, 2.0 * random.share() - 1.0);
             occurrences_ns[sequence].push(from_seconds(start_s)..from_seconds(start_s + length_s));
-            for (place, &neuron) in members[sequence].iter().enumerate() {
+            for (place, &neuron) in members[sequence]
+                .iter()
+                .enumerate()
+                .cycle()
+                .take(self.members * self.spikes_per_member)
+            {
                 let phase =
                     place as f64 / (self.members - 1) as f64 + self.jitter_share * random.normal();
                 if random.share() > self.dropped_share {
@@ -141,6 +154,8 @@ impl Recipe {
                 with_bursts.push(((time_s * 1e4) as i64 * 100_000, neuron));
             }
         }
+        with_bursts.sort_unstable();
+        with_bursts.dedup();
         Planted { recording: Recording::from_spikes(with_bursts), members, occurrences_ns }
     }
 
