@@ -65,9 +65,42 @@ pub fn exp<S: Simd>(x: f32x16<S>) -> f32x16<S> {
     (series.bitcast::<i32x16<S>>() + (shifted.bitcast::<i32x16<S>>() << 23)).bitcast()
 }
 
+/// The natural logarithm of a positive, normal `x`, with a relative error under 3e-7.
+#[inline(always)]
+pub fn ln<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+    let bits = x.bitcast::<i32x16<S>>();
+    // What is left after the doublings lies within a factor √2 of 1.
+    let doublings = (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let rest: f32x16<S> = (bits - (doublings << 23)).bitcast();
+    let r = (rest - 1.0) / (rest + 1.0);
+    let r2 = r * r;
+    let series = (((r2 * (2.0 / 9.0) + 2.0 / 7.0) * r2 + 2.0 / 5.0) * r2 + 2.0 / 3.0) * r2 + 2.0;
+    doublings.to_float::<f32x16<S>>() * std::f32::consts::LN_2 + series * r
+}
+
+/// The sine of `x` within ±π/2, with an error under 3e-7.
+#[inline(always)]
+pub fn sin<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+    let x2 = x * x;
+    let series = (x2 * (-1.0 / 39_916_800.0) + 1.0 / 362_880.0) * x2 - 1.0 / 5040.0;
+    (((series * x2 + 1.0 / 120.0) * x2 - 1.0 / 6.0) * x2 + 1.0) * x
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn ln_and_sin_are_as_exact_as_stated() {
+        for step in 1..=4000 {
+            let (x, angle) = (0.994_f32.powi(step), (step - 2000) as f32 / 1273.3);
+            let ours = fearless_simd::dispatch!(best_level(), simd => {
+                [ln(f32x16::splat(simd, x))[0], sin(f32x16::splat(simd, angle))[0]].map(f64::from)
+            });
+            assert!((ours[0] / f64::from(x).ln() - 1.0).abs() < 3e-7, "{x}");
+            assert!((ours[1] - f64::from(angle).sin()).abs() < 3e-7, "{angle}");
+        }
+    }
 
     #[test]
     fn exp_is_as_exact_as_stated() {

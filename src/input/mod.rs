@@ -8,7 +8,7 @@ mod segment;
 
 use std::sync::Arc;
 
-pub use generator::{Generator, GeneratorPosition, random_weights};
+pub use generator::{Generator, GeneratorPosition, random_weights, sort_segment};
 pub use labels::Labels;
 #[cfg(feature = "bench")]
 pub use read::check_readers;

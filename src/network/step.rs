@@ -177,15 +177,16 @@ impl Network {
         let mut times_ns = self.last_input_ns.clone();
         let left_out = times_ns.len().saturating_sub(self.rules.total_weight);
         let (earlier, &mut cut_ns, _) = times_ns.select_nth_unstable(left_out);
-        // Of simultaneous spikes, the lower inputs' count as earlier.
-        let mut ties_left_out = earlier.iter().filter(|&&time_ns| time_ns == cut_ns).count();
-        let mut is_chosen = |time_ns: i64| {
-            if time_ns == cut_ns && ties_left_out > 0 {
-                ties_left_out -= 1;
-                return false;
-            }
-            time_ns >= cut_ns.max(NEVER_NS + 1)
+        let from_ns = cut_ns.max(NEVER_NS + 1);
+        // The sign as a mask, since a comparison compiles to a branch that cannot be predicted.
+        let weight = |&time_ns: &i64| {
+            f32::from_bits(1_f32.to_bits() & ((from_ns - 1 - time_ns) >> 63) as u32)
         };
-        self.last_input_ns.iter().map(|&time_ns| f32::from(u8::from(is_chosen(time_ns)))).collect()
+        let mut weights: Vec<f32> = self.last_input_ns.iter().map(weight).collect();
+        // Of simultaneous spikes, the lower inputs' count as earlier.
+        let ties_left_out = earlier.iter().filter(|&&time_ns| time_ns == cut_ns).count();
+        let ties = weights.iter_mut().zip(&self.last_input_ns).filter(|tie| *tie.1 == cut_ns);
+        ties.take(ties_left_out).for_each(|(weight, _)| *weight = 0.0);
+        weights.into()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use crate::input::{GeneratorPosition, Input, Segment, Source};
+use crate::input::{Generator, GeneratorPosition, Input, Segment, Source, sort_segment};
 use crate::preset::Preset;
 
 /// Segments in one message between the threads: enough to make a wake-up's cost vanish.
@@ -68,23 +68,34 @@ impl Player {
         }
         let now_ns = &mut self.now_ns;
         thread::scope(|scope| {
-            let (send_full, full) = crossbeam_channel::bounded::<Vec<Segment>>(PARCELS_IN_FLIGHT);
+            let (send_full, full) = crossbeam_channel::bounded(PARCELS_IN_FLIGHT);
             let (send_empty, empty) = crossbeam_channel::unbounded();
             let generate = move || {
                 for _ in 0..parcels {
                     let mut parcel = empty
                         .try_recv()
                         .unwrap_or_else(|_| vec![Segment::default(); PARCEL_SEGMENTS]);
-                    parcel.iter_mut().for_each(|segment| generator.next_segment(segment));
-                    if send_full.send(parcel).is_err() {
+                    // The thread that is ahead sorts, which evens out the work.
+                    let is_ahead = send_full.len() >= PARCELS_IN_FLIGHT / 2;
+                    let next = if is_ahead {
+                        Generator::next_segment
+                    } else {
+                        Generator::next_unsorted_segment
+                    };
+                    parcel.iter_mut().for_each(|segment| next(generator, segment));
+                    if send_full.send((parcel, is_ahead)).is_err() {
                         break;
                     }
                 }
             };
             let spawned =
                 thread::Builder::new().name("generator".to_owned()).spawn_scoped(scope, generate);
-            for parcel in full {
-                for segment in &parcel {
+            let mut spare = Vec::new();
+            for (mut parcel, is_sorted) in full {
+                for segment in &mut parcel {
+                    if !is_sorted {
+                        sort_segment(segment, &mut spare);
+                    }
                     *now_ns = segment.end_ns;
                     hear(segment, segment.end_ns);
                 }

@@ -4,7 +4,7 @@ use fearless_simd::{Level, dispatch, f32x16, i32x16, mask32x16, prelude::*, u32x
 use rand::{Rng, RngExt};
 use serde::{Deserialize, Serialize};
 
-use super::random::VectorRng;
+use super::random::{VectorRng, to_float};
 use crate::input::Spike;
 use crate::packed;
 use crate::preset::InputSettings;
@@ -128,30 +128,34 @@ impl Background {
         let kick_scale = limits.slope_step / (1_u32 << 31) as f32;
         let mut rng = VectorRng::new(simd, seeder);
         let lane_numbers = u32x16::from_fn(simd, |lane| lane as u32);
-        let one = u32x16::splat(simd, 1);
+        // No input then needs two certain spikes in one stride.
+        let stride = STEPS_AT_ONCE.min(settings.max_silence_ms);
         scratch.len = 0;
         for (vector, &heard) in heard.iter().enumerate() {
             let lanes = vector * LANES..(vector + 1) * LANES;
             let mut rate = f32x16::from_slice(simd, &self.rates[lanes.clone()]);
             let mut slope = f32x16::from_slice(simd, &self.slopes[lanes.clone()]);
             let mut certain_step = u32x16::from_slice(simd, &self.patience[lanes.clone()]);
-            for first_step in (0..settings.segment_ms).step_by(STEPS_AT_ONCE as usize) {
+            for first_step in (0..settings.segment_ms).step_by(stride as usize) {
+                let steps = stride.min(settings.segment_ms - first_step);
                 let mut spiking_steps = u32x16::splat(simd, 0);
-                let mut step_bit = one;
-                let mut step = u32x16::splat(simd, first_step);
-                for _ in 0..STEPS_AT_ONCE.min(settings.segment_ms - first_step) {
+                let mut step_bit = u32x16::splat(simd, 1);
+                for _ in 0..steps {
                     // Each half of a random word is one draw, centred in its interval.
                     let word = rng.next();
                     let kick = to_float((word & 0xffff_0000) | 0x8000) * kick_scale;
                     let draw = to_float(((word << 1) & 0x1_fffe) | 1);
                     slope = (slope + kick).max(-limits.slope).min(limits.slope);
                     rate = (rate + slope).max(0.0).min(limits.rate);
-                    let spiking = draw.simd_lt(rate) | certain_step.simd_eq(step);
-                    certain_step = spiking.select(step + settings.max_silence_ms, certain_step);
-                    spiking_steps = spiking.select(spiking_steps | step_bit, spiking_steps);
+                    spiking_steps =
+                        draw.simd_lt(rate).select(spiking_steps | step_bit, spiking_steps);
                     step_bit += step_bit;
-                    step += one;
                 }
+                spiking_steps = end_silences(simd, spiking_steps, certain_step - first_step, steps);
+                let last_step = highest_bit(spiking_steps & !(spiking_steps >> 1)) + first_step;
+                certain_step = spiking_steps
+                    .simd_ne(0)
+                    .select(last_step + settings.max_silence_ms, certain_step);
                 let inputs = lane_numbers + lanes.start as u32;
                 let heard = mask32x16::from_bitmask(simd, heard.into());
                 scratch.place_spikes(&mut rng, spiking_steps, first_step, inputs, heard);
@@ -185,9 +189,7 @@ impl Scratch {
         // Unheard inputs draw too, so that a pattern leaves the other inputs' spikes unmoved.
         while spiking_steps.simd_ne(0).any_true() {
             let others = spiking_steps & (spiking_steps - 1);
-            // A power of two's exponent is its bit's position.
-            let step =
-                (to_float(spiking_steps ^ others).bitcast::<u32x16<S>>() >> 23) - 127 + first_step;
+            let step = highest_bit(spiking_steps ^ others) + first_step;
             let within_ns = to_float(rng.next() >> 9) * (MS as f32 / (1 << 23) as f32);
             let offset_ns =
                 step * MS as u32 + within_ns.to_int::<i32x16<S>>().bitcast::<u32x16<S>>();
@@ -201,8 +203,22 @@ impl Scratch {
     }
 }
 
-/// Reads the lanes as signed, which every instruction set converts directly.
+/// Adds a spike at step `due` where that is among the `steps`, and there has been none before it.
 #[inline(always)]
-fn to_float<S: Simd>(lanes: u32x16<S>) -> f32x16<S> {
-    lanes.bitcast::<i32x16<S>>().to_float()
+fn end_silences<S: Simd>(
+    simd: S,
+    spiking_steps: u32x16<S>,
+    due: u32x16<S>,
+    steps: u32,
+) -> u32x16<S> {
+    let power_of_two: f32x16<S> = ((due.min(u32x16::splat(simd, steps)) + 127) << 23).bitcast();
+    let due_bit: u32x16<S> = power_of_two.to_int::<i32x16<S>>().bitcast();
+    let is_certain = due.simd_lt(steps) & (spiking_steps & (due_bit - 1)).simd_eq(0);
+    is_certain.select(spiking_steps | due_bit, spiking_steps)
+}
+
+/// Its position, read from a float's exponent. The bit below it must be clear, or it may round up.
+#[inline(always)]
+fn highest_bit<S: Simd>(bits: u32x16<S>) -> u32x16<S> {
+    (to_float(bits).bitcast::<u32x16<S>>() >> 23) - 127
 }

@@ -26,6 +26,7 @@ use background::{Background, InputSet, Scratch};
 use pattern::{Pattern, Replay};
 use random::{Purpose, stream};
 use script::Script;
+pub use sort::sort_segment;
 
 /// The generator just before a segment.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -107,6 +108,12 @@ impl Generator {
     }
 
     pub fn next_segment(&mut self, segment: &mut Segment) {
+        self.next_unsorted_segment(segment);
+        sort_segment(segment, &mut self.spare);
+    }
+
+    /// Leaves [`sort_segment`] to the caller, who may have a thread with time to spare.
+    pub fn next_unsorted_segment(&mut self, segment: &mut Segment) {
         let number = self.next.segment;
         let settings = self.script.settings(number);
         self.previous.segment = number;
@@ -128,7 +135,6 @@ impl Generator {
             spikes.extend_from_slice(&replay.spikes[2 - slot]);
         }
         add_noise(&settings, &mut stream(self.seed, Purpose::Noise, place), spikes);
-        sort::sort_spikes(spikes, settings.segment_ns() as u32, &mut self.spare);
 
         self.next.segment += 1;
         if let [epoch, 0] = place_in_epoch(&settings, self.next.segment) {
@@ -163,7 +169,7 @@ impl Generator {
         let pattern = self.patterns.entry(id).or_insert_with(draw);
         let mut rng = stream(self.seed, Purpose::Jitter, place_in_epoch(&settings, number));
         replay.pattern = Some(id);
-        replay.jitter(pattern, &settings, &mut rng);
+        replay.jitter(self.level, pattern, &settings, &mut rng);
     }
 
     fn pattern_in(&mut self, number: u64, settings: &InputSettings) -> Option<PatternId> {

@@ -1,12 +1,11 @@
 //! A hidden pattern, and one jittered occurrence of it.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch, i32x16, prelude::*};
+use rand::Rng;
 use rand::seq::SliceRandom;
-use rand::{Rng, RngExt};
-use rand_distr::StandardNormal;
 
 use super::background::{self, Background, InputSet, Scratch};
-use super::random::{Purpose, stream};
+use super::random::{Purpose, VectorRng, stream};
 use crate::input::{PatternId, Spike};
 use crate::preset::InputSettings;
 use crate::time::MS;
@@ -49,6 +48,7 @@ pub struct Replay {
     pub pattern: Option<PatternId>,
     /// The spikes that land in the segment before, in its own and in the next.
     pub spikes: [Vec<Spike>; 3],
+    shifts_ns: Vec<i32>,
 }
 
 impl Replay {
@@ -57,13 +57,20 @@ impl Replay {
         self.spikes.iter_mut().for_each(Vec::clear);
     }
 
-    pub fn jitter(&mut self, pattern: &Pattern, settings: &InputSettings, rng: &mut impl Rng) {
+    pub fn jitter(
+        &mut self,
+        level: Level,
+        pattern: &Pattern,
+        settings: &InputSettings,
+        seeder: &mut impl Rng,
+    ) {
         let length_ns = settings.segment_ns();
-        let jitter_ns = settings.jitter_ms * MS as f64;
+        let jitter_ns = (settings.jitter_ms * MS as f64) as f32;
+        self.shifts_ns.resize(pattern.spikes.len().next_multiple_of(LANES), 0);
+        dispatch!(level, simd => draw_shifts(simd, seeder, jitter_ns, &mut self.shifts_ns));
         let [early, own, late] = &mut self.spikes;
-        for spike in &pattern.spikes {
-            let shift_ns = (rng.sample::<f64, _>(StandardNormal) * jitter_ns) as i64;
-            let offset_ns = i64::from(spike.offset_ns()) + shift_ns;
+        for (spike, &shift_ns) in pattern.spikes.iter().zip(&self.shifts_ns) {
+            let offset_ns = i64::from(spike.offset_ns()) + i64::from(shift_ns);
             let placed = |offset_ns: i64, slot| {
                 Spike::new(offset_ns as u32, spike.input() as u32).of_pattern(slot)
             };
@@ -76,5 +83,14 @@ impl Replay {
                 late.push(placed((offset_ns - length_ns).min(length_ns - 1), 0));
             }
         }
+    }
+}
+
+/// The largest jitter's furthest tail still fits an `i32`.
+#[inline(always)]
+fn draw_shifts<S: Simd>(simd: S, seeder: &mut impl Rng, jitter_ns: f32, shifts_ns: &mut [i32]) {
+    let mut rng = VectorRng::new(simd, seeder);
+    for lanes in shifts_ns.chunks_exact_mut(LANES) {
+        (rng.normal() * jitter_ns).to_int::<i32x16<S>>().store_slice(lanes);
     }
 }

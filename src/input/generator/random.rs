@@ -1,8 +1,12 @@
 //! Random numbers that depend only on the seed and on what they are for.
 
-use fearless_simd::{prelude::*, u32x16};
+use std::f32::consts::FRAC_PI_2;
+
+use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+
+use crate::vector::{ln, sin};
 
 /// Each purpose has its own streams, so that changing one part of the input leaves the rest.
 #[derive(Clone, Copy)]
@@ -45,11 +49,40 @@ impl<S: Simd> VectorRng<S> {
         self.0 = [a ^ mixed_d, b ^ mixed_c, mixed_c ^ (b << 9), (mixed_d << 11) | (mixed_d >> 21)];
         ((sum << 7) | (sum >> 25)) + a
     }
+
+    /// Standard normal numbers, by Box and Muller's method. The tails reach 6.5 deviations.
+    #[inline(always)]
+    pub fn normal(&mut self) -> f32x16<S> {
+        const PER_WORD: f32 = 1.0 / (1_u32 << 31) as f32;
+        let share = to_float((self.next() >> 1) | 1) * PER_WORD;
+        let angle = to_float(self.next() | 1) * (FRAC_PI_2 * PER_WORD);
+        (ln(share) * -2.0).sqrt() * sin(angle)
+    }
+}
+
+/// Reads the lanes as signed, which every instruction set converts directly.
+#[inline(always)]
+pub fn to_float<S: Simd>(lanes: u32x16<S>) -> f32x16<S> {
+    lanes.bitcast::<i32x16<S>>().to_float()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn normal_numbers_have_the_normal_distribution() {
+        let draws: Vec<f32> = fearless_simd::dispatch!(crate::vector::best_level(), simd => {
+            let mut rng = VectorRng::new(simd, &mut stream(1, Purpose::Jitter, [0, 0]));
+            (0..100_000).flat_map(|_| *rng.normal()).collect()
+        });
+        for x in [-4.0, -3.0, -2.0, -1.0, -0.3, 0.0, 0.5, 1.5, 2.5, 3.5] {
+            let (count, chance) = (draws.len() as f64, 0.5 * libm::erfc(-x / 2_f64.sqrt()));
+            let below = draws.iter().filter(|&&draw| f64::from(draw) < x).count() as f64;
+            let deviation = (count * chance * (1.0 - chance)).sqrt();
+            assert!((below - count * chance).abs() < 4.0 * deviation, "{x}");
+        }
+    }
 
     #[test]
     fn a_lane_is_xoshiro128_plus_plus() {

@@ -1,12 +1,14 @@
 //! Sorts a segment's spikes, whose times are close to uniform.
 
-use crate::input::Spike;
+use crate::input::{Segment, Spike};
 
 const DIGIT_BITS: u32 = 10;
 const BUCKETS: usize = 1 << DIGIT_BITS;
 
 /// Two radix passes order the top bits of the time, and an insertion pass settles the few ties.
-pub fn sort_spikes(spikes: &mut [Spike], length_ns: u32, spare: &mut Vec<Spike>) {
+pub fn sort_segment(segment: &mut Segment, spare: &mut Vec<Spike>) {
+    let (length_ns, spikes) =
+        ((segment.end_ns - segment.start_ns) as u32, segment.spikes.as_mut_slice());
     let low_shift = (u32::BITS - length_ns.leading_zeros()).saturating_sub(2 * DIGIT_BITS);
     let low = |spike: Spike| (spike.offset_ns() >> low_shift) as usize % BUCKETS;
     let high = |spike: Spike| (spike.offset_ns() >> (low_shift + DIGIT_BITS)) as usize % BUCKETS;

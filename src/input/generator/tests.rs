@@ -49,15 +49,19 @@ fn noise_adds_its_rate_and_no_input_is_silent_for_long() {
     let quiet = segments(&preset("intermittent", "input.patterns=0 input.noise_hz=0"), 100);
     let noisy = segments(&preset("intermittent", "input.patterns=0"), 100);
     assert!((rate_hz(noisy.iter()) - rate_hz(quiet.iter()) - 10.0).abs() < 0.15);
-    let mut last_step = [-1; 2000];
-    let mut longest = 0;
-    for segment in &quiet {
-        for &spike in &segment.spikes {
-            let step = segment.time_ns(spike) / MS;
-            longest = longest.max(step - std::mem::replace(&mut last_step[spike.input()], step));
+    for limit_ms in [1, 7, 25, 50] {
+        let overrides =
+            format!("input.patterns=0 input.noise_hz=0 input.max_silence_ms={limit_ms}");
+        let (mut last_step, mut longest) = ([-1; 2000], 0);
+        for segment in &segments(&preset("intermittent", &overrides), 10) {
+            for &spike in &segment.spikes {
+                let step = segment.time_ns(spike) / MS;
+                longest =
+                    longest.max(step - std::mem::replace(&mut last_step[spike.input()], step));
+            }
         }
+        assert_eq!(longest, limit_ms);
     }
-    assert_eq!(longest, 50);
 }
 
 #[test]
@@ -138,7 +142,7 @@ fn the_output_is_the_same_in_every_release_and_at_every_vector_width() {
             sum.number(spike.offset_ns().into()).number(spike.input() as u64)
         });
         // Saved presets replay only while this holds.
-        assert_eq!(sum.value(), 13_216_018_721_822_036_062, "{name}");
+        assert_eq!(sum.value(), 5_184_506_984_347_158_162, "{name}");
     }
 }
 
