@@ -2,6 +2,7 @@
 
 mod experiments;
 mod formats;
+mod recordings;
 mod run;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod window;

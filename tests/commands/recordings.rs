@@ -1,43 +1,13 @@
 //! Spike files through the command line.
 
-use std::path::Path;
-use std::process::Command;
+use serde_json::json;
 
-use serde_json::{Value, json};
-
-struct Outcome {
-    status: Option<i32>,
-    output: String,
-    errors: String,
-}
-
-impl Outcome {
-    #[track_caller]
-    fn json(&self) -> Value {
-        assert_eq!(self.status, Some(0), "{}", self.errors);
-        serde_json::from_str(&self.output).expect("JSON alone on standard output")
-    }
-}
-
-/// `arguments` are separated by spaces.
-fn firstsight(folder: &Path, arguments: &str) -> Outcome {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_firstsight"));
-    let done = command.current_dir(folder).args(arguments.split_whitespace()).output();
-    let done = done.expect("the program starts");
-    let text = |bytes| String::from_utf8(bytes).expect("UTF-8");
-    Outcome { status: done.status.code(), output: text(done.stdout), errors: text(done.stderr) }
-}
-
-fn folder_with(name: &str, text: &str) -> tempfile::TempDir {
-    let folder = tempfile::tempdir().expect("a temporary folder");
-    std::fs::write(folder.path().join(name), text).expect("a writable folder");
-    folder
-}
+use crate::workplace::{BINARY, Outcome, Workplace, in_project};
 
 #[test]
 fn json_has_the_counts_the_columns_and_the_unit() {
-    let folder = folder_with("a.csv", "Cell;Time [ms]\nb;2000\na;0\nb;500,5\n");
-    let outcome = firstsight(folder.path(), "inspect a.csv --json");
+    let place = Workplace::with_file("a.csv", "Cell;Time [ms]\nb;2000\na;0\nb;500,5\n");
+    let outcome = place.run("inspect a.csv --json");
     let expected = json!({
         "spikes": 3, "neurons": 2, "first_s": 0.0, "last_s": 2.0, "ids": ["a", "b"],
         "format": "delimited table", "time_column": "Time [ms]", "id_column": "Cell",
@@ -51,8 +21,8 @@ fn json_has_the_counts_the_columns_and_the_unit() {
 
 #[test]
 fn the_description_shows_the_roles_the_reason_and_the_rates() {
-    let folder = folder_with("a.csv", "neuron,time_ms\n7,0\n9,500\n9,1000\n9,2000\n");
-    let output = firstsight(folder.path(), "inspect a.csv").output;
+    let place = Workplace::with_file("a.csv", "neuron,time_ms\n7,0\n9,500\n9,1000\n9,2000\n");
+    let output = place.run("inspect a.csv").output;
     for part in [
         "The column's name, `time_ms`, says milliseconds.",
         "4, from 0 s to 2 s",
@@ -66,22 +36,22 @@ fn the_description_shows_the_roles_the_reason_and_the_rates() {
 
 #[test]
 fn an_unstated_unit_gives_a_warning_until_it_is_set() {
-    let folder = folder_with("a.txt", "1.5 1\n2.5 2\n");
+    let place = Workplace::with_file("a.txt", "1.5 1\n2.5 2\n");
     for command in ["inspect a.txt --json", "run --input a.txt --json"] {
-        assert!(firstsight(folder.path(), command).errors.contains("--time-unit"));
-        let outcome = firstsight(folder.path(), &format!("{command} --time-unit MS"));
+        assert!(place.run(command).errors.contains("--time-unit"));
+        let outcome = place.run(&format!("{command} --time-unit MS"));
         assert_eq!(outcome.status, Some(0));
         assert!(!outcome.errors.contains("--time-unit"), "{}", outcome.errors);
     }
-    let outcome = firstsight(folder.path(), "inspect a.txt --json --time-unit ms");
+    let outcome = place.run("inspect a.txt --json --time-unit ms");
     assert_eq!(outcome.json()["last_s"], 0.0025);
 }
 
 #[test]
 fn a_bad_row_fails_with_its_line_and_no_result() {
-    let folder = folder_with("a.csv", "time_s,neuron\n0.1,1\nsoon,2\n0.3,1\n");
+    let place = Workplace::with_file("a.csv", "time_s,neuron\n0.1,1\nsoon,2\n0.3,1\n");
     for command in ["inspect a.csv --json", "run --input a.csv --json"] {
-        let outcome = firstsight(folder.path(), command);
+        let outcome = place.run(command);
         assert_eq!((outcome.status, outcome.output.as_str()), (Some(1), ""));
         assert!(outcome.errors.contains("a.csv, line 3: `soon` is not a time"));
     }
@@ -91,10 +61,10 @@ fn a_bad_row_fails_with_its_line_and_no_result() {
 fn ids_come_back_out_as_they_went_in() {
     let ids = ["007", "720575940604737708", "720575940604737709", "Zelle ä"];
     let rows = ids.map(|id| format!("0.01,{id}\n0.02,{id}\n")).concat();
-    let folder = folder_with("a.csv", &format!("time_s,neuron\n{rows}"));
-    let outcome = firstsight(folder.path(), "run --input a.csv --preset static --out out");
+    let place = Workplace::with_file("a.csv", format!("time_s,neuron\n{rows}"));
+    let outcome = place.run("run --input a.csv --preset static --out out");
     assert_eq!(outcome.status, Some(0), "{}", outcome.errors);
-    let weights = std::fs::read_to_string(folder.path().join("out/weights.csv")).expect("weights");
+    let weights = place.read("out/weights.csv");
     let inputs = weights.lines().skip(1).filter_map(|line| line.split(',').nth(1));
     assert_eq!(inputs.take(ids.len()).collect::<Vec<_>>(), ids);
 }
@@ -102,22 +72,27 @@ fn ids_come_back_out_as_they_went_in() {
 #[test]
 #[ignore = "needs ../shared"]
 fn real_files_read_as_expected() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/recordings");
+    let (place, folder) = (Workplace::new(), in_project("../shared/recordings"));
+    let there = |arguments: &str| {
+        Outcome::from(
+            place.command(BINARY, arguments).current_dir(&folder).output().expect("it starts"),
+        )
+    };
     let table = std::fs::read_to_string(folder.join("expected.csv")).expect("expected.csv");
     let rows: Vec<Vec<&str>> = table.lines().skip(1).map(|row| row.split(',').collect()).collect();
     assert!(!rows.is_empty());
     for row in rows {
         let (file, needs) = (row[0], row[1]);
-        let found = firstsight(&folder, &format!("inspect {file} {needs} --json")).json();
+        let found = there(&format!("inspect {file} {needs} --json")).json();
         for (field, cell) in ["spikes", "neurons", "first_s", "last_s"].iter().zip(&row[2..]) {
             let expected: f64 = cell.parse().expect("a number");
             let is_close = found[field].as_f64().is_some_and(|it| (it - expected).abs() < 1e-6);
             assert!(is_close, "{file}: {field} is {}, not {expected}", found[field]);
         }
-        let run = firstsight(&folder, &format!("run --input {file} {needs} --json")).json();
+        let run = there(&format!("run --input {file} {needs} --json")).json();
         assert_eq!(run["input_spikes"], found["spikes"], "{file}");
         if !needs.is_empty() {
-            let errors = firstsight(&folder, &format!("inspect {file}")).errors;
+            let errors = there(&format!("inspect {file}")).errors;
             assert!(errors.contains("--time-unit"), "{file}");
         }
     }
