@@ -102,8 +102,9 @@ fn inputs_to_build(
     let first_at = |limit_ns: i64| times_ns.partition_point(|&time_ns| time_ns < limit_ns);
     let peak = |span_ns: &std::ops::Range<i64>| {
         let (mut in_window, mut count, mut peak) = (vec![0_u32; names.len()], 0, 0);
-        let mut oldest = first_at(span_ns.start);
-        for spike in oldest..first_at(span_ns.end) {
+        let spikes = first_at(span_ns.start)..first_at(span_ns.end);
+        let mut oldest = spikes.start;
+        for spike in spikes {
             count += u32::from(in_window[inputs[spike] as usize] == 0);
             in_window[inputs[spike] as usize] += 1;
             while times_ns[oldest] < times_ns[spike] - window_ns {

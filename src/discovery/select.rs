@@ -27,7 +27,7 @@ pub fn select(
         while kept.len() < MAX_PATTERNS {
             progress.check()?;
             let is_new = |candidate: &Template| {
-                !kept.iter().any(|old| is_part_of(&candidate, &old, trains.length))
+                !kept.iter().any(|old| is_part_of(candidate, old, trains.length))
             };
             pool.retain(|candidate| candidate.score > needed && is_new(candidate));
             pool.sort_by(|a, b| a.score.total_cmp(&b.score));

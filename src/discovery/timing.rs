@@ -50,9 +50,12 @@ impl Searched<'_> {
         let errors_ns = delays_ns.iter().zip(&offsets_ns).flat_map(|(delays_ns, offset_ns)| {
             delays_ns.iter().map(move |delay_ns| (delay_ns - offset_ns).abs())
         });
-        let spread_ns = median(errors_ns.collect()).unwrap_or(0);
-        let first_ns = offsets_ns.iter().min().copied().unwrap_or(0) - spread_ns;
-        let last_ns = offsets_ns.iter().max().copied().unwrap_or(0) + spread_ns;
+        let earliest_ns = offsets_ns.iter().min().copied().unwrap_or(0);
+        let latest_ns = offsets_ns.iter().max().copied().unwrap_or(0);
+        // Even exact synchrony lasts a tick, so that it can be drawn and answered.
+        let least_ns = (self.clock.tick_ns as i64 - (latest_ns - earliest_ns)) / 2;
+        let spread_ns = median(errors_ns.collect()).unwrap_or(0).max(least_ns);
+        let (first_ns, last_ns) = (earliest_ns - spread_ns, latest_ns + spread_ns);
 
         let mut anchors_ns: Vec<i64> =
             all_hits.iter().filter_map(|hits| anchor_ns(hits, &offsets_ns)).collect();
