@@ -164,8 +164,7 @@ pub fn compare_with_paper(results: &Results) -> Comparison {
             ours,
         );
     }
-    let least =
-        least_weight_that_spikes_on_noise(results).map(|weight| Estimate::exact(weight.into()));
+    let least = least_weight_that_spikes_on_noise(results).map(Estimate::exact);
     add(
         "Appendix A",
         PAPER_PRESETS.len(),
@@ -181,22 +180,22 @@ pub fn compare_with_paper(results: &Results) -> Comparison {
     Comparison { rows }
 }
 
-/// At which the neurons that were built outside any pattern go on spiking.
-fn least_weight_that_spikes_on_noise(results: &Results) -> Option<u32> {
+/// At which most neurons that were built outside any pattern go on spiking. Infinite if at none.
+fn least_weight_that_spikes_on_noise(results: &Results) -> Option<f64> {
     /// A neuron's weights come from the few milliseconds before it is built.
     const CLEAR_OF_PATTERN_MS: f64 = 9.0;
-    /// Once a second, as a false alarm rate that fails the paper's criterion.
-    const MANY_SPIKES: usize = 225;
+    /// The paper's pruning rule takes fewer for silence.
+    const MANY_SPIKES: usize = 5;
     for (index, weight) in APPENDIX_WEIGHTS.into_iter().enumerate() {
         let neurons = &results.of(PAPER_PRESETS.len() + index).next()?.final_neurons;
-        let mut on_noise = neurons
+        let on_noise = neurons
             .iter()
             .filter(|n| n.built_after_pattern_ms.is_none_or(|ms| ms > CLEAR_OF_PATTERN_MS));
-        if on_noise.any(|neuron| neuron.spikes >= MANY_SPIKES) {
-            return Some(weight);
+        if 2 * on_noise.clone().filter(|n| n.spikes >= MANY_SPIKES).count() > on_noise.count() {
+            return Some(weight.into());
         }
     }
-    None
+    Some(f64::INFINITY)
 }
 
 impl Comparison {

@@ -98,5 +98,6 @@ fn reproduce_gives_a_verdict_for_every_figure() {
     for group in ["intermittent, constructive", "dense, static", "Appendix A"] {
         assert!(table.contains(group) && comparison.contains(group), "{group}");
     }
+    assert!(comparison.ends_with("500 to 500,accepted\n") && !table.contains("not run"), "{table}");
     assert!(table.contains("7.46") && place.path("out/appendix-a.svg").exists());
 }
