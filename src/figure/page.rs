@@ -9,11 +9,13 @@ const TITLE_SIZE: f64 = 14.0;
 const LABEL_SIZE: f64 = 12.0;
 const TICK_SIZE: f64 = 10.5;
 const SMALL_SIZE: f64 = 9.0;
+const FOOTER_LINE: f64 = 11.0;
 
 pub fn draw(figure: &Figure, size: [f64; 2]) -> String {
     let mut svg = Svg::default();
     let page = Frame { left: 0.0, top: 0.0, width: size[0], height: size[1] };
-    let body = page.inset([10.0, 8.0, 10.0, 24.0]);
+    let footer = footer_lines(&figure.provenance, page.width - 20.0);
+    let body = page.inset([10.0, 8.0, 10.0, 13.0 + FOOTER_LINE * footer.len() as f64]);
     match &figure.layout {
         Layout::Panels => {
             tiles(figure, body).for_each(|(_, chart, frame)| panel(&mut svg, chart, frame))
@@ -53,16 +55,26 @@ pub fn draw(figure: &Figure, size: [f64; 2]) -> String {
             }
         }
     }
-    let fitting_size =
-        SMALL_SIZE * (body.width / text_width(&figure.provenance, SMALL_SIZE)).min(1.0);
-    svg.text(
-        [body.right(), page.bottom() - 12.0],
-        Anchor::End,
-        fitting_size,
-        LABEL_INK,
-        &figure.provenance,
-    );
+    for (index, line) in footer.iter().rev().enumerate() {
+        let fitting_size = SMALL_SIZE * (body.width / text_width(line, SMALL_SIZE)).min(1.0);
+        let y = page.bottom() - 12.0 - FOOTER_LINE * index as f64;
+        svg.text([body.right(), y], Anchor::End, fitting_size, LABEL_INK, line);
+    }
     svg.finish(size, &figure.provenance)
+}
+
+/// Breaks the provenance between its parts, as a preset may differ in many keys.
+fn footer_lines(provenance: &str, width: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for part in provenance.split_inclusive(" · ") {
+        match lines.last_mut() {
+            Some(line) if text_width(&format!("{line}{part}"), SMALL_SIZE) <= width => {
+                *line += part
+            }
+            _ => lines.push(part.to_owned()),
+        }
+    }
+    lines
 }
 
 fn tiles(figure: &Figure, area: Frame) -> impl Iterator<Item = (usize, &Chart, Frame)> {

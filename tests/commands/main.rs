@@ -1,5 +1,6 @@
 //! The product through its binary. One test program, as each takes a while to link.
 
+mod discover;
 mod experiments;
 mod formats;
 mod recordings;

@@ -156,3 +156,19 @@ fn an_unstated_unit_is_warned_of_and_can_be_overruled() {
     window.click("Open");
     assert_eq!(end_s(&window), 1);
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn real_recordings_open_when_dropped() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/recordings");
+    let table = fs::read_to_string(folder.join("expected.csv")).unwrap();
+    let mut window = Window::paused(small_preset("dense", ""));
+    assert!(table.lines().count() > 1);
+    for row in table.lines().skip(1) {
+        let cells: Vec<&str> = row.split(',').collect();
+        window.hand_over(&folder.join(cells[0]));
+        window.wait_until(|window| window.app().title.ends_with(cells[0]));
+        let recording = window.app().session.run.input.recording().unwrap();
+        assert_eq!(recording.times_ns.len().to_string(), cells[2], "{row}");
+    }
+}

@@ -138,8 +138,13 @@ impl Window {
     }
 
     fn drop_file(&mut self, path: &Path) {
-        self.0.input_mut().dropped_files.push(Arc::new(Dropped(path.to_owned())));
+        self.hand_over(path);
         self.settle();
+    }
+
+    /// Drops it, and waits for nothing.
+    fn hand_over(&mut self, path: &Path) {
+        self.0.input_mut().dropped_files.push(Arc::new(Dropped(path.to_owned())));
     }
 
     fn shows(&self, text: &str) -> bool {

@@ -1,43 +1,14 @@
 //! `firstsight discover`, through the binary.
 
-use std::path::Path;
-use std::process::{Command, Output};
-
-use serde_json::Value;
+use crate::workplace::Workplace;
 
 /// Ids that need quoting in CSV and escaping in SVG.
 const SEQUENCE: [&str; 8] = ["f", "007", "a,b", "<x>&", "é", "18446744073709551617", "c", "b"];
 const STEP_MS: u64 = 20;
 
-/// `arguments` are separated by spaces.
-fn firstsight(folder: &Path, arguments: &str) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_firstsight"));
-    command.current_dir(folder).args(arguments.split_whitespace()).output().expect("it starts")
-}
-
-#[track_caller]
-fn output_of(folder: &Path, arguments: &str) -> String {
-    let done = firstsight(folder, arguments);
-    assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
-    String::from_utf8(done.stdout).expect("UTF-8")
-}
-
-#[track_caller]
-fn json_of(folder: &Path, arguments: &str) -> Value {
-    serde_json::from_str(&output_of(folder, arguments)).expect("JSON alone on standard output")
-}
-
-fn write(folder: &Path, name: &str, text: &str) {
-    std::fs::write(folder.join(name), text).expect("a writable folder");
-}
-
-fn read(folder: &Path, name: &str) -> String {
-    std::fs::read_to_string(folder.join(name)).expect("a file that was written")
-}
-
 /// Without the header.
-fn rows(folder: &Path, name: &str) -> Vec<csv::StringRecord> {
-    let reader = csv::Reader::from_path(folder.join(name)).expect("a file that was written");
+fn rows(place: &Workplace, name: &str) -> Vec<csv::StringRecord> {
+    let reader = csv::Reader::from_path(place.path(name)).expect("a file that was written");
     reader.into_records().map(|row| row.expect("valid CSV")).collect()
 }
 
@@ -75,61 +46,60 @@ fn assert_one_in_each(times_s: &[f64], starts_s: &[f64]) {
 
 #[test]
 fn out_holds_the_findings_and_presets_that_run() {
-    let folder = tempfile::tempdir().expect("a temporary folder");
-    let folder = folder.path();
+    let place = Workplace::new();
     let (text, starts_s) = recording(1, 15);
-    write(folder, "a.csv", &text);
-    let summary = output_of(folder, "discover a.csv --time-unit ms --out found");
+    place.write("a.csv", text);
+    let summary = place.run("discover a.csv --time-unit ms --out found").success().output;
     assert!(summary.contains(&SEQUENCE.join(" ")), "{summary}");
 
-    assert!(read(folder, "found/detections.csv").starts_with("time_s,pattern\n"));
-    let detections = rows(folder, "found/detections.csv");
+    assert!(place.read("found/detections.csv").starts_with("time_s,pattern\n"));
+    let detections = rows(&place, "found/detections.csv");
     assert!(detections.iter().all(|row| &row[1] == "1"));
     assert_one_in_each(
         &detections.iter().map(|row| number(&row[0])).collect::<Vec<_>>(),
         &starts_s,
     );
 
-    assert!(read(folder, "found/members.csv").starts_with("pattern,neuron,offset_s\n"));
-    let members = rows(folder, "found/members.csv");
+    assert!(place.read("found/members.csv").starts_with("pattern,neuron,offset_s\n"));
+    let members = rows(&place, "found/members.csv");
     assert_eq!(members.iter().map(|row| &row[1]).collect::<Vec<_>>(), SEQUENCE);
     for pair in members.windows(2) {
         let step_ms = 1000.0 * (number(&pair[1][2]) - number(&pair[0][2]));
         assert!((step_ms - STEP_MS as f64).abs() < 3.0, "{step_ms}");
     }
 
-    let svg = read(folder, "found/raster.svg");
+    let svg = place.read("found/raster.svg");
     assert!(svg.contains("&lt;x&gt;&amp;") && !svg.contains("<x>"));
-    let png = std::fs::read(folder.join("found/raster.png")).expect("a picture");
+    let png = std::fs::read(place.path("found/raster.png")).expect("a picture");
     assert!(png.starts_with(b"\x89PNG"));
 
-    let learned = json_of(folder, "run --preset found/learning.ron --json");
+    let learned = place.run("run --preset found/learning.ron --json").json();
     assert!(learned["epochs"][0]["active"].as_u64() >= Some(1), "{learned}");
 
     // The other recording has a neuron more, so its inputs are matched by id.
     let (text, starts_s) = recording(2, 10);
-    write(folder, "b.csv", &(text + "4000001,0\n"));
-    output_of(folder, "run --preset found/detectors.ron --input b.csv --time-unit ms --out other");
-    let events = rows(folder, "other/events.csv");
+    place.write("b.csv", text + "4000001,0\n");
+    place
+        .run("run --preset found/detectors.ron --input b.csv --time-unit ms --out other")
+        .success();
+    let events = rows(&place, "other/events.csv");
     assert!(events.iter().all(|row| (&row[1], &row[2]) == ("spike", "1")));
     assert_one_in_each(&events.iter().map(|row| number(&row[0])).collect::<Vec<_>>(), &starts_s);
 }
 
 #[test]
 fn labels_are_compared_with_the_findings_and_do_not_change_them() {
-    let folder = tempfile::tempdir().expect("a temporary folder");
-    let folder = folder.path();
+    let place = Workplace::new();
     let (text, starts_s) = recording(3, 15);
-    write(folder, "a.csv", &text);
+    place.write("a.csv", text);
     let known = starts_s[..12].iter().map(|start_s| format!("{start_s},{},lap\n", start_s + 0.15));
-    write(
-        folder,
+    place.write(
         "laps.csv",
-        &format!("start_s,end_s,pattern\n4039,4040,rest\n{}", known.collect::<String>()),
+        format!("start_s,end_s,pattern\n4039,4040,rest\n{}", known.collect::<String>()),
     );
-    let plain = json_of(folder, "discover a.csv --time-unit ms --seed 9 --json");
+    let plain = place.run("discover a.csv --time-unit ms --seed 9 --json").json();
     let mut labelled =
-        json_of(folder, "discover a.csv --time-unit ms --seed 9 --json --labels laps.csv");
+        place.run("discover a.csv --time-unit ms --seed 9 --json --labels laps.csv").json();
     let label = labelled["patterns"][0].as_object_mut().and_then(|fields| fields.remove("label"));
     assert_eq!(label, Some(serde_json::json!({ "name": "lap", "recall": 1.0, "precision": 0.8 })));
     assert_eq!(labelled, plain);
@@ -141,37 +111,33 @@ fn labels_are_compared_with_the_findings_and_do_not_change_them() {
 
 #[test]
 fn with_nothing_found_the_tables_have_only_their_headers() {
-    let folder = tempfile::tempdir().expect("a temporary folder");
-    let folder = folder.path();
-    write(folder, "noise.csv", &recording(4, 0).0);
-    write(folder, "one.csv", "time_s,neuron\n1.5,a\n");
+    let place = Workplace::new();
+    place.write("noise.csv", recording(4, 0).0);
+    place.write("one.csv", "time_s,neuron\n1.5,a\n");
     for (name, remark) in [("noise", "--time-unit"), ("one", "too few spikes")] {
-        let done = firstsight(folder, &format!("discover {name}.csv --out {name}"));
-        assert!(done.status.success());
-        assert!(String::from_utf8_lossy(&done.stdout).contains("No pattern"));
-        assert!(String::from_utf8_lossy(&done.stderr).contains(remark));
-        assert_eq!(read(folder, &format!("{name}/detections.csv")), "time_s,pattern\n");
-        assert_eq!(read(folder, &format!("{name}/members.csv")), "pattern,neuron,offset_s\n");
-        output_of(folder, &format!("run --preset {name}/detectors.ron"));
+        let done = place.run(&format!("discover {name}.csv --out {name}")).success();
+        assert!(done.output.contains("No pattern"));
+        assert!(done.errors.contains(remark));
+        assert_eq!(place.read(&format!("{name}/detections.csv")), "time_s,pattern\n");
+        assert_eq!(place.read(&format!("{name}/members.csv")), "pattern,neuron,offset_s\n");
+        place.run(&format!("run --preset {name}/detectors.ron")).success();
     }
 }
 
 #[test]
 fn errors_name_the_place() {
-    let folder = tempfile::tempdir().expect("a temporary folder");
-    let folder = folder.path();
-    write(folder, "a.csv", "time_s,neuron\n1,a\n2,b\n");
-    write(folder, "bad.csv", "time_s,neuron\n1,a\nsoon,b\n");
-    for (arguments, place) in [
+    let place = Workplace::new();
+    place.write("a.csv", "time_s,neuron\n1,a\n2,b\n");
+    place.write("bad.csv", "time_s,neuron\n1,a\nsoon,b\n");
+    for (arguments, culprit) in [
         ("missing.csv", "missing.csv"),
         ("bad.csv", "bad.csv, line 3"),
         ("a.csv --labels missing.csv", "missing.csv"),
         ("a.csv --out bad.csv/found", "bad.csv"),
         ("a.csv --seed -1", "--seed"),
     ] {
-        let done = firstsight(folder, &format!("discover {arguments}"));
-        let errors = String::from_utf8_lossy(&done.stderr);
-        assert!(!done.status.success() && errors.contains(place), "{arguments}: {errors}");
-        assert!(done.stdout.is_empty());
+        let done = place.run(&format!("discover {arguments}"));
+        done.assert_refusal(&[culprit]);
+        assert!(done.output.is_empty());
     }
 }
