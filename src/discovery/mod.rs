@@ -31,7 +31,7 @@ use std::sync::Arc;
 
 pub use agreement::Agreement;
 pub use detectors::Detectors;
-pub use findings::{Findings, Member, Pattern, Significance};
+pub use findings::{Findings, Pattern, Significance};
 pub use progress::Progress;
 
 use crate::error::Result;

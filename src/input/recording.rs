@@ -37,6 +37,7 @@ pub struct Rates {
 
 impl Recording {
     /// From at least one `(time_ns, input)` in any order; an input's id is its number.
+    #[cfg(test)]
     pub fn from_spikes(mut spikes: Vec<(i64, u32)>) -> Self {
         spikes.sort_unstable();
         let ids: std::collections::BTreeSet<u32> = spikes.iter().map(|spike| spike.1).collect();
