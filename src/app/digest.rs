@@ -1,7 +1,8 @@
-//! Scores and latencies, which cost too much to work out for every frame.
+//! Scores, latencies and growth, which cost too much to work out for every frame.
 
 use std::time::{Duration, Instant};
 
+use super::charts::Timeline;
 use super::view::{Tab, View};
 use crate::figure::LatencyGrid;
 use crate::history::{Growth, Learning, Score, Verdict};
@@ -10,8 +11,9 @@ use crate::live::{Run, Session};
 use crate::time;
 
 const SHORTEST_INTERVAL: Duration = Duration::from_millis(120);
-/// While playing, refreshing takes at most one part in this many of the time.
-const REST_FACTOR: u32 = 250;
+/// While playing, refreshing takes at most one part in this many of the time. Drawing the latency
+/// grid anew, which follows it, costs several times as much.
+const REST_FACTOR: u32 = 1000;
 const MAX_PATTERNS: usize = 16;
 
 #[derive(Default)]
@@ -19,6 +21,7 @@ pub struct Digest {
     pub ours: Standings,
     pub rival: Option<Standings>,
     pub latency: LatencyGrid,
+    pub timeline: Timeline,
     /// Rises at each refresh.
     pub version: u64,
     made_from: Option<(i64, u64, Tab)>,
@@ -45,6 +48,7 @@ pub struct NeuronRow {
 
 impl Digest {
     pub fn refresh(&mut self, session: &Session, view: &View) {
+        self.timeline.refresh(session);
         let source = (session.now_ns, session.revision, view.tab);
         let only_time_has_passed = session.pace().is_playing
             && self
@@ -72,7 +76,7 @@ impl Digest {
     }
 
     pub fn invalidate(&mut self) {
-        self.made_from = None;
+        (self.made_from, self.timeline) = Default::default();
     }
 }
 

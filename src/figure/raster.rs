@@ -162,14 +162,24 @@ impl OutputRaster {
                 })
             }));
         }
+        let standings: BTreeMap<u32, (Option<i64>, Standing, f64)> = (self.rows.iter())
+            .filter_map(|(&number, &y)| {
+                let life = history.life(number)?;
+                let standing = if style.selected == Some(number) {
+                    Standing::Passed
+                } else {
+                    Standing::of(history, life, settings, span_ns.end)
+                };
+                Some((number, (life.built_ns, standing, y)))
+            })
+            .collect();
         for event in thinned {
             // A cancelled neuron's number goes to a later one, whose row is not this event's.
-            let life = history
-                .life(event.neuron)
-                .filter(|life| life.built_ns.is_none_or(|built_ns| built_ns <= event.time_ns));
-            let (standing, y) = match life.zip(self.rows.get(&event.neuron)) {
-                Some((_, &y)) if style.selected == Some(event.neuron) => (Standing::Passed, y),
-                Some((life, &y)) => (Standing::of(history, life, settings, span_ns.end), y),
+            let row = standings
+                .get(&event.neuron)
+                .filter(|row| row.0.is_none_or(|built_ns| built_ns <= event.time_ns));
+            let (standing, y) = match row {
+                Some(&(_, standing, y)) => (standing, y),
                 None if style.order == RowOrder::Construction => {
                     (Standing::Other, event.neuron.into())
                 }

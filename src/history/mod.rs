@@ -74,7 +74,7 @@ impl Life {
     }
 
     pub fn has_passed(&self, now_ns: i64, settings: &Settings) -> bool {
-        self.spike_count(now_ns) >= self.spikes_to_pass(settings)
+        self.passed_ns(settings).is_some_and(|passed_ns| passed_ns < now_ns)
     }
 }
 

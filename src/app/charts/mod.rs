@@ -2,10 +2,12 @@
 
 mod input;
 mod potential;
+mod timeline;
 mod weights;
 
 use std::ops::Range;
 
+pub use timeline::Timeline;
 pub use weights::{weight_change, weight_histogram};
 
 use super::view::View;

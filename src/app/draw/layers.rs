@@ -4,7 +4,7 @@ use egui::{Align2, Color32, FontId, Id, Mesh, Painter, Pos2, Rect, Stroke, Ui, p
 
 use super::dots::Dots;
 use crate::app::theme;
-use crate::figure::{Chart, Glyph, Layer, Shape, heat};
+use crate::figure::{Axis, Chart, Glyph, Layer, Shape, heat};
 
 /// With more marks than this in a chart, its crowded layers become dots in a texture.
 const MAX_SHAPED_MARKS: usize = 1500;
@@ -16,6 +16,17 @@ pub fn place(chart: &Chart, frame: Rect, [x, y]: [f64; 2]) -> Pos2 {
         frame.left() + chart.x.share(x) as f32 * frame.width(),
         frame.bottom() - chart.y.share(y) as f32 * frame.height(),
     )
+}
+
+/// A quicker [`place`] for marks, which never lie at infinity.
+fn mark_placer(chart: &Chart, frame: Rect) -> impl Fn(&[f64; 2]) -> Pos2 {
+    let from = [chart.x.range[0], chart.y.range[0]];
+    let per_unit = |axis: &Axis, points: f32| axis.share(axis.range[0] + 1.0) * f64::from(points);
+    let scale = [per_unit(&chart.x, frame.width()), per_unit(&chart.y, -frame.height())];
+    move |point| {
+        let [x, y] = [0, 1].map(|axis| ((point[axis] - from[axis]) * scale[axis]) as f32);
+        frame.left_bottom() + vec2(x, y)
+    }
 }
 
 pub fn paint(ui: &Ui, id: Id, chart: &Chart, frame: Rect) {
@@ -31,11 +42,7 @@ pub fn paint(ui: &Ui, id: Id, chart: &Chart, frame: Rect) {
         let colour = theme::ink(ui, layer.ink).gamma_multiply(layer.opacity);
         match (&layer.shape, &mut dots) {
             (Shape::Marks { size, points, .. }, Some(dots)) if is_dotted(layer) => {
-                dots.add(
-                    points.iter().map(|&point| place(chart, frame, point)),
-                    size.min(3.0),
-                    colour,
-                );
+                dots.add(points.iter().map(mark_placer(chart, frame)), size.min(3.0), colour);
             }
             (shape, _) => paint_shape(&painter, chart, frame, shape, colour),
         }
@@ -59,8 +66,8 @@ fn paint_shape(painter: &Painter, chart: &Chart, frame: Rect, shape: &Shape, col
             points.iter().for_each(|&point| paint_glyph(painter, *glyph, at(point), *size, colour))
         }
         Shape::Line { width, is_dashed, points } => {
-            let (points, stroke): (Vec<Pos2>, _) =
-                (points.iter().copied().map(at).collect(), Stroke::new(*width, colour));
+            let (points, stroke) =
+                (bends(points.iter().copied().map(at)), Stroke::new(*width, colour));
             if *is_dashed {
                 painter.extend(egui::Shape::dashed_line(&points, stroke, 5.0, 3.0));
             } else {
@@ -68,9 +75,20 @@ fn paint_shape(painter: &Painter, chart: &Chart, frame: Rect, shape: &Shape, col
             }
         }
         Shape::Strokes { width, ends } => {
-            painter.extend(ends.iter().map(|&ends| {
-                egui::Shape::line_segment(corners(ends), Stroke::new(*width, colour))
-            }));
+            let scale = painter.pixels_per_point();
+            let thickness = (width * scale).round().max(1.0) / scale;
+            for [from, to] in ends.iter().copied().map(corners) {
+                if from.y == to.y {
+                    // There is one for each neuron, and on whole pixels it needs no smoothing.
+                    let top = ((from.y - thickness / 2.0) * scale).round() / scale;
+                    mesh.add_colored_rect(
+                        Rect::from_x_y_ranges(from.x..=to.x, top..=top + thickness),
+                        colour,
+                    );
+                } else {
+                    painter.line_segment([from, to], Stroke::new(*width, colour));
+                }
+            }
         }
         Shape::Boxes(boxes) => boxes.iter().for_each(|&ends| fill(ends, colour)),
         Shape::Cells(cells) => {
@@ -105,6 +123,18 @@ fn paint_shape(painter: &Painter, chart: &Chart, frame: Rect, shape: &Shape, col
     if !mesh.is_empty() {
         painter.add(mesh);
     }
+}
+
+/// The same line without the points inside its level stretches.
+fn bends(points: impl ExactSizeIterator<Item = Pos2>) -> Vec<Pos2> {
+    let mut bends: Vec<Pos2> = Vec::with_capacity(points.len());
+    for point in points {
+        match &mut bends[..] {
+            [.., before, last] if before.y == point.y && last.y == point.y => *last = point,
+            _ => bends.push(point),
+        }
+    }
+    bends
 }
 
 fn paint_glyph(painter: &Painter, glyph: Glyph, at: Pos2, size: f32, colour: Color32) {

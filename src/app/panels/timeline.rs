@@ -8,14 +8,13 @@ use crate::app::draw::{chart_ui, legend_ui};
 use crate::app::message::Message;
 use crate::app::navigate::{Direction, Landmark};
 use crate::app::view::Plot;
-use crate::app::{App, charts, theme, widgets};
+use crate::app::{App, theme, widgets};
 use crate::figure::{Glyph, Ink, Shape};
 use crate::time::{self, seconds};
 
 pub fn timeline_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
     let (session, history) = (&app.session, &app.session.run.history);
-    let mut chart =
-        charts::growth(&session.run, session.rival.as_ref(), history.start_ns()..axis_end_ns(app));
+    let mut chart = app.digest.timeline.chart.clone();
     let life = app.view.selected.and_then(|number| history.life(number));
     if let Some((number, built_ns)) = life.and_then(|life| Some((life.number, life.built_ns?))) {
         let point = [seconds(built_ns), chart.y.value_at(0.15)];
@@ -86,21 +85,6 @@ pub fn timeline_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
             },
         );
     }
-}
-
-/// It grows in steps, so that the curves hold still and a drag has something to hold.
-fn axis_end_ns(app: &App) -> i64 {
-    let (session, history) = (&app.session, &app.session.run.history);
-    let branch = session.rival.as_ref().filter(|rival| !rival.is_static());
-    let reached_ns =
-        branch.map_or(i64::MIN, |rival| rival.run.history.end_ns()).max(history.end_ns());
-    let mut length_ns = 30 * time::SECOND;
-    while history.start_ns().saturating_add(length_ns) < reached_ns {
-        length_ns = length_ns.saturating_add(length_ns / 2);
-    }
-    let end_ns =
-        history.start_ns().saturating_add(length_ns).min(session.run.end_ns().unwrap_or(i64::MAX));
-    end_ns.max(reached_ns).max(history.start_ns() + 1)
 }
 
 fn jumps_ui(ui: &mut Ui, landmark: Landmark, messages: &mut Vec<Message>) {

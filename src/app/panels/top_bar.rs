@@ -22,9 +22,7 @@ pub fn top_bar_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
         ui.separator();
         speed_ui(app, ui, messages);
         ui.separator();
-        let clock =
-            widgets::title(format!("{:.3} s", time::seconds(app.session.now_ns))).size(14.0);
-        fixed_width(ui, 84.0, |ui| ui.label(clock).on_hover_text("The simulated time on view."));
+        clock_ui(ui, app.session.now_ns);
         ui.separator();
         ui.menu_button(app.run_name(), |ui| menus::presets_ui(ui, messages))
             .response
@@ -42,6 +40,24 @@ pub fn top_bar_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
             }
         });
     });
+}
+
+/// Each digit has a cell of its own, so that the figures hold still and none is shaped twice.
+fn clock_ui(ui: &mut Ui, now_ns: i64) {
+    let text = format!("{:.3} s", time::seconds(now_ns));
+    let cell_width = |character: char| if matches!(character, '.' | ' ') { 4.0 } else { 9.0 };
+    let width = text.chars().map(cell_width).sum::<f32>().max(84.0);
+    let (area, response) = ui.allocate_exact_size(egui::vec2(width, 20.0), egui::Sense::hover());
+    let mut left = area.left_center();
+    for character in text.chars() {
+        let glyph = egui::WidgetText::from(widgets::title(character).size(14.0));
+        let galley = glyph.into_galley(ui, None, f32::INFINITY, egui::TextStyle::Body);
+        let corner = left + (egui::vec2(cell_width(character), 0.0) - galley.size()) / 2.0;
+        ui.painter().galley(corner, galley, ui.visuals().strong_text_color());
+        left.x += cell_width(character);
+    }
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Label, true, &text));
+    response.on_hover_text("The simulated time on view.");
 }
 
 /// Keeps changing text from moving its neighbours.
