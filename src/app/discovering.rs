@@ -78,8 +78,13 @@ impl App {
         if !has_own_labels {
             self.session.set_labels(&Arc::new(findings.labels()));
         }
+        let is_suited = self.session.run.preset.settings == findings.settings;
+        let is_untouched =
+            self.session.pace() == Pace::default() && self.view.span_ns == self.view.usual_span_ns;
         if self.discovering.takes_settings {
             self.restart_with(findings)?;
+        } else if is_suited && is_untouched {
+            self.fit_view_and_speed(findings);
         }
         if !findings.patterns.is_empty() {
             self.sort_rows(findings, !has_own_labels);
@@ -92,7 +97,7 @@ impl App {
         };
         if !self.discovering.takes_settings {
             let remedy = ("Restart with settings to suit", Message::Discover);
-            self.notices.lasting_news(found, Some(remedy));
+            self.notices.lasting_news(found, (!is_suited).then_some(remedy));
             return Ok(());
         }
         let why = if was_too_sparse {
@@ -107,8 +112,6 @@ impl App {
     }
 
     fn restart_with(&mut self, findings: &Findings) -> Result<()> {
-        /// The span on view scrolls by in about this long.
-        const CROSSING_S: f64 = 12.0;
         let run = &self.session.run;
         let preset = Preset {
             settings: findings.settings,
@@ -118,12 +121,19 @@ impl App {
         };
         let setup = Setup::new(preset, run.input.clone())?;
         self.view = View::new(&setup);
+        self.replace_session(setup, Pace::default());
+        self.fit_view_and_speed(findings);
+        Ok(())
+    }
+
+    fn fit_view_and_speed(&mut self, findings: &Findings) {
+        /// The span on view scrolls by in about this long.
+        const CROSSING_S: f64 = 12.0;
         if let Some(span_ns) = telling_span_ns(findings) {
             (self.view.span_ns, self.view.usual_span_ns) = (span_ns, span_ns);
         }
         let speed = speed_near(time::seconds(self.view.span_ns) / CROSSING_S);
-        self.replace_session(setup, Pace { speed, ..Pace::default() });
-        Ok(())
+        self.session.set_pace(Pace { speed, ..Pace::default() });
     }
 
     fn sort_rows(&mut self, findings: &Findings, is_coloured: bool) {

@@ -12,7 +12,7 @@ const MORE_INPUTS: &str =
     "--set input.count=20000 --set neuron.threshold=5500 --set construction.total_weight=4500";
 
 pub fn measure(binary: &Path) -> Result<()> {
-    for preset in ["intermittent", "static", "continual"] {
+    for preset in ["intermittent", "static", "dense", "continual"] {
         let run = |flags: &str| cost(binary, &format!("run --preset {preset} {flags}"));
         let usual = run("--until 675")?;
         let larger = [

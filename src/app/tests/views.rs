@@ -123,4 +123,10 @@ fn the_example_recording_is_discovered_and_learned_live() {
     learned.sort();
     learned.dedup();
     assert!(learned.len() >= 2, "{learned:?}");
+
+    let (path, speed) = (home.path().join("learning.ron"), window.app().session.pace().speed);
+    window.app().session.run.preset.save(&path).unwrap();
+    window.drop_file(&path);
+    assert!(window.shows("beat chance") && !window.shows("Restart with settings to suit"));
+    assert_eq!(window.app().session.pace().speed, speed);
 }
