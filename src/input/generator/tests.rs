@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::checksum::Checksum;
+use crate::plain::PlainGenerator;
 use crate::preset::{Action, Change};
 use crate::testing::{preset, seeded};
 use crate::time::{MS, SECOND};
@@ -32,6 +33,20 @@ fn the_rate_is_64_hz_inside_patterns_and_out() {
     let outside = rate_hz(all.iter().filter(|segment| segment.occurrence().is_none()));
     assert!((outside - 64.0).abs() < 0.5, "{outside}");
     assert!((inside - outside).abs() < 0.4, "{inside} against {outside}");
+}
+
+#[test]
+fn the_rate_is_that_of_the_plain_generator() {
+    for overrides in ["", "input.max_rate_hz=20", "input.max_silence_ms=10 input.noise_hz=0"] {
+        let preset = preset("intermittent", &format!("input.patterns=0 {overrides}"));
+        let mut plain = PlainGenerator::new(preset.settings.input, 1, 0);
+        // The plain generator's first call gives half a segment.
+        plain.next_spikes();
+        let spikes: usize = (0..100).map(|_| plain.next_spikes().len()).sum();
+        let plain_hz = spikes as f64 / 100.0 / 2000.0 / 0.05;
+        let ours_hz = rate_hz(segments(&preset, 101).iter().skip(1));
+        assert!((ours_hz / plain_hz - 1.0).abs() < 0.015, "{overrides}: {ours_hz}, {plain_hz}");
+    }
 }
 
 #[test]
