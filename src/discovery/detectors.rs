@@ -92,7 +92,7 @@ fn best_neuron(
         }
     }
     let mut network = rehearsal.empty_network(settings);
-    tried.iter().for_each(|n| network.add_initial(n.number, n.weights.clone(), n.threshold));
+    tried.iter().for_each(|n| network.add_initial(n.number, &n.weights, n.threshold));
     let answers_ns = rehearsal.answers_ns(&mut network);
     let agreement = |index: usize| {
         let answers_ns = answers_ns.get(&tried[index].number).map_or(&[][..], Vec::as_slice);

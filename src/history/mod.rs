@@ -20,7 +20,7 @@ use crate::network::{Event, EventKind};
 use crate::preset::Settings;
 
 /// Events and generated occurrences kept. The `continual` preset makes about 140 a second.
-pub const BUDGET_RECORDS: usize = 800_000;
+pub const BUDGET_RECORDS: usize = 400_000;
 
 /// What a stretch of simulation adds to a history.
 #[derive(Clone, Debug, Default)]

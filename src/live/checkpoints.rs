@@ -6,9 +6,9 @@ use crate::input::Input;
 use crate::preset::Preset;
 use crate::simulation::Checkpoint;
 
-pub const BUDGET_BYTES: usize = 120 << 20;
+pub const BUDGET_BYTES: usize = 64 << 20;
 /// A run that is kept only for comparison gets less.
-pub const RIVAL_BUDGET_BYTES: usize = 30 << 20;
+pub const RIVAL_BUDGET_BYTES: usize = 16 << 20;
 
 /// Five seconds of the paper's input, which take some twenty milliseconds to simulate.
 pub fn spacing_ns(input: &Input, preset: &Preset) -> i64 {
@@ -54,11 +54,16 @@ impl Checkpoints {
     }
 
     /// Drops those that only lead to times before `start_ns`, then those that leave the least gap.
-    pub fn thin(&mut self, start_ns: i64, budget_bytes: usize) {
+    /// The two before `present_ns` go last, as each change of view simulates from one of them.
+    pub fn thin(&mut self, start_ns: i64, present_ns: i64, budget_bytes: usize) {
         self.0.drain(..self.count_until(start_ns).saturating_sub(1));
         while self.size_bytes() > budget_bytes && self.0.len() > 2 {
-            let gap_ns = |index: &usize| self.0[index + 1].time_ns() - self.0[index - 1].time_ns();
-            let Some(spare) = (1..self.0.len() - 1).min_by_key(gap_ns) else { break };
+            let past = self.count_until(present_ns);
+            let worth = |&index: &usize| {
+                let gap_ns = self.0[index + 1].time_ns() - self.0[index - 1].time_ns();
+                ((past.saturating_sub(2)..past).contains(&index), gap_ns)
+            };
+            let Some(spare) = (1..self.0.len() - 1).min_by_key(worth) else { break };
             self.0.remove(spare);
         }
     }

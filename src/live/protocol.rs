@@ -99,7 +99,7 @@ pub struct Inspected {
 impl Inspected {
     pub fn of(network: &Network, number: u32) -> Option<Self> {
         let neuron = network.neuron(number)?;
-        let (threshold, birth_weights) = (neuron.threshold, neuron.birth_weights.clone());
+        let (threshold, birth_weights) = (neuron.threshold, neuron.birth_weights.unpacked());
         Some(Self { number, threshold, weights: network.weights(number)?, birth_weights })
     }
 }

@@ -48,7 +48,7 @@ impl Run {
                 && theirs.changes_until(before_ns) == self.preset.changes_until(before_ns);
         if is_ours {
             self.checkpoints.insert(checkpoint.clone());
-            self.checkpoints.thin(self.history.start_ns(), budget_bytes);
+            self.checkpoints.thin(self.history.start_ns(), checkpoint.time_ns(), budget_bytes);
         }
     }
 
@@ -74,12 +74,8 @@ impl Run {
     }
 
     pub fn save_snapshot(&self, path: &Path, time_ns: i64) -> Result<()> {
-        simulation::save_snapshot(
-            path,
-            &self.engine_at(time_ns).checkpoint(),
-            &self.history,
-            &self.input,
-        )
+        let checkpoint = self.engine_at(time_ns).checkpoint();
+        simulation::save_snapshot(path, &checkpoint, &self.history, &self.input)
     }
 
     /// Simulates from the checkpoint before `from_ns` up to `until_ns`, filling in the history

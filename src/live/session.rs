@@ -346,7 +346,7 @@ impl Session {
     pub fn set_rival(&mut self, rival: Option<Rival>) {
         (self.rival, self.static_twin) = (rival, None);
         if let Some(Rival { run, .. }) = &mut self.rival {
-            run.checkpoints.thin(run.history.start_ns(), RIVAL_BUDGET_BYTES);
+            run.checkpoints.thin(run.history.start_ns(), self.now_ns, RIVAL_BUDGET_BYTES);
         }
         self.revision += 1;
     }

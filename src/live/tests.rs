@@ -160,7 +160,7 @@ fn reveal_finds_the_inputs_of_the_pattern_without_being_told() {
 }
 
 #[test]
-fn checkpoints_keep_to_their_budget_and_stay_spread_out() {
+fn checkpoints_keep_to_their_budget_spread_out_and_close_behind_the_present() {
     let run = Run::new(Setup::new(small_preset("static", ""), Input::Generated).unwrap());
     let mut engine = run.engine_at(0);
     let mut checkpoints = Checkpoints::new(engine.checkpoint());
@@ -173,7 +173,8 @@ fn checkpoints_keep_to_their_budget_and_stay_spread_out() {
             |_, _| {},
         );
         checkpoints.insert(Arc::new(engine.checkpoint()));
-        checkpoints.thin(0, budget_bytes);
+        checkpoints.thin(0, engine.now_ns(), budget_bytes);
+        assert_eq!(checkpoints.before(engine.now_ns() - 1).time_ns(), (step - 1) * 50 * MS);
         assert!(checkpoints.size_bytes() <= budget_bytes);
     }
     assert!(

@@ -4,6 +4,7 @@
 //! takes those in bulk, with the same arithmetic, so how the input is cut up changes nothing.
 //! `sparse` and `crossing` hold the options for sparse input.
 
+mod birth;
 mod block;
 mod crossing;
 mod event;
@@ -19,10 +20,10 @@ mod step;
 pub mod tests;
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use fearless_simd::Level;
 
+use birth::BirthWeights;
 pub use event::{Event, EventKind};
 pub use population::Neuron;
 pub use rules::K;
@@ -88,8 +89,8 @@ impl Network {
     }
 
     /// Adds a neuron before the first spike. It is never cancelled or pruned.
-    pub fn add_initial(&mut self, number: u32, weights: Arc<[f32]>, threshold: Option<f32>) {
-        let birth_weights = weights.clone();
+    pub fn add_initial(&mut self, number: u32, weights: &[f32], threshold: Option<f32>) {
+        let birth_weights = BirthWeights::new(weights);
         let neuron = Neuron {
             number,
             built_ns: None,
@@ -98,7 +99,7 @@ impl Network {
             threshold,
             birth_weights,
         };
-        self.population.push(neuron, &weights, Potential::default());
+        self.population.push(neuron, weights, Potential::default());
         self.highest_number = self.highest_number.max(number);
     }
 
@@ -143,10 +144,12 @@ impl Network {
         self.proxy.at(Decay::over(now_ns - self.reference_ns, &self.rules))
     }
 
-    /// Roughly what a clone takes.
+    /// Roughly what a clone takes. Graded birth weights are left out, as all of a run shares them.
     pub fn size_bytes(&self) -> usize {
-        let lanes = self.population.blocks.len() * crate::vector::LANES + self.neurons().len();
-        self.last_input_ns.len() * (lanes * size_of::<f32>() + size_of::<i64>())
+        let lanes = self.population.blocks.len() * crate::vector::LANES;
+        let inputs = self.last_input_ns.len();
+        inputs * (lanes * size_of::<f32>() + size_of::<i64>())
+            + self.neurons().len() * (size_of::<Neuron>() + inputs / 8)
             + size_of_val(self.traces.as_slice())
     }
 }

@@ -1,9 +1,8 @@
 //! The living neurons, packed into the lanes of blocks. A neuron's place has no effect on results.
 
-use std::sync::Arc;
-
 use fearless_simd::{f32x16, prelude::*};
 
+use super::birth::BirthWeights;
 use super::block::Block;
 use super::gains::Decay;
 use super::rules::Rules;
@@ -21,7 +20,7 @@ pub struct Neuron {
     pub spikes: u32,
     /// Its own threshold, in place of the common one.
     pub threshold: Option<f32>,
-    pub birth_weights: Arc<[f32]>,
+    pub birth_weights: BirthWeights,
 }
 
 impl Neuron {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::birth::BirthWeights;
 use super::population::Potential;
 use super::{Network, Neuron};
 use crate::packed;
@@ -53,7 +54,7 @@ impl Network {
             threshold: neuron.threshold,
             potential: self.population.potential(place),
             weights: self.population.weights(place),
-            birth_weights: neuron.birth_weights.clone(),
+            birth_weights: neuron.birth_weights.unpacked(),
         });
         SavedNetwork {
             reference_ns: self.reference_ns,
@@ -89,15 +90,8 @@ impl SavedNetwork {
             ..Network::new(settings, inputs, self.reference_ns)
         };
         for saved in self.neurons {
-            let SavedNeuron {
-                number,
-                built_ns,
-                last_spike_ns,
-                spikes,
-                threshold,
-                birth_weights,
-                ..
-            } = saved;
+            let SavedNeuron { number, built_ns, last_spike_ns, spikes, threshold, .. } = saved;
+            let birth_weights = BirthWeights::new(&saved.birth_weights);
             let neuron =
                 Neuron { number, built_ns, last_spike_ns, spikes, threshold, birth_weights };
             network.population.push(neuron, &saved.weights, saved.potential);

@@ -77,7 +77,7 @@ impl Network {
         recent.count_with(input, now_ns, now_ns - self.rules.count_window_ns, &self.last_input_ns)
     }
 
-    pub(super) fn weights_of_inputs_in_window(&self, now_ns: i64) -> std::sync::Arc<[f32]> {
+    pub(super) fn weights_of_inputs_in_window(&self, now_ns: i64) -> Vec<f32> {
         let from_ns = now_ns - self.rules.count_window_ns;
         self.last_input_ns.iter().map(|&time_ns| f32::from(u8::from(time_ns >= from_ns))).collect()
     }

@@ -1,9 +1,8 @@
 //! What may happen at an input spike, before the spike itself is taken.
 
-use std::sync::Arc;
-
 use fearless_simd::prelude::*;
 
+use super::birth::BirthWeights;
 use super::gains::Decay;
 use super::population::Potential;
 use super::rules::K;
@@ -161,7 +160,7 @@ impl Network {
             last_spike_ns: now_ns,
             spikes: 0,
             threshold: self.threshold_at_birth(&weights, now_ns),
-            birth_weights: weights.clone(),
+            birth_weights: BirthWeights::new(&weights),
         };
         let place = self.population.push(neuron, &weights, Potential::default());
         self.population.refresh_lane(place, self.reference_ns, &self.rules);
@@ -173,7 +172,7 @@ impl Network {
     }
 
     /// The guess at where STDP would end up: 1 for the inputs that spiked last, 0 for the rest.
-    fn weights_of_latest_inputs(&self) -> Arc<[f32]> {
+    fn weights_of_latest_inputs(&self) -> Vec<f32> {
         let mut times_ns = self.last_input_ns.clone();
         let left_out = times_ns.len().saturating_sub(self.rules.total_weight);
         let (earlier, &mut cut_ns, _) = times_ns.select_nth_unstable(left_out);
@@ -187,6 +186,6 @@ impl Network {
         let ties_left_out = earlier.iter().filter(|&&time_ns| time_ns == cut_ns).count();
         let ties = weights.iter_mut().zip(&self.last_input_ns).filter(|tie| *tie.1 == cut_ns);
         ties.take(ties_left_out).for_each(|(weight, _)| *weight = 0.0);
-        weights.into()
+        weights
     }
 }

@@ -47,7 +47,7 @@ impl Learner {
             add_learned(&mut network, learned, input, inputs)?;
         }
         for number in 1..=random_neurons(&preset) {
-            network.add_initial(number, random_weights(preset.seed, number, inputs).into(), None);
+            network.add_initial(number, &random_weights(preset.seed, number, inputs), None);
         }
         Ok(Self::resume(preset, network, input.start_ns(), 0))
     }
@@ -152,7 +152,7 @@ fn add_learned(
     }
     for neuron in &learned.neurons {
         let weights = sources.iter().map(|source| source.map_or(0.0, |old| neuron.weights[old]));
-        network.add_initial(neuron.number, weights.collect(), neuron.threshold);
+        network.add_initial(neuron.number, &weights.collect::<Vec<_>>(), neuron.threshold);
     }
     Ok(())
 }

@@ -84,7 +84,7 @@ impl Simulation {
         time::seconds(self.engine.now_ns())
     }
 
-    /// The events so far, in order. Past 800,000 records the oldest are dropped.
+    /// The events so far, in order. Past 400,000 records the oldest are dropped.
     pub fn events(&self) -> impl Iterator<Item = Event> {
         self.history().events(i64::MIN..i64::MAX).iter().copied()
     }

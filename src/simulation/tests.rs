@@ -171,7 +171,7 @@ fn a_snapshot_on_another_seed_keeps_its_neurons_and_starts_again() -> Result<()>
     assert!(!kept.is_empty() && setup.checkpoint.time_ns() == 0);
     for neuron in kept {
         assert_eq!(
-            Some(neuron.birth_weights.to_vec()),
+            Some(neuron.birth_weights.unpacked().to_vec()),
             first.engine.learner.network.weights(neuron.number)
         );
     }

@@ -26,7 +26,7 @@ fn networks(preset: &Preset) -> (Network, PlainNetwork) {
         numbers.map(|number| random_weights(preset.seed, number, inputs)).collect();
     let mut network = Network::new(&preset.settings, inputs, 0);
     for (number, weights) in (1..).zip(&initial) {
-        network.add_initial(number, weights.as_slice().into(), None);
+        network.add_initial(number, weights.as_slice(), None);
     }
     (network, PlainNetwork::new(preset.settings, inputs, &initial))
 }

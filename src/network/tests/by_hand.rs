@@ -23,7 +23,7 @@ impl Case {
         let mut network = Network::new(&settings, INPUTS, 0);
         let initial: Vec<Vec<f32>> = initial.iter().map(|weights| weights.to_vec()).collect();
         for (number, weights) in (1..).zip(&initial) {
-            network.add_initial(number, weights.as_slice().into(), None);
+            network.add_initial(number, weights.as_slice(), None);
         }
         Self { network, plain: PlainNetwork::new(settings, INPUTS, &initial), events: Vec::new() }
     }
