@@ -70,3 +70,27 @@ pub fn add_growth(chart: &mut Chart, history: &History, span_ns: Range<i64>, riv
     chart.add(format!("{prefix}alive"), ink, 1.0, Shape::line(1.7, alive));
     chart.add(format!("{prefix}constructed"), ink, 0.8, Shape::dashes(1.2, constructed));
 }
+
+/// Divides the counts of constructions by a power of ten where they would flatten the other curves.
+pub fn shrink_constructed(chart: &mut Chart) {
+    const MAX_RATIO: f64 = 20.0;
+    let peak = |chart: &Chart, dashed: bool| {
+        let curves = chart.layers.iter().filter_map(|layer| match &layer.shape {
+            Shape::Line { is_dashed, points, .. } if *is_dashed == dashed => Some(points),
+            _ => None,
+        });
+        curves.flatten().map(|point| point[1]).fold(1.0, f64::max)
+    };
+    let (alive, constructed) = (peak(chart, false), peak(chart, true));
+    if constructed <= MAX_RATIO * alive {
+        return;
+    }
+    let divisor = 10_f64.powi((constructed / (2.0 * alive)).log10().ceil() as i32);
+    for layer in &mut chart.layers {
+        if let Shape::Line { is_dashed: true, points, .. } = &mut layer.shape {
+            points.iter_mut().for_each(|point| point[1] /= divisor);
+            layer.name += &format!(" ÷ {divisor}");
+        }
+    }
+    chart.y.range[1] = Axis::fitting("", [alive, constructed / divisor]).range[1];
+}

@@ -16,7 +16,7 @@ mod tests;
 use std::path::Path;
 
 pub use chart::{Axis, Chart, EDGES, Glyph, Layer, Shape, Ticks};
-pub use growth::{add_growth, growth_chart};
+pub use growth::{add_growth, growth_chart, shrink_constructed};
 pub use latency::LatencyGrid;
 pub use palette::{Ink, heat};
 pub use png::{MAX_PNG_SIDE, rasterise};

@@ -14,6 +14,8 @@ use crate::time::{self, seconds};
 const MAX_BANDS: usize = 500;
 const MAX_NUMBERED_BANDS: usize = 45;
 const MIN_ROWS: usize = 8;
+/// Of more rows than this, those of neurons that have fallen silent are left out.
+const ROOMY_ROWS: usize = 60;
 /// The neurons that show no promise share this many lanes.
 const SHARED_LANES: u32 = 12;
 
@@ -94,7 +96,9 @@ impl OutputRaster {
                 .filter_map(|e| history.life(e.neuron)),
         );
         let (rows, y) = match order {
-            RowOrder::Standing => by_standing(history, &lives, settings, shown_ns.end, selected),
+            RowOrder::Standing => {
+                by_standing(history, &lives, settings, shown_ns.clone(), selected)
+            }
             RowOrder::Construction => by_construction(&lives),
         };
         let mut raster = Self { chart: Chart::new("Output", Axis::time(&span_ns), y), rows };
@@ -130,7 +134,7 @@ impl OutputRaster {
             lines.entry((is_busy, ink)).or_default().push([seconds(from_ns), seconds(to_ns), y, y]);
         }
         for ((is_busy, ink), ends) in lines {
-            let opacity = if is_busy && self.rows.len() <= 60 { 0.4 } else { 0.14 };
+            let opacity = if is_busy && self.rows.len() <= ROOMY_ROWS { 0.4 } else { 0.14 };
             self.chart.add("", ink, opacity, Shape::Strokes { width: 1.0, ends });
         }
     }
@@ -207,7 +211,7 @@ impl OutputRaster {
         for (name, glyph) in keys {
             self.chart.add(name, Ink::Strong, 0.8, Shape::marks(glyph, 6.0, Vec::new()));
         }
-        let size = if events.len() > 1500 || self.rows.len() > 60 {
+        let size = if events.len() > 1500 || self.rows.len() > ROOMY_ROWS {
             3.0
         } else if self.rows.len() > 24 {
             4.5
@@ -261,12 +265,24 @@ fn by_standing(
     history: &History,
     lives: &[&Life],
     settings: &Settings,
-    now_ns: i64,
+    span_ns: Range<i64>,
     selected: Option<u32>,
 ) -> (BTreeMap<u32, f64>, Axis) {
-    let mut ranked: Vec<_> = (lives.iter())
-        .map(|life| (Standing::of(history, life, settings, now_ns), life))
+    let mut listed: Vec<_> = (lives.iter())
+        .map(|life| (Standing::of(history, life, settings, span_ns.end), life))
         .filter(|(standing, life)| *standing != Standing::Other || Some(life.number) == selected)
+        .collect();
+    let all = listed.len();
+    if all > ROOMY_ROWS {
+        let since_ns = span_ns.start - time::from_seconds(settings.scoring.window_s);
+        listed.retain(|(_, life)| {
+            life.built_ns.unwrap_or(history.start_ns()) >= since_ns
+                || !life.spikes_in(since_ns..span_ns.end).is_empty()
+                || Some(life.number) == selected
+        });
+    }
+    let title = if listed.len() < all { "Active neuron" } else { "Neuron" };
+    let mut ranked: Vec<_> = (listed.into_iter())
         .map(|(standing, life)| {
             let passed_ns = life.passed_ns(settings).filter(|_| standing == Standing::Passed);
             (std::cmp::Reverse(standing), passed_ns, life.number)
@@ -282,7 +298,7 @@ fn by_standing(
         rows.iter().map(|&(number, y)| (y, number.to_string())).collect();
     names.sort_by_key(|name| name.1.parse().ok() != selected);
     names.extend(has_shared_zone.then(|| (count * 1.15 + 0.3, "others".to_owned())));
-    (rows.into_iter().collect(), Axis::named("Neuron", [bottom, -0.6 - count * 0.16], names))
+    (rows.into_iter().collect(), Axis::named(title, [bottom, -0.6 - count * 0.16], names))
 }
 
 fn by_construction(lives: &[&Life]) -> (BTreeMap<u32, f64>, Axis) {

@@ -2,6 +2,8 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::Simulation;
+use crate::history::{History, Records};
+use crate::network::{Event, EventKind};
 use crate::testing::{folder, seeded, small_preset};
 use crate::time::SECOND;
 
@@ -89,4 +91,37 @@ fn the_raster_marks_every_event_and_keeps_passed_rows_steady() {
     passed.retain(|life| life.has_passed(7 * SECOND, &preset.settings));
     assert!(!passed.is_empty());
     assert!(passed.iter().all(|life| earlier.rows[&life.number] == later.rows[&life.number]));
+}
+
+#[test]
+fn a_crowded_raster_leaves_out_the_neurons_that_have_fallen_silent() {
+    let settings = small_preset("static", "").settings;
+    let raster = |neurons: u32, end_s: i64| {
+        let mut history = History::new(0, 1..=neurons);
+        let spike = Event { time_ns: 50 * SECOND, kind: EventKind::Spike, neuron: 2 };
+        history.append(&Records { events: vec![spike], ..Records::default() }, end_s * SECOND);
+        let style = RasterStyle { selected: Some(5), ..RasterStyle::default() };
+        let span_ns = (end_s - 1) * SECOND..end_s * SECOND;
+        OutputRaster::new(&history, &settings, span_ns.clone(), span_ns.end, style)
+    };
+    let crowded = raster(100, 100);
+    assert_eq!(crowded.rows.into_keys().collect::<Vec<_>>(), [2, 5]);
+    assert_eq!(crowded.chart.y.title, "Active neuron");
+    assert_eq!([raster(100, 60).rows.len(), raster(20, 100).rows.len()], [100, 20]);
+}
+
+#[test]
+fn constructions_are_divided_only_where_they_dwarf_the_living() {
+    let shrunk = |constructed: f64| {
+        let mut chart = Chart::default();
+        chart.add("alive", Ink::Accent, 1.0, Shape::line(1.0, vec![[0.0, 150.0]]));
+        chart.add("constructed", Ink::Accent, 1.0, Shape::dashes(1.0, vec![[0.0, constructed]]));
+        shrink_constructed(&mut chart);
+        let Layer { name, shape: Shape::Line { points, .. }, .. } = &chart.layers[1] else {
+            panic!("the curve has changed its shape");
+        };
+        format!("{name}: {}", points[0][1])
+    };
+    assert_eq!(shrunk(500.0), "constructed: 500");
+    assert_eq!(shrunk(18_000.0), "constructed ÷ 100: 180");
 }

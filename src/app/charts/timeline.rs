@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::figure::Chart;
+use crate::figure::{Chart, shrink_constructed};
 use crate::live::Session;
 use crate::time::SECOND;
 
@@ -25,6 +25,7 @@ impl Timeline {
         let source = Some((session.revision, axis_ns.clone(), reached_ns));
         if self.made_from != source {
             self.chart = super::growth(&session.run, session.rival.as_ref(), axis_ns);
+            shrink_constructed(&mut self.chart);
             self.made_from = source;
         }
     }

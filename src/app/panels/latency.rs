@@ -16,6 +16,8 @@ use crate::history::Verdict;
 /// For the rows' and the columns' headings.
 const HEADINGS: Vec2 = vec2(54.0, 37.0);
 const SMALLEST_CELL: Vec2 = vec2(31.0, 24.0);
+/// In a column's heading, which also needs room for "#" and a gap.
+const DIGIT_WIDTH: f32 = 6.0;
 const WIDEST_CELL: f32 = 280.0;
 const FOOT_HEIGHT: f32 = 14.0;
 /// More dots than this to a point of a column's width add nothing to see.
@@ -69,8 +71,9 @@ pub fn latency_ui(app: &App, ui: &mut Ui, height: f32, messages: &mut Vec<Messag
         return draw::note_ui(ui, area, note);
     }
     let counts = vec2(grid.columns.len() as f32, grid.rows.len() as f32);
-    let size =
-        (area.size() / counts).floor().max(SMALLEST_CELL).min(vec2(WIDEST_CELL, f32::INFINITY));
+    let digits = grid.columns.iter().map(|column| column.number.max(1).ilog10() + 1).max();
+    let smallest = SMALLEST_CELL.max(vec2(DIGIT_WIDTH * (digits.unwrap_or(0) as f32 + 1.7), 0.0));
+    let size = (area.size() / counts).max(smallest).floor().min(vec2(WIDEST_CELL, f32::INFINITY));
     let mut inner = ui.new_child(egui::UiBuilder::new().max_rect(area));
     let scroll = ScrollArea::both()
         .id_salt("latency")

@@ -9,6 +9,8 @@ use crate::figure::Ink;
 use crate::history::Verdict;
 
 const ROW_HEIGHT: f32 = 18.0;
+/// The first column may reach this far into the margin.
+const PANEL_MARGIN: f32 = 7.0;
 /// Each column's heading, and its right edge as a share of the width.
 const COLUMNS: [(&str, f32); 6] = [
     ("#", 0.11),
@@ -106,7 +108,10 @@ fn row_ui(app: &App, ui: &mut Ui, row: &NeuronRow, messages: &mut Vec<Message>) 
 
 fn cells_ui(ui: &Ui, area: Rect, cells: [(String, Color32); 6]) {
     for ((text, colour), (_, edge)) in cells.into_iter().zip(COLUMNS) {
-        let right = pos2(area.left() + edge * area.width(), area.center().y);
-        ui.painter().text(right, Align2::RIGHT_CENTER, text, FontId::proportional(11.5), colour);
+        let room = edge * area.width();
+        // Neurons' numbers reach six digits in an endless run.
+        let size = ((room + PANEL_MARGIN) / (0.64 * text.chars().count() as f32)).clamp(8.0, 11.5);
+        let right = pos2(area.left() + room, area.center().y);
+        ui.painter().text(right, Align2::RIGHT_CENTER, text, FontId::proportional(size), colour);
     }
 }
