@@ -73,9 +73,13 @@ impl Run {
         detail
     }
 
-    pub fn save_snapshot(&self, path: &Path, time_ns: i64) -> Result<()> {
-        let checkpoint = self.engine_at(time_ns).checkpoint();
-        simulation::save_snapshot(path, &checkpoint, &self.history, &self.input)
+    pub fn save_snapshot(self, path: &Path, time_ns: i64) -> Result<()> {
+        let mut engine = self.engine_before(time_ns);
+        let history = self.history.to_saved(time_ns.max(engine.now_ns()));
+        // While the history is shared, the window has to copy it to add to it.
+        drop(self);
+        engine.advance(time_ns, Threads::One, &mut Records::default(), |_, _| {});
+        simulation::save_snapshot(path, &engine, history)
     }
 
     /// Simulates from the checkpoint before `from_ns` up to `until_ns`, filling in the history

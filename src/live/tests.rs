@@ -74,7 +74,7 @@ proptest! {
 
         let folder = folder();
         let path = folder.path().join("moment.ron");
-        session.run.save_snapshot(&path, save_ns)?;
+        session.run.clone().save_snapshot(&path, save_ns)?;
         let mut reopened = Simulation::open(&path)?;
         reopened.run_until(4.0);
         prop_assert_eq!(reopened.events().collect::<Vec<_>>(), expected);

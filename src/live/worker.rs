@@ -18,7 +18,7 @@ use crate::time::{self, MAX_NS};
 const TICK: Duration = Duration::from_millis(8);
 const LONGEST_TICK: Duration = Duration::from_millis(30);
 /// With this much unread by the window, the simulation waits.
-const MAX_BACKLOG_BYTES: usize = 16 << 20;
+const MAX_BACKLOG_BYTES: usize = 4 << 20;
 
 pub fn serve(commands: &Receiver<Command>, updates: &Sender<Update>, wake: &Waker) {
     let (mut worker, mut pace) = (None::<Worker>, Pace::default());

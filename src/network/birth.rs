@@ -3,6 +3,10 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::packed;
+
 const WORD_BITS: usize = u64::BITS as usize;
 const ONE: u32 = 1_f32.to_bits();
 
@@ -33,6 +37,18 @@ impl BirthWeights {
                 .collect(),
             Self::Graded(weights) => weights.clone(),
         }
+    }
+}
+
+impl Serialize for BirthWeights {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        packed::serialize(&self.unpacked(), serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for BirthWeights {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        packed::deserialize(deserializer).map(|weights: Vec<f32>| Self::new(&weights))
     }
 }
 

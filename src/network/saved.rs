@@ -1,7 +1,6 @@
 //! The network as a snapshot holds it. What can be derived is left out.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -40,8 +39,7 @@ struct SavedNeuron {
     potential: Potential,
     #[serde(with = "packed")]
     weights: Vec<f32>,
-    #[serde(with = "packed")]
-    birth_weights: Arc<[f32]>,
+    birth_weights: BirthWeights,
 }
 
 impl Network {
@@ -54,7 +52,7 @@ impl Network {
             threshold: neuron.threshold,
             potential: self.population.potential(place),
             weights: self.population.weights(place),
-            birth_weights: neuron.birth_weights.unpacked(),
+            birth_weights: neuron.birth_weights.clone(),
         });
         SavedNetwork {
             reference_ns: self.reference_ns,
@@ -90,8 +88,15 @@ impl SavedNetwork {
             ..Network::new(settings, inputs, self.reference_ns)
         };
         for saved in self.neurons {
-            let SavedNeuron { number, built_ns, last_spike_ns, spikes, threshold, .. } = saved;
-            let birth_weights = BirthWeights::new(&saved.birth_weights);
+            let SavedNeuron {
+                number,
+                built_ns,
+                last_spike_ns,
+                spikes,
+                threshold,
+                birth_weights,
+                ..
+            } = saved;
             let neuron =
                 Neuron { number, built_ns, last_spike_ns, spikes, threshold, birth_weights };
             network.population.push(neuron, &saved.weights, saved.potential);
@@ -114,7 +119,7 @@ impl SavedNetwork {
                 && neuron.threshold.is_none_or(|threshold| threshold.is_finite() && threshold > 0.0)
                 && is_finite(neuron.potential)
                 && are_weights(&neuron.weights)
-                && are_weights(&neuron.birth_weights)
+                && are_weights(&neuron.birth_weights.unpacked())
         });
         let built = self.neurons.iter().filter(|neuron| neuron.built_ns.is_some()).count();
         let times_ns = [self.reference_ns, self.last_answer_ns, self.last_construction_ns];

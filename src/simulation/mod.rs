@@ -96,7 +96,7 @@ impl Simulation {
 
     /// Writes a snapshot preset, whole or not at all.
     pub fn save(&self, path: &Path) -> Result<()> {
-        snapshot::save(path, &self.engine.checkpoint(), self.history(), &self.engine.input)
+        snapshot::save(path, &self.engine, self.history().to_saved(self.engine.now_ns()))
     }
 
     pub(crate) fn outcome(&self) -> Outcome {

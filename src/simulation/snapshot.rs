@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::engine::Checkpoint;
+use super::engine::{Checkpoint, Engine};
 use super::learner::Learner;
 use crate::error::{Error, Result};
 use crate::history::{History, SavedHistory};
@@ -33,19 +33,19 @@ enum SavedInput {
     Recorded { fingerprint: u64, ids: Vec<String> },
 }
 
-/// Writes the run as it was at the checkpoint. The history may reach further.
-pub fn save(path: &Path, checkpoint: &Checkpoint, history: &History, input: &Input) -> Result<()> {
-    let Learner { preset, network, now_ns, input_spikes, .. } = &checkpoint.learner;
+/// `history` ends at the engine's present.
+pub fn save(path: &Path, engine: &Engine, history: SavedHistory) -> Result<()> {
+    let Learner { preset, network, now_ns, input_spikes, .. } = &engine.learner;
     let state = State {
         time_ns: *now_ns,
         input_spikes: *input_spikes,
         settings_fingerprint: preset.fingerprint(*now_ns),
-        input: match input.recording() {
+        input: match engine.input.recording() {
             Some(r) => SavedInput::Recorded { fingerprint: r.fingerprint(), ids: r.names.clone() },
-            None => SavedInput::Generated(checkpoint.position.clone()),
+            None => SavedInput::Generated(engine.player.position()),
         },
         network: network.to_saved(),
-        history: history.to_saved(*now_ns),
+        history,
     };
     preset.save_snapshot(path, &state)
 }

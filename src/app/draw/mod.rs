@@ -45,26 +45,31 @@ pub fn chart_ui(ui: &mut Ui, name: &str, chart: &Chart, height: f32, has_x_axis:
     let y_gap = if matches!(chart.y.ticks, Ticks::Named(_)) { 10.5 } else { 20.0 };
     let (x_ticks, y_ticks) = (ticks(&chart.x, 56.0 / inner.x), ticks(&chart.y, y_gap / inner.y));
     let weak = ui.visuals().weak_text_color();
-    let hints =
-        |hints: AxisHints<'static>, axis: &Axis, ticks: Vec<(f64, String)>, thickness: f32| {
-            let label = move |mark: GridMark, _: &_| {
-                ticks
-                    .iter()
-                    .find(|tick| tick.0 == mark.value)
-                    .map(|tick| tick.1.clone())
-                    .unwrap_or_default()
-            };
-            let title = RichText::new(&axis.title).size(11.0).color(weak);
-            vec![
-                hints
-                    .label(title)
-                    .formatter(label)
-                    .min_thickness(thickness)
-                    .label_spacing(0.0..=1.0)
-                    .tick_label_font(FontId::proportional(10.0))
-                    .tick_label_color(weak),
-            ]
+    // A label of over five digits would widen the axis, and put this plot out of line.
+    let digits = y_ticks.iter().map(|tick| tick.1.bytes().filter(u8::is_ascii_digit).count()).max();
+    let y_font_size = (48.0 / digits.unwrap_or(1) as f32).clamp(7.0, 10.0);
+    let hints = |hints: AxisHints<'static>,
+                 axis: &Axis,
+                 ticks: Vec<(f64, String)>,
+                 [thickness, font_size]: [f32; 2]| {
+        let label = move |mark: GridMark, _: &_| {
+            ticks
+                .iter()
+                .find(|tick| tick.0 == mark.value)
+                .map(|tick| tick.1.clone())
+                .unwrap_or_default()
         };
+        let title = RichText::new(&axis.title).size(11.0).color(weak);
+        vec![
+            hints
+                .label(title)
+                .formatter(label)
+                .min_thickness(thickness)
+                .label_spacing(0.0..=1.0)
+                .tick_label_font(FontId::proportional(font_size))
+                .tick_label_color(weak),
+        ]
+    };
     let marks = |ticks: &[(f64, String)]| {
         let marks: Vec<GridMark> =
             ticks.iter().map(|tick| GridMark { value: tick.0, step_size: 1.0 }).collect();
@@ -78,8 +83,8 @@ pub fn chart_ui(ui: &mut Ui, name: &str, chart: &Chart, height: f32, has_x_axis:
         .show_axes([has_x_axis, true])
         .x_grid_spacer(marks(&x_ticks))
         .y_grid_spacer(marks(&y_ticks))
-        .custom_x_axes(hints(AxisHints::new_x(), &chart.x, x_ticks, X_AXIS_HEIGHT))
-        .custom_y_axes(hints(AxisHints::new_y(), &chart.y, y_ticks, Y_AXIS_WIDTH))
+        .custom_x_axes(hints(AxisHints::new_x(), &chart.x, x_ticks, [X_AXIS_HEIGHT, 10.0]))
+        .custom_y_axes(hints(AxisHints::new_y(), &chart.y, y_ticks, [Y_AXIS_WIDTH, y_font_size]))
         .show_grid(false)
         .show_x(false)
         .show_y(false)
