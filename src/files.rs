@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use tempfile::NamedTempFile;
@@ -32,6 +33,12 @@ pub fn detect_encoding(head: &[u8]) -> (&'static Encoding, usize) {
     (encoding, 0)
 }
 
+pub const WORKSPACE_EXTENSION: &str = "firstsight";
+
+pub fn is_workspace(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(WORKSPACE_EXTENSION))
+}
+
 /// Reads a whole text file of at most `max_bytes`.
 pub fn read_text(path: &Path, max_bytes: u64) -> Result<String> {
     let too_large = || {
@@ -58,6 +65,35 @@ pub fn read_text(path: &Path, max_bytes: u64) -> Result<String> {
 pub struct AtomicFile {
     path: PathBuf,
     writer: BufWriter<NamedTempFile>,
+    _listed: Unfinished,
+}
+
+/// Begins the name of a file that is still being written.
+pub const UNFINISHED_PREFIX: &str = ".firstsight-";
+
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// A temporary file's place in [`UNFINISHED`].
+struct Unfinished(PathBuf);
+
+impl Unfinished {
+    fn list() -> MutexGuard<'static, Vec<PathBuf>> {
+        UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Drop for Unfinished {
+    fn drop(&mut self) {
+        Self::list().retain(|path| *path != self.0);
+    }
+}
+
+/// Ends the process now, with no temporary file left.
+pub fn exit_tidily(status: u8) -> ! {
+    // Held to the end, so that no other thread starts a file.
+    let unfinished = Unfinished::list();
+    unfinished.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    std::process::exit(status.into())
 }
 
 impl AtomicFile {
@@ -69,17 +105,25 @@ impl AtomicFile {
             let cause = "is read-only, or is not an ordinary file";
             return Err(Error::new(cause, "Choose another name").in_file(path));
         }
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
         let failed = |error: io::Error| Error::writing(path, &error.kind().into());
+        let mut unfinished = Unfinished::list();
         // `File::create_new` gives the usual permissions, where tempfile's own are private.
         let file = tempfile::Builder::new()
-            .prefix(".firstsight-")
-            .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))
+            .prefix(UNFINISHED_PREFIX)
+            .make_in(folder_of(&target), |path| File::create_new(path))
             .map_err(failed)?;
+        unfinished.push(file.path().to_owned());
+        drop(unfinished);
+        let listed = Unfinished(file.path().to_owned());
         if let Some(old) = old {
             file.as_file().set_permissions(old.permissions()).map_err(failed)?;
         }
-        Ok(Self { path: target, writer: BufWriter::new(file) })
+        Ok(Self { path: target, writer: BufWriter::new(file), _listed: listed })
+    }
+
+    /// For a format that goes back over what it wrote.
+    pub fn seekable(&mut self) -> &mut (impl Write + io::Seek) {
+        &mut self.writer
     }
 
     pub fn write(&mut self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -90,8 +134,43 @@ impl AtomicFile {
         let failed = |error: &io::Error| Error::writing(&self.path, error);
         let file = self.writer.into_inner().map_err(|error| failed(error.error()))?;
         file.as_file().sync_all().map_err(|error| failed(&error))?;
-        file.persist(&self.path).map(drop).map_err(|error| failed(&error.error))
+        file.persist(&self.path).map_err(|error| failed(&error.error))?;
+        sync_folder_of(&self.path);
+        Ok(())
     }
+}
+
+/// The file that a link leads to, or else the path as it is.
+pub fn through_link(path: &Path) -> PathBuf {
+    path.canonicalize().ok().filter(|_| path.is_symlink()).unwrap_or_else(|| path.to_owned())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Makes a new name survive a power cut.
+pub fn sync_folder_of(path: &Path) {
+    // Windows and some network file systems cannot, and the file itself is whole by now.
+    File::open(folder_of(path)).and_then(|folder| folder.sync_all()).ok();
+}
+
+/// Whether writing to one would replace the other, through links and other spellings too.
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    // Opening a pipe to ask would wait for its writer.
+    let is_plain = |path: &Path| path.is_file() || path.is_dir();
+    is_plain(one) && is_plain(other) && same_file::is_same_file(one, other).unwrap_or(false)
+}
+
+/// Refuses an output that is one of the inputs.
+pub fn protect_inputs(inputs: &[PathBuf], outputs: &[PathBuf], fix: &str) -> Result<()> {
+    for output in outputs {
+        if let Some(input) = inputs.iter().find(|input| is_same_file(input, output)) {
+            let cause = format!("writing it would replace the input {}", input.display());
+            return Err(Error::new(cause, fix).in_file(output));
+        }
+    }
+    Ok(())
 }
 
 pub fn write_atomically(
@@ -104,7 +183,10 @@ pub fn write_atomically(
 }
 
 pub fn create_folder(path: &Path) -> Result<()> {
-    std::fs::create_dir_all(path).map_err(|error| Error::writing(path, &error))
+    let missing: Vec<&Path> = path.ancestors().take_while(|folder| !folder.exists()).collect();
+    std::fs::create_dir_all(path).map_err(|error| Error::writing(path, &error))?;
+    missing.into_iter().for_each(sync_folder_of);
+    Ok(())
 }
 
 /// Users' text as one CSV cell. A leading `'` keeps spreadsheets from running it as a formula.

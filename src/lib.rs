@@ -26,6 +26,7 @@ mod figure;
 mod files;
 mod history;
 mod input;
+mod interrupt;
 #[cfg(any(test, feature = "gui"))]
 mod live;
 mod network;
@@ -38,6 +39,8 @@ mod simulation;
 mod testing;
 mod time;
 mod vector;
+#[cfg(feature = "gui")]
+mod workspace;
 
 #[doc(hidden)]
 pub use cli::main as run_command_line;

@@ -23,6 +23,11 @@ pub fn from_milliseconds(time_ms: f64) -> i64 {
     from_seconds(time_ms / 1000.0)
 }
 
+/// Whether it runs forwards between two real times.
+pub fn is_span(span_ns: &std::ops::Range<i64>) -> bool {
+    -MAX_NS <= span_ns.start && span_ns.start <= span_ns.end && span_ns.end <= MAX_NS
+}
+
 /// Displays a time as seconds with all nine decimals.
 pub struct ExactSeconds(pub i64);
 

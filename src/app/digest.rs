@@ -1,14 +1,18 @@
 //! Scores, latencies and growth, which cost too much to work out for every frame.
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::charts::Timeline;
-use super::view::{Tab, View};
+use super::choices::{LatencyStyle, Tab};
+use super::view::View;
+use crate::discovery::Pattern;
 use crate::figure::LatencyGrid;
-use crate::history::{Growth, Learning, Score, Verdict};
+use crate::history::{Growth, Learning, Life, Score, Verdict};
 use crate::input::PatternId;
-use crate::live::{Run, Session};
+use crate::live::Run;
 use crate::time;
+use crate::workspace::{Dossier, RunId, Workspace};
 
 const SHORTEST_INTERVAL: Duration = Duration::from_millis(120);
 /// While playing, refreshing takes at most one part in this many of the time. Drawing the latency
@@ -20,23 +24,39 @@ const MAX_PATTERNS: usize = 16;
 pub struct Digest {
     pub ours: Standings,
     pub rival: Option<Standings>,
-    pub latency: LatencyGrid,
     pub timeline: Timeline,
+    /// For each found pattern, the label that it marks best, in words.
+    pub matches: Vec<String>,
     /// Rises at each refresh.
     pub version: u64,
-    made_from: Option<(i64, u64, Tab)>,
+    /// With the two runs' presents.
+    made_from: Option<(Source, [i64; 2])>,
     due: Option<Instant>,
 }
 
-/// One run at one moment.
+#[derive(Clone, Copy, PartialEq)]
+struct Source {
+    serial: u64,
+    revision: u64,
+    rival: Option<RunId>,
+    tab: Tab,
+    style: LatencyStyle,
+}
+
+/// One run at one moment. Every panel takes its scores from here, so they cannot disagree.
 #[derive(Default)]
 pub struct Standings {
     pub time_ns: i64,
+    /// How far back the scores reach.
+    pub window_s: f64,
+    pub can_score: bool,
+    pub false_alarm_decimals: usize,
     pub growth: Growth,
     /// Those that passed their trial come first.
     pub neurons: Vec<NeuronRow>,
     /// The latest patterns. Empty unless a tab shows them.
     pub patterns: Vec<(PatternId, Learning)>,
+    pub latency: LatencyGrid,
 }
 
 pub struct NeuronRow {
@@ -47,66 +67,106 @@ pub struct NeuronRow {
 }
 
 impl Digest {
-    pub fn refresh(&mut self, session: &Session, view: &View) {
-        self.timeline.refresh(session);
-        let source = (session.now_ns, session.revision, view.tab);
+    pub fn refresh(&mut self, workspace: &Workspace, view: &View) {
+        self.timeline.refresh(workspace);
+        let (session, rival) = (&workspace.session, workspace.rival.as_ref());
+        let source = Source {
+            serial: workspace.serial,
+            revision: session.revision,
+            rival: rival.map(|rival| rival.id),
+            tab: view.tab,
+            style: view.latency_style(workspace),
+        };
+        let (now_ns, rival) = (session.now_ns, rival.map(|rival| &rival.session.run));
+        let rival_ns =
+            rival.map_or(now_ns, |run| now_ns.clamp(run.history.start_ns(), run.history.end_ns()));
         let only_time_has_passed = session.pace().is_playing
-            && self
-                .made_from
-                .is_some_and(|old| old.0 <= source.0 && (old.1, old.2) == (source.1, source.2));
-        if self.made_from == Some(source)
+            && self.made_from.is_some_and(|(old, [old_ns, _])| old == source && old_ns <= now_ns);
+        if self.made_from == Some((source, [now_ns, rival_ns]))
             || only_time_has_passed && self.due.is_some_and(|due| Instant::now() < due)
         {
             return;
         }
         let began = Instant::now();
-        let (run, now_ns) = (&session.run, session.now_ns);
-        self.ours = Standings::new(run, now_ns, view.tab != Tab::Neurons);
-        let rival = session.rival.as_ref().filter(|_| view.tab == Tab::Compare);
-        self.rival = rival
-            .map(|rival| Standings::new(&rival.run, now_ns.min(rival.run.history.end_ns()), true));
-        self.latency = LatencyGrid::new(
-            &run.history,
-            &run.preset.settings_at(now_ns),
-            run.history.start_ns()..now_ns,
-        );
+        if self.made_from.is_none_or(|(old, _)| old != source) {
+            self.matches = workspace.dossier().and_then(matches).unwrap_or_default();
+        }
+        self.ours = Standings::new(&session.run, now_ns, source);
+        self.rival = rival.map(|run| Standings::new(run, rival_ns, source));
         let rest = (began.elapsed() * REST_FACTOR).clamp(SHORTEST_INTERVAL, Duration::from_secs(1));
-        (self.made_from, self.due, self.version) =
-            (Some(source), Some(began + rest), self.version + 1);
-    }
-
-    pub fn invalidate(&mut self) {
-        (self.made_from, self.timeline) = Default::default();
+        (self.made_from, self.due) = (Some((source, [now_ns, rival_ns])), Some(began + rest));
+        self.version += 1;
     }
 }
 
+fn matches(dossier: &Dossier) -> Option<Vec<String>> {
+    let labels = &dossier.shown_labels()?.labels;
+    let describe =
+        |pattern: &Pattern| match pattern.best_label(labels).filter(|best| best.1.recall > 0.0) {
+            Some((name, agreement)) => format!(
+                "Marks {:.0}% of “{}”, and {:.0}% of its detections lie there.",
+                100.0 * agreement.recall,
+                crate::error::excerpt(name),
+                100.0 * agreement.precision
+            ),
+            None => "Marks none of the labels.".to_owned(),
+        };
+    Some(dossier.findings()?.patterns.iter().map(describe).collect())
+}
+
 impl Standings {
-    fn new(run: &Run, time_ns: i64, with_patterns: bool) -> Self {
+    fn new(run: &Run, time_ns: i64, Source { tab, style, .. }: Source) -> Self {
         let (history, settings) = (&run.history, run.preset.settings_at(time_ns));
         let row = |life| {
             let score = history.recent_score(life, time_ns, &settings.scoring);
-            NeuronRow {
-                number: life.number,
-                score,
-                verdict: life
-                    .has_passed(time_ns, &settings)
-                    .then(|| score.verdict(&settings.scoring)),
-            }
+            let verdict =
+                life.has_passed(time_ns, &settings).then(|| score.verdict(&settings.scoring));
+            NeuronRow { number: life.number, score, verdict }
         };
         let mut lives = history.alive(time_ns);
         lives.sort_by_cached_key(|life| !history.shows_promise(life, time_ns, &settings));
         let mut neurons: Vec<NeuronRow> = lives.into_iter().map(row).collect();
         neurons.sort_by_key(|row| (row.score.spikes == 0, row.verdict.is_none()));
         let mut patterns = Vec::new();
-        if with_patterns {
-            let grace_ns = time::from_milliseconds(settings.scoring.grace_ms);
-            let latest =
-                history.pattern_lengths_ns(i64::MIN..time_ns).into_keys().rev().take(MAX_PATTERNS);
-            patterns.extend(
-                latest.map(|pattern| (pattern, history.first_answer(pattern, time_ns, grace_ns))),
-            );
+        if matches!(tab, Tab::Patterns | Tab::Compare) {
+            let latest = history.pattern_lengths_ns(i64::MIN..time_ns).into_keys().rev();
+            let learning = |pattern| {
+                history.learning(pattern, time_ns, &run.preset, run.input.count(&run.preset))
+            };
+            patterns.extend(latest.take(MAX_PATTERNS).map(|pattern| (pattern, learning(pattern))));
         }
-        Self { time_ns, growth: history.growth(time_ns), neurons, patterns }
+        let from_ns =
+            (time_ns - time::from_seconds(settings.scoring.window_s)).max(history.start_ns());
+        let scores: BTreeMap<u32, Score> =
+            neurons.iter().map(|row| (row.number, row.score)).collect();
+        let is_shown = |life: &Life| match style {
+            LatencyStyle::AtWork => life.is_at_work(from_ns..time_ns, &settings),
+            LatencyStyle::All => true,
+            LatencyStyle::OverTime => false,
+        };
+        let span_ns =
+            if style == LatencyStyle::OverTime { from_ns } else { history.start_ns() }..time_ns;
+        let score = |life: &Life| scores.get(&life.number).copied().filter(|_| is_shown(life));
+        let mut latency = LatencyGrid::scored(history, &settings, span_ns, score);
+        if style == LatencyStyle::AtWork {
+            let recent = history.pattern_lengths_ns(from_ns..time_ns);
+            latency.rows.retain(|row| recent.contains_key(&row.pattern));
+        }
+        let (window_s, growth) = (time::seconds(time_ns - from_ns), history.growth(time_ns));
+        Self {
+            time_ns,
+            window_s,
+            can_score: history.can_score(),
+            false_alarm_decimals: settings.scoring.false_alarm_decimals(2),
+            growth,
+            neurons,
+            patterns,
+            latency,
+        }
+    }
+
+    pub fn window_text(&self) -> String {
+        format!("over the last {:.*} s", usize::from(self.window_s < 9.95), self.window_s)
     }
 
     pub fn successful(&self) -> impl Iterator<Item = &NeuronRow> {

@@ -1,165 +1,132 @@
-//! The window. Panels draw the state and push [`Message`]s; one `update` applies them.
+//! The window. Panels draw what a context shows them and send messages; `update` applies them.
 
-#[cfg(feature = "bench")]
-pub mod bench;
 mod charts;
+mod choices;
+mod context;
+mod desktop;
 mod digest;
-mod discovering;
-mod draw;
-mod experiments;
-mod export;
-mod input_rows;
-mod launch;
 mod message;
-mod navigate;
-mod notices;
-mod opening;
 mod panels;
 mod preferences;
-mod recovery;
 mod shortcuts;
 #[cfg(test)]
 mod tests;
-mod theme;
-mod tour;
+mod update;
 mod view;
 mod widgets;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Instant;
 
-use egui::{Context, Ui};
+use egui::{Ui, ViewportCommand};
 
-pub use launch::{has_display, launch};
+pub use desktop::has_display;
+pub(crate) use message::Message;
 
-use crate::live::{Pace, Session, Task, Waker};
-use crate::simulation::Setup;
-use digest::Digest;
-use discovering::Discovering;
-use experiments::Experiments;
-use message::Message;
-use notices::Notices;
-use panels::Dialog;
-use preferences::Preferences;
-use recovery::Recovery;
-use tour::Tour;
-use view::View;
+use crate::error::{Error, Result};
+use crate::interrupt;
+use crate::live::Waker;
+use crate::workspace::{Opened, Workspace};
+use context::Context;
+use panels::Panels;
+use update::Model;
 
 pub struct App {
-    session: Session,
-    view: View,
-    digest: Digest,
-    preferences: Preferences,
-    /// Where preferences and the recovery file live. `None` keeps nothing.
-    home: Option<PathBuf>,
-    recovery: Option<Recovery>,
-    notices: Notices,
-    dialog: Option<Dialog>,
-    tour: Option<Tour>,
-    experiments: Experiments,
-    discovering: Discovering,
-    opening: Option<opening::Opening>,
-    /// Each gives the file that it wrote.
-    writing: Vec<Task<PathBuf>>,
-    revealing: Option<Task<Vec<u32>>>,
+    pub model: Model,
+    panels: Panels,
     title: String,
-    wake: Waker,
+    /// Whether the work has been saved for the last time.
+    is_closed: bool,
+}
+
+/// Returns when the window closes. `first` and `workspace_file` are added to the work that was kept.
+pub fn launch(first: Option<Opened>, workspace_file: Option<PathBuf>) -> Result<()> {
+    let create = |creation: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>> {
+        let ctx = creation.egui_ctx.clone();
+        let mut app = App::new(&ctx, first, eframe::storage_dir(desktop::APP_ID))?;
+        app.model.has_system_dialogs = true;
+        app.panels.takes_drops = !desktop::is_wayland();
+        workspace_file.into_iter().for_each(|path| app.model.update(&ctx, Message::Open(path)));
+        interrupt::catch(move || ctx.request_repaint());
+        desktop::leave_console();
+        Ok(Box::new(app))
+    };
+    let creator = Box::new(|creation: &eframe::CreationContext<'_>| Ok(create(creation)?));
+    eframe::run_native(desktop::APP_ID, desktop::window_options(), creator).map_err(|error| {
+        Error::new(
+            format_args!("the window cannot be opened: {error}"),
+            "Check the display and its OpenGL driver",
+        )
+    })
 }
 
 impl App {
-    pub fn new(ctx: &Context, setup: Setup, home: Option<PathBuf>) -> Self {
+    /// With no `home`, nothing is kept.
+    pub fn new(ctx: &egui::Context, first: Option<Opened>, home: Option<PathBuf>) -> Result<Self> {
         let repainted = ctx.clone();
         let wake: Waker = Arc::new(move || repainted.request_repaint());
-        let mut notices = Notices::default();
-        let preferences = Preferences::load(home.as_deref()).unwrap_or_else(|error| {
-            notices.error(&error);
-            Preferences::default()
-        });
-        theme::install(ctx, preferences.theme);
-        let view = View::new(&setup);
-        let mut app = Self {
-            session: Session::new(
-                setup.clone(),
-                view.watch(setup.preset(), &setup.input),
-                Pace::default(),
-                &wake,
-            ),
-            view,
-            digest: Digest::default(),
-            preferences,
-            recovery: home.as_deref().and_then(Recovery::new),
-            home,
-            notices,
-            dialog: None,
-            tour: None,
-            experiments: Experiments::default(),
-            discovering: Discovering::default(),
-            opening: None,
-            writing: Vec::new(),
-            revealing: None,
-            title: String::new(),
-            wake,
-        };
-        app.welcome(&setup);
-        if !app.preferences.has_seen_tour && app.home.is_some() && Tour::suits(&setup) {
-            app.update(ctx, Message::StartTour);
-        }
-        app
+        let mut model = Model::new(Workspace::launch(home.as_deref(), first, &wake)?, home, wake);
+        widgets::theme::install(ctx, model.view.preferences.theme);
+        model.offer_tour();
+        Ok(Self { model, panels: Panels::default(), title: String::new(), is_closed: false })
     }
 
     /// Keeps up with the threads. It runs while the window is minimised too.
-    pub fn logic(&mut self, ctx: &Context) {
-        if let Err(error) = self.session.poll() {
-            self.notices.error(&error);
+    pub fn keep_up(&mut self, ctx: &egui::Context) {
+        if self.is_closed {
+            return;
         }
-        self.poll_opening();
-        if let Err(error) = self.poll_discovery() {
-            self.notices.error(&error);
+        self.model.poll();
+        if let Some(due) = self.model.workspace.next_due() {
+            ctx.request_repaint_after(due.saturating_duration_since(Instant::now()));
         }
-        self.poll_reveal();
-        self.poll_writing();
-        if let Err(error) = self.experiments.poll() {
-            self.notices.error(&error);
-        }
-        if let Some(Err(error)) =
-            self.recovery.as_mut().map(|recovery| recovery.keep(&self.session, &self.wake))
-        {
-            self.notices.error(&error);
-        }
-        let title = format!("firstsight – {}", self.run_name());
+        let title = format!("firstsight – {}", self.model.workspace.live().record.name);
         if title != self.title {
-            ctx.send_viewport_cmd(egui::ViewportCommand::Title(title.clone()));
+            ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;
         }
+        if interrupt::is_requested() {
+            self.close();
+            ctx.send_viewport_cmd(ViewportCommand::Close);
+        } else if ctx.input(|input| input.viewport().close_requested()) {
+            self.is_closed = self.model.save_to_quit();
+            if !self.is_closed {
+                ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            }
+        }
     }
 
-    pub fn ui(&mut self, ui: &mut Ui) {
-        let mut messages = Vec::new();
-        self.digest.refresh(&self.session, &self.view);
-        shortcuts::read(ui.ctx(), self.dialog.is_some(), &mut messages);
-        if let Some(path) =
-            ui.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()))
-        {
-            messages.push(Message::Open(path));
-        }
-        panels::window_ui(self, ui, &mut messages);
-        if !messages.is_empty() {
+    pub fn frame(&mut self, ui: &mut Ui) {
+        let Model { workspace, view, digest, .. } = &mut self.model;
+        digest.refresh(workspace, view);
+        let cx = Context::new(workspace, view, digest);
+        cx.send_all(shortcuts::read(ui.ctx(), view.dialog.is_some()));
+        self.panels.ui(&cx, ui);
+        for message in cx.into_messages() {
             ui.ctx().request_repaint();
+            self.model.update(ui.ctx(), message);
         }
-        messages.into_iter().for_each(|message| self.update(ui.ctx(), message));
-        self.session.set_watch(self.view.watch(&self.session.run.preset, &self.session.run.input));
     }
 
-    /// The recording's file, or the preset.
-    fn run_name(&self) -> String {
-        let preset = &self.session.run.preset;
-        let file = preset.recording.as_ref().and_then(|file| file.path.file_name());
-        file.map_or(preset.name.clone(), |name| crate::error::excerpt(&name.to_string_lossy()))
-    }
-
-    /// Lets files that are being written finish.
+    /// Saves the work, where there is no way left to ask the user.
     pub fn close(&mut self) {
-        self.writing.drain(..).for_each(|task| drop(task.wait()));
-        self.recovery.take().into_iter().for_each(Recovery::discard);
+        if !std::mem::replace(&mut self.is_closed, true) {
+            self.model.save_to_quit();
+        }
+    }
+}
+
+impl eframe::App for App {
+    fn logic(&mut self, ctx: &egui::Context, _: &mut eframe::Frame) {
+        self.keep_up(ctx);
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.frame(ui);
+    }
+
+    fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
+        self.close();
     }
 }

@@ -1,10 +1,11 @@
-//! What the app remembers between launches. The sizes of panels are in egui's own memory.
+//! What the app remembers between launches. The sizes of the side panels are in egui's own memory.
 
 use std::path::{Path, PathBuf};
 
 use egui::ThemePreference;
 use serde::{Deserialize, Serialize};
 
+use super::choices::{Format, Pane};
 use crate::error::{Error, Result};
 use crate::figure::RowOrder;
 use crate::files;
@@ -24,6 +25,44 @@ pub struct Preferences {
     pub shows_neurons: bool,
     /// The latest first.
     pub recent_files: Vec<PathBuf>,
+    pub shows_curves: bool,
+    pub export_format: Format,
+    pub layout: Layout,
+    pub closed_panes: Vec<Pane>,
+}
+
+/// How the plots are arranged. Each part of a row or a column has its share of the room.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Layout {
+    Pane(Pane),
+    Row(Vec<(f32, Self)>),
+    Column(Vec<(f32, Self)>),
+    Tabs(Vec<Self>),
+}
+
+impl Default for Layout {
+    fn default() -> Self {
+        let shares = [1.15, 1.1, 1.1, 0.8, 1.2];
+        Self::Column(shares.into_iter().zip(Pane::ALL.map(Self::Pane)).collect())
+    }
+}
+
+impl Layout {
+    fn panes(&self) -> Vec<Pane> {
+        match self {
+            Self::Pane(pane) => vec![*pane],
+            Self::Row(parts) | Self::Column(parts) => {
+                parts.iter().flat_map(|part| part.1.panes()).collect()
+            }
+            Self::Tabs(parts) => parts.iter().flat_map(Self::panes).collect(),
+        }
+    }
+
+    /// Whether it has each pane once.
+    pub fn is_whole(&self) -> bool {
+        let panes = self.panes();
+        panes.len() == Pane::ALL.len() && Pane::ALL.iter().all(|pane| panes.contains(pane))
+    }
 }
 
 impl Default for Preferences {
@@ -35,6 +74,10 @@ impl Default for Preferences {
             shows_controls: true,
             shows_neurons: true,
             recent_files: Vec::new(),
+            shows_curves: true,
+            export_format: Format::default(),
+            layout: Layout::default(),
+            closed_panes: Vec::new(),
         }
     }
 }

@@ -2,11 +2,9 @@
 
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
-use super::export::Export;
-use super::message::{DialogKind, Message};
-use super::navigate::Direction::{Back, Forward};
-use super::navigate::Landmark;
-use super::view::Plot;
+use super::choices::Direction::{Back, Forward};
+use super::choices::{Export, FileUse, Landmark, Pane, Plot};
+use super::message::Message;
 use crate::preset::Action;
 
 pub struct Shortcut {
@@ -25,8 +23,10 @@ pub fn all() -> Vec<Shortcut> {
         ]
     };
     let zoom = |factor| Message::Zoom { factor, anchor: 1.0 };
-    let redo =
-        (KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z), Message::Redo);
+    let command_shift =
+        |key, message| (KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, key), message);
+    let (redo, save) =
+        (command_shift(Key::Z, Message::Redo), |export| Message::ChooseFile(FileUse::Save(export)));
     let table = [
         ("Play or pause", vec![key(Key::Space, Message::TogglePlay)]),
         (
@@ -80,8 +80,8 @@ pub fn all() -> Vec<Shortcut> {
         ("Replay its birth", vec![key(Key::G, Message::ReplayBirth)]),
         ("Reveal what it has learned", vec![key(Key::V, Message::ToggleReveal)]),
         ("Hide or colour the patterns", vec![key(Key::H, Message::TogglePatterns)]),
-        ("Show the potentials", vec![key(Key::P, Message::TogglePotential)]),
-        ("Enlarge the latency grid", vec![key(Key::L, Message::Maximise(Plot::Latency))]),
+        ("Show the potentials", vec![key(Key::P, Message::TogglePane(Pane::Potential))]),
+        ("Enlarge the latency grid", vec![key(Key::L, Message::Maximise(Pane::Latency))]),
         ("New pattern", vec![key(Key::N, Message::Act(Action::NewPattern))]),
         ("Compare with the static network", vec![key(Key::C, Message::CompareWithStatic)]),
         ("Live or Experiments", vec![key(Key::E, Message::ToggleExperiments)]),
@@ -90,31 +90,32 @@ pub fn all() -> Vec<Shortcut> {
             vec![key(Key::R, Message::Restart), shift(Key::R, Message::NewSeed)],
         ),
         ("Undo, redo", vec![command(Key::Z, Message::Undo), redo, command(Key::Y, Message::Redo)]),
-        ("Open", vec![command(Key::O, Message::Show(DialogKind::Open))]),
+        ("Open", vec![command(Key::O, Message::ChooseFile(FileUse::Open))]),
+        ("Rename the run", vec![key(Key::F2, Message::StartRenaming(None))]),
         (
-            "Save a snapshot",
-            vec![command(Key::S, Message::Show(DialogKind::SaveAs(Export::Snapshot)))],
+            "Save a snapshot, the workspace",
+            vec![
+                command(Key::S, save(Export::Snapshot)),
+                command_shift(Key::S, save(Export::Workspace)),
+            ],
         ),
-        (
-            "Export",
-            vec![command(Key::E, Message::Show(DialogKind::Export(Export::plot(Plot::Output))))],
-        ),
-        ("Help", vec![key(Key::F1, Message::Show(DialogKind::Help))]),
+        ("Export", vec![command(Key::E, Message::ShowExportOf(Plot::Output))]),
+        ("Help", vec![key(Key::F1, Message::ShowHelp)]),
         ("Close, deselect", vec![key(Key::Escape, Message::Escape)]),
         ("Quit", vec![command(Key::Q, Message::Quit)]),
     ];
     table.into_iter().map(|(description, keys)| Shortcut { description, keys }).collect()
 }
 
-pub fn read(ctx: &Context, has_dialog: bool, messages: &mut Vec<Message>) {
+pub fn read(ctx: &Context, has_dialog: bool) -> Vec<Message> {
     // egui drops the focus on Esc before this runs, so look at the last frame's too.
     let (id, is_typing) = (egui::Id::unique("was typing"), ctx.text_edit_focused());
     let was_typing =
         ctx.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default::<bool>(id), is_typing));
     let has_keys = ctx
         .input(|input| input.events.iter().any(|event| matches!(event, egui::Event::Key { .. })));
-    if !has_keys || has_dialog || is_typing || was_typing || ctx.any_popup_open() {
-        return;
+    if !has_keys || has_dialog || is_typing || was_typing || egui::Popup::is_any_open(ctx) {
+        return Vec::new();
     }
     // A focused control has its own use for these.
     let control_keys = [Key::Space, Key::ArrowLeft, Key::ArrowRight, Key::ArrowUp, Key::ArrowDown];
@@ -123,9 +124,11 @@ pub fn read(ctx: &Context, has_dialog: bool, messages: &mut Vec<Message>) {
     keys.retain(|(keys, _)| !(has_focus && control_keys.contains(&keys.logical_key)));
     // A shortcut without Shift also matches with it.
     keys.sort_by_key(|(keys, _)| !keys.modifiers.shift);
+    let mut messages = Vec::new();
     for (keys, message) in keys {
         let presses =
             ctx.input_mut(|input| input.count_and_consume_key(keys.modifiers, keys.logical_key));
         messages.extend(std::iter::repeat_n(message, presses));
     }
+    messages
 }

@@ -3,8 +3,7 @@
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use super::engine::each_segment;
-use super::{report, timed_s};
+use super::measure::{each_segment, report, timed_s};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::input::{Generator, Input, random_weights};

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::{brian, is_chosen, report, scaling, timed_s};
+use super::measure::{each_segment, is_chosen, report, timed_s};
+use super::{brian, scaling};
 use crate::error::Result;
-use crate::input::{Generator, Segment};
+use crate::input::Generator;
 use crate::network::Network;
 use crate::plain::{PlainGenerator, PlainNetwork};
 use crate::preset::{BUILT_IN, Preset};
@@ -49,20 +50,6 @@ fn presets() -> Result<()> {
         );
     }
     Ok(())
-}
-
-/// Shows `hear` each segment up to a time, and gives the time that generating took.
-pub(super) fn each_segment(
-    mut generator: Generator,
-    until_ns: i64,
-    mut hear: impl FnMut(&Segment),
-) -> f64 {
-    let (mut segment, mut generating_s) = (Segment::default(), 0.0);
-    while segment.end_ns < until_ns {
-        generating_s += timed_s(|| generator.next_segment(&mut segment)).0;
-        hear(&segment);
-    }
-    generating_s
 }
 
 fn network_against_plain() -> Result<()> {

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use super::{peak_memory_mb, report, timed_s};
+use super::measure::{peak_memory_mb, report, timed_s};
 use crate::error::{Error, Result};
 
 /// The threshold and the total weight grow with the inputs, so that the network behaves alike.

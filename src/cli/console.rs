@@ -3,16 +3,10 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
-
-/// The shell's convention for a command that Ctrl-C ended.
-pub const INTERRUPTED_STATUS: u8 = 130;
-
-pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Prints a result. A reader that has left, as `head` does, is no error.
 pub fn print(text: impl Display) -> Result<()> {
@@ -48,21 +42,6 @@ pub fn progress_bar(length: Option<u64>) -> ProgressBar {
     bar.with_style(
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
     )
-}
-
-/// Makes the first Ctrl-C a request to stop, so that results can be written, and the second an exit.
-pub fn catch_interrupt() {
-    // Without a handler, Ctrl-C still ends the process, and files are still written atomically.
-    ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(INTERRUPTED_STATUS.into());
-        }
-    })
-    .ok();
-}
-
-pub fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
 }
 
 /// Rows of cells as aligned columns. Those numbered in `left_aligned` hold words.

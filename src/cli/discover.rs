@@ -10,9 +10,10 @@ use serde_json::json;
 use super::console;
 use crate::discovery::{self, Agreement, Detectors, Findings, Pattern, Progress};
 use crate::error::{Result, excerpt};
-use crate::figure::sorted_raster;
+use crate::figure::{Figure, sorted_raster};
 use crate::files::{self, AtomicFile, csv_text};
 use crate::input::{Labels, Recording};
+use crate::interrupt;
 use crate::preset::{Preset, ReadOptions, RecordingFile};
 use crate::time::{self, ExactSeconds};
 
@@ -44,7 +45,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let labels = arguments.labels.as_deref().map(Labels::read).transpose()?;
     let recording = Arc::new(Recording::read(&arguments.file, &arguments.read)?);
     recording.warnings.iter().for_each(|note| console::tell(format_args!("warning: {note}")));
+    interrupt::catch(|| {});
     if let Some(folder) = &arguments.out {
+        let named = [arguments.file.clone()].into_iter().chain(arguments.labels.clone());
+        let inputs: Vec<PathBuf> = named.chain(recording.reading.files.clone()).collect();
+        let names = ["detections.csv", "members.csv", DETECTORS_FILE, LEARNING_FILE];
+        let outputs =
+            [&names.map(|name| folder.join(name))[..], &Figure::paths_in(folder, "raster")];
+        files::protect_inputs(&inputs, &outputs.concat(), "Give --out another folder")?;
         // A place that cannot be written is better found before the work than after it.
         files::create_folder(folder)?;
         drop(AtomicFile::create(&folder.join("detections.csv"))?);
@@ -76,10 +84,13 @@ fn with_progress_bar<T>(work: impl FnOnce(&Progress) -> Result<T>) -> Result<T> 
         let draw = || {
             while finished.recv_timeout(Duration::from_millis(100)).is_err_and(|e| e.is_timeout()) {
                 bar.set_position((progress.share_done() * STEPS as f64) as u64);
+                if interrupt::is_requested() {
+                    progress.cancel();
+                }
             }
         };
         let _working = working;
-        // Without this thread only the bar is missing.
+        // Without this thread the bar is missing, and only a second Ctrl-C stops the search.
         std::thread::Builder::new().name("progress".to_owned()).spawn_scoped(scope, draw).ok();
         work(&progress)
     });

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::experiment::{self, Key, Plan, Progress, Results, Shard, Store, SweepAxis};
 use crate::input::Input;
 use crate::preset::Preset;
+use crate::{files, interrupt};
 
 #[derive(clap::Args)]
 pub struct WorkFlags {
@@ -73,40 +74,43 @@ pub struct ReproduceArguments {
 }
 
 impl TrialFlags {
-    fn open(&self) -> Result<(Preset, Input)> {
-        let preset = self.preset.request(&self.files).settings_only()?;
+    /// Also gives the files that were read.
+    fn open(&self) -> Result<(Preset, Input, Vec<PathBuf>)> {
+        let (preset, notes) = self.preset.request(&self.files).settings_only()?;
         let input = Input::open(&preset)?;
-        input
-            .recording()
-            .iter()
-            .flat_map(|r| &r.warnings)
-            .for_each(|note| console::tell(format_args!("warning: {note}")));
-        Ok((preset, input))
+        let of_file = input.recording().into_iter().flat_map(|recording| &recording.warnings);
+        notes.iter().chain(of_file).for_each(|note| console::tell(format_args!("warning: {note}")));
+        let files = input.files(&preset).into_iter().chain(self.preset.preset.clone()).collect();
+        Ok((preset, input, files))
     }
 }
 
 pub fn trials(TrialsArguments { with_static, flags }: &TrialsArguments) -> Result<()> {
-    let (preset, input) = flags.open()?;
-    carry_out(&Plan::trials(preset, input, flags.until_ns, flags.count, *with_static)?, &flags.work)
+    let (preset, input, files) = flags.open()?;
+    let plan = Plan::trials(preset, input, flags.until_ns, flags.count, *with_static)?;
+    carry_out(&plan, &flags.work, &files)
 }
 
 pub fn sweep(SweepArguments { axes, flags }: &SweepArguments) -> Result<()> {
     let axes = axes.iter().map(|text| SweepAxis::parse(text)).collect::<Result<_>>()?;
-    let (preset, input) = flags.open()?;
-    carry_out(&Plan::sweep(preset, input, flags.until_ns, flags.count, axes)?, &flags.work)
+    let (preset, input, files) = flags.open()?;
+    carry_out(&Plan::sweep(preset, input, flags.until_ns, flags.count, axes)?, &flags.work, &files)
 }
 
 pub fn reproduce(arguments: &ReproduceArguments) -> Result<()> {
-    carry_out(&Plan::reproduce(arguments.seed, arguments.count)?, &arguments.work)
+    carry_out(&Plan::reproduce(arguments.seed, arguments.count)?, &arguments.work, &[])
 }
 
-fn carry_out(plan: &Plan, flags: &WorkFlags) -> Result<()> {
+fn carry_out(plan: &Plan, flags: &WorkFlags, inputs: &[PathBuf]) -> Result<()> {
     let shard = flags.shard.unwrap_or(Shard::WHOLE);
     let mut jobs = plan.jobs(shard)?;
     let keys: BTreeSet<Key> = jobs.iter().flatten().copied().collect();
     let mut results = Results::new(plan.design.clone());
     let mut store = None;
     if let Some(folder) = &flags.out {
+        let mut outputs = report::paths(plan.design.command, folder);
+        outputs.push(Store::path_in(folder, shard));
+        files::protect_inputs(inputs, &outputs, "Give --out another folder")?;
         let (opened, earlier) = Store::open(folder, &plan.design, shard)?;
         earlier
             .into_iter()
@@ -125,7 +129,7 @@ fn carry_out(plan: &Plan, flags: &WorkFlags) -> Result<()> {
         ));
     }
 
-    console::catch_interrupt();
+    interrupt::catch(|| {});
     let (bar, progress) = (console::progress_bar(Some(100 * to_do as u64)), Progress::default());
     let (mut unprinted, mut done) =
         (keys.iter().filter(|_| flags.json).peekable(), keys.len() - to_do);
@@ -140,7 +144,7 @@ fn carry_out(plan: &Plan, flags: &WorkFlags) -> Result<()> {
         }
         bar.set_position((100.0 * progress.simulations_done()) as u64);
         bar.set_message(format!("{done} of {} simulations", keys.len()));
-        if console::is_interrupted() {
+        if interrupt::is_requested() {
             progress.cancel();
         }
         Ok(())

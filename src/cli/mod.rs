@@ -16,6 +16,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::error::Result;
+use crate::interrupt;
 
 /// Watch a spiking network learn hidden spike patterns from a single occurrence.
 ///
@@ -49,14 +50,11 @@ enum Command {
 
 /// The `firstsight` command, on this process's arguments.
 pub fn main() -> ExitCode {
-    match dispatch(CommandLine::parse()) {
-        Ok(()) if console::is_interrupted() => ExitCode::from(console::INTERRUPTED_STATUS),
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            console::tell(format_args!("error: {error}"));
-            ExitCode::FAILURE
-        }
+    let outcome = dispatch(CommandLine::parse());
+    if let Err(error) = &outcome {
+        console::tell(format_args!("error: {error}"));
     }
+    ExitCode::from(interrupt::status().unwrap_or(outcome.is_err().into()))
 }
 
 fn dispatch(line: CommandLine) -> Result<()> {

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::console;
 use crate::error::{Error, Result};
 use crate::experiment::{self, Command, Design, Key, Metric, Results, compare_with_paper};
-use crate::figure::tables;
-use crate::files;
+use crate::figure::{Figure, tables};
+use crate::{files, interrupt};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,6 +24,11 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let pooled = experiment::pool(&arguments.files)?;
     let design = &pooled.results.design;
+    if let Some(folder) = &arguments.out {
+        let outputs = paths(design.command, folder);
+        files::protect_inputs(&arguments.files, &outputs, "Give --out another folder")?;
+    }
+    interrupt::catch(|| {});
     if !pooled.repeated.is_empty() {
         console::tell(format_args!(
             "warning: repeated, and counted once: {}.",
@@ -68,6 +73,17 @@ pub fn present(results: &Results, folder: Option<&Path>, is_json: bool) -> Resul
         console::print(summary)?;
     }
     folder.map_or(Ok(()), |folder| write_files(results, folder))
+}
+
+/// Every file that [`present`] writes.
+pub fn paths(command: Command, folder: &Path) -> Vec<PathBuf> {
+    let mut paths = vec![folder.join("trials.csv"), folder.join("summary.csv")];
+    paths.extend((command == Command::Reproduce).then(|| folder.join("comparison.csv")));
+    for name in experiment::figure_names(command) {
+        paths.extend(Figure::paths_in(folder, &name));
+        paths.push(folder.join(format!("{name}.csv")));
+    }
+    paths
 }
 
 fn write_files(results: &Results, folder: &Path) -> Result<()> {

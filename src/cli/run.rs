@@ -1,14 +1,15 @@
 //! `firstsight run`: one simulation, with no window.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::options::{InputFlags, PresetFlags, parse_time};
 use super::run_files::RunFiles;
 use super::{console, summary};
 use crate::error::{Error, Result};
-use crate::files::AtomicFile;
-use crate::simulation::{Obstacle, Simulation, Threads, proxy_peak};
+use crate::files::{self, AtomicFile};
+use crate::interrupt;
+use crate::simulation::{Obstacle, Setup, Simulation, Threads, proxy_peak};
 use crate::time::{self, MAX_NS};
 
 #[derive(clap::Args, Default)]
@@ -33,22 +34,24 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let setup = arguments.preset.request(&arguments.files).open()?;
+    check_outputs(arguments, &setup)?;
+    interrupt::catch(|| {});
     setup.notes.iter().for_each(|note| console::tell(format_args!("warning: {note}")));
     let mut simulation = Simulation::from_setup(setup);
     simulation.scorer.forgets_old_epochs = arguments.out.is_none() && arguments.save.is_none();
     let start_ns = simulation.engine.now_ns();
     let until_ns = stop_time_ns(&simulation, arguments.until_ns)?;
+    warn_of_a_late_start(&simulation, arguments.out.is_some());
     let mut files =
         arguments.out.as_deref().map(|folder| RunFiles::create(folder, &simulation)).transpose()?;
     // A place that cannot be written is better found before the work than after it.
     drop(arguments.save.as_deref().map(AtomicFile::create).transpose()?);
 
-    console::catch_interrupt();
     let began = Instant::now();
     play(&mut simulation, until_ns, files.as_mut())?;
     let speed =
         time::seconds(simulation.engine.now_ns() - start_ns) / began.elapsed().as_secs_f64();
-    if console::is_interrupted() {
+    if interrupt::is_requested() {
         console::tell(format_args!(
             "Interrupted at {:.3} s; the results reach that far.",
             simulation.time_s()
@@ -65,6 +68,51 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         console::print_json(&simulation.outcome())
     } else {
         console::print(summary::describe(&simulation, speed))
+    }
+}
+
+fn check_outputs(arguments: &Arguments, setup: &Setup) -> Result<()> {
+    let under_out = arguments.out.as_deref().map(RunFiles::paths).unwrap_or_default();
+    let mut inputs = setup.input.files(setup.preset());
+    let named = inputs.len();
+    inputs.extend(arguments.preset.preset.clone());
+    files::protect_inputs(&inputs, &under_out, "Give --out another folder")?;
+    let Some(save) = &arguments.save else { return Ok(()) };
+    // A snapshot that goes on may be saved over itself, as the new one holds the same run.
+    if setup.is_resumed {
+        inputs.truncate(named);
+    }
+    files::protect_inputs(&inputs, std::slice::from_ref(save), "Give --save another name")?;
+    let place = |path: &Path| {
+        let folder = std::path::absolute(path).ok()?.parent()?.to_owned();
+        Some(folder.canonicalize().unwrap_or(folder).join(path.file_name()?))
+    };
+    if under_out.iter().any(|out| files::is_same_file(out, save) || place(out) == place(save)) {
+        return Err(
+            Error::new("--out writes this file too", "Give --save another name").in_file(save)
+        );
+    }
+    Ok(())
+}
+
+/// A snapshot holds only as much of its past as the history's budget allows.
+fn warn_of_a_late_start(simulation: &Simulation, writes_tables: bool) {
+    let (history, input) = (simulation.history(), &simulation.engine.input);
+    if history.start_ns() <= input.start_ns() {
+        return;
+    }
+    let remedy = "Remove `state` from a copy of it to run from the start.";
+    if writes_tables {
+        console::tell(format_args!(
+            "warning: the snapshot holds events from {:.3} s on, so events.csv and latencies.csv start there. {remedy}",
+            time::seconds(history.start_ns())
+        ));
+    }
+    let first = simulation.epochs().first().map_or(1, |epoch| simulation.epoch_number(epoch));
+    if first > 1 {
+        console::tell(format_args!(
+            "warning: the snapshot was saved without the scores of the epochs before number {first}. {remedy}"
+        ));
     }
 }
 
@@ -110,7 +158,7 @@ fn play(
     let threads =
         if crate::experiment::available_threads() > 1 { Threads::Two } else { Threads::One };
     let mut written = Ok(());
-    while simulation.engine.now_ns() < until_ns && !console::is_interrupted() && written.is_ok() {
+    while simulation.engine.now_ns() < until_ns && !interrupt::is_requested() && written.is_ok() {
         let began = Instant::now();
         let stop_ns = simulation.engine.now_ns().saturating_add(slice_ns).min(until_ns);
         simulation.advance(stop_ns, threads, |scorer| {

@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::figure::{Chart, Figure, LatencyGrid, OutputRaster, RasterStyle, growth_chart, tables};
+use crate::figure::{
+    Chart, Figure, LatencyGrid, OutputRaster, RasterStyle, growth_chart, split_growth, tables,
+};
 use crate::files::{self, AtomicFile};
 use crate::history::History;
 use crate::network::{Event, EventKind};
@@ -27,6 +29,13 @@ pub struct RunFiles {
 }
 
 impl RunFiles {
+    /// Every file that is written.
+    pub fn paths(folder: &Path) -> Vec<PathBuf> {
+        let tables = ["events.csv", "latencies.csv", "weights.csv"].map(|name| folder.join(name));
+        let figures = ["raster", "latency", "growth"].map(|name| Figure::paths_in(folder, name));
+        [&tables, figures.as_flattened()].concat()
+    }
+
     /// Starts with the history that a snapshot brought.
     pub fn create(folder: &Path, simulation: &Simulation) -> Result<Self> {
         files::create_folder(folder)?;
@@ -96,7 +105,7 @@ impl RunFiles {
                 tables::write_weights(out, input, n, &network.weights(n).unwrap_or_default())
             })
         })?;
-        write_figures(&folder, simulation.history(), simulation.preset())
+        write_figures(&folder, simulation)
     }
 }
 
@@ -128,7 +137,8 @@ fn write_survivors(
     Ok(())
 }
 
-fn write_figures(folder: &Path, history: &History, preset: &Preset) -> Result<()> {
+fn write_figures(folder: &Path, simulation: &Simulation) -> Result<()> {
+    let (history, preset) = (simulation.history(), simulation.preset());
     let span_ns = history.start_ns()..history.end_ns().max(history.start_ns() + 1);
     let settings = preset.settings_at(span_ns.end);
     let raster = |title: &str, end_ns: i64| Chart {
@@ -143,13 +153,21 @@ fn write_figures(folder: &Path, history: &History, preset: &Preset) -> Result<()
         .chart
     };
     let opening_ns = span_ns.start + 300 * settings.membrane_tau_ns();
-    let opening = (opening_ns < span_ns.end).then(|| raster("Output at the start", opening_ns));
-    let rasters =
-        opening.into_iter().chain([raster("Output over the whole run", span_ns.end)]).collect();
+    let [opening, whole] = if span_ns.start > simulation.engine.input.start_ns() {
+        let from_s = time::seconds(span_ns.start);
+        [
+            format!("Output at {from_s:.0} s, where the kept history starts"),
+            format!("Output from {from_s:.0} s to the end"),
+        ]
+    } else {
+        ["Output at the start", "Output over the whole run"].map(String::from)
+    };
+    let opening = (opening_ns < span_ns.end).then(|| raster(&opening, opening_ns));
+    let rasters = opening.into_iter().chain([raster(&whole, span_ns.end)]).collect();
     Figure::panels(preset.provenance(), 1, rasters).save_in(folder, "raster")?;
     LatencyGrid::new(history, &settings, span_ns.clone())
         .figure(history, &settings, preset.provenance())
         .save_in(folder, "latency")?;
-    Figure::panels(preset.provenance(), 1, vec![growth_chart(history, preset, span_ns)])
-        .save_in(folder, "growth")
+    let growth = split_growth(growth_chart(history, preset, span_ns));
+    Figure::panels(preset.provenance(), 1, growth).save_in(folder, "growth")
 }

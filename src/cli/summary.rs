@@ -20,15 +20,13 @@ pub fn describe(simulation: &Simulation, speed: f64) -> String {
             .map(String::from)
             .to_vec(),
     ];
-    for (index, epoch) in
-        outcome.epochs.iter().enumerate().skip(outcome.epochs.len().saturating_sub(MAX_EPOCHS))
-    {
+    for epoch in &outcome.epochs[outcome.epochs.len().saturating_sub(MAX_EPOCHS)..] {
         let successful =
             if outcome.scored { epoch.successful.to_string() } else { "–".to_owned() };
         let counts =
             [epoch.neurons, epoch.constructed, epoch.active].map(|count| count.to_string());
         rows.push(
-            [(index + 1).to_string(), format!("{:.1}", epoch.end_s)]
+            [simulation.epoch_number(epoch).to_string(), format!("{:.1}", epoch.end_s)]
                 .into_iter()
                 .chain(counts)
                 .chain([successful])
@@ -60,7 +58,7 @@ fn active_neurons(simulation: &Simulation) -> String {
                     .pattern
                     .map_or("–".to_owned(), |pattern| excerpt(&history.pattern_name(pattern))),
                 format!("{:.0}%", 100.0 * score.hit_share()),
-                format!("{:.2} Hz", score.false_alarm_hz),
+                format!("{:.*} Hz", scoring.false_alarm_decimals(2), score.false_alarm_hz),
                 score
                     .latency_ms
                     .map_or("–".to_owned(), |latency_ms| format!("{latency_ms:.1} ms")),
@@ -73,7 +71,8 @@ fn active_neurons(simulation: &Simulation) -> String {
     match rows.len() {
         1 => String::new(),
         _ => format!(
-            "\n\nActive neurons, over the last scoring window:\n{}{more}",
+            "\n\nActive neurons, over the last {:.0} s:\n{}{more}",
+            scoring.window_s.min(crate::time::seconds(epoch_ns.end - epoch_ns.start)),
             table(&rows[..rows.len() - left_out], &[5])
         ),
     }

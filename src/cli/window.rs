@@ -1,6 +1,6 @@
 //! `firstsight [FILE]`: the window, or the terminal where there is none.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::options::{InputFlags, PresetFlags};
 use super::{console, run};
@@ -8,8 +8,11 @@ use crate::error::{Error, Result};
 use crate::simulation::Request;
 
 #[derive(clap::Args)]
+#[command(mut_arg("preset", |flag| flag.help(
+    "A preset file, or continual (the window's default), intermittent, dense, static or static-dense"
+)))]
 pub struct Arguments {
-    /// A preset or a spike file
+    /// A spike file, a preset or a workspace
     file: Option<PathBuf>,
     #[command(flatten)]
     preset: PresetFlags,
@@ -17,7 +20,8 @@ pub struct Arguments {
     files: InputFlags,
 }
 
-pub fn run(Arguments { file, mut preset, mut files }: Arguments) -> Result<()> {
+pub fn run(Arguments { mut file, mut preset, mut files }: Arguments) -> Result<()> {
+    let workspace = file.take_if(|path| crate::files::is_workspace(path));
     if let Some(path) = file {
         let (slot, flag) = if Request::for_file(&path).preset.is_some() {
             (&mut preset.preset, "--preset")
@@ -30,23 +34,40 @@ pub fn run(Arguments { file, mut preset, mut files }: Arguments) -> Result<()> {
             );
         }
     }
-    let Some(reason) = open_window(&preset.request(&files))? else { return Ok(()) };
+    let Some(reason) = open_window(preset.request(&files), workspace.as_deref())? else {
+        return Ok(());
+    };
+    if let Some(path) = workspace {
+        let fix = format!(
+            "{reason} Unzip it instead: each run-*.ron inside is a snapshot for `run --preset`"
+        );
+        return Err(Error::new("a workspace opens only in the window", fix).in_file(&path));
+    }
     console::tell(format_args!("{reason} Running in the terminal instead."));
     run::run(&run::Arguments { preset, files, ..run::Arguments::default() })
 }
 
 /// Gives the reason, if there can be no window.
 #[cfg(feature = "gui")]
-fn open_window(request: &Request) -> Result<Option<String>> {
+fn open_window(mut request: Request, workspace: Option<&Path>) -> Result<Option<String>> {
+    use crate::workspace::{FIRST_PRESET, Opened};
+
     if !crate::app::has_display() {
         return Ok(Some("There is no display for a window.".to_owned()));
     }
-    Ok(crate::app::launch(request.open()?)
-        .err()
-        .map(|error| format!("No display can be used: {error}")))
+    if let Some(path) = workspace {
+        path.metadata().map_err(|error| Error::reading(path, &error))?;
+    }
+    let is_wanted = request != Request::default();
+    if request.input.is_none() {
+        request.preset.get_or_insert_with(|| FIRST_PRESET.into());
+    }
+    let first = is_wanted.then(|| Opened::read(&request)).transpose()?;
+    let outcome = crate::app::launch(first, workspace.map(Path::to_owned));
+    Ok(outcome.err().map(|error| format!("No display can be used: {error}")))
 }
 
 #[cfg(not(feature = "gui"))]
-fn open_window(_: &Request) -> Result<Option<String>> {
+fn open_window(_: Request, _: Option<&Path>) -> Result<Option<String>> {
     Ok(Some("This build has no window to display.".to_owned()))
 }

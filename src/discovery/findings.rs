@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use super::Agreement;
+use serde::{Deserialize, Serialize};
 
+use super::Agreement;
 use crate::input::{Labels, Occurrence, PatternId};
 use crate::preset::Settings;
+use crate::time::MAX_NS;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Findings {
     /// The strongest first. Their [`PatternId`]s are their places here.
     pub patterns: Vec<Pattern>,
@@ -19,7 +21,7 @@ pub struct Findings {
     pub(super) inputs: usize,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Pattern {
     /// In order of their offsets.
     pub members: Vec<Member>,
@@ -32,7 +34,7 @@ pub struct Pattern {
     pub(super) core_ns: Range<i64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Member {
     /// An index into the recording's names.
     pub input: u32,
@@ -44,7 +46,7 @@ pub struct Member {
     pub weight: f32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Significance {
     /// In nats: how much likelier the spikes are with the pattern, less the cost of describing it.
     pub score: f32,
@@ -88,6 +90,19 @@ impl Pattern {
 }
 
 impl Findings {
+    /// Whether findings that were read from a file can be those of a recording of this many neurons.
+    pub fn fits(&self, inputs: usize) -> bool {
+        let is_sound = |pattern: &Pattern| {
+            pattern.members.iter().all(|member| (member.input as usize) < inputs)
+                && pattern.occurrences_ns.iter().all(crate::time::is_span)
+                && pattern
+                    .detections_ns
+                    .iter()
+                    .all(|time_ns| time_ns.unsigned_abs() <= MAX_NS as u64)
+        };
+        self.inputs == inputs && self.patterns.iter().all(is_sound)
+    }
+
     /// The discovered occurrences, with the patterns named from 1.
     pub fn labels(&self) -> Labels {
         let mut occurrences = Vec::new();

@@ -3,34 +3,28 @@
 use std::collections::BTreeMap;
 
 use super::design::{APPENDIX_WEIGHTS, Command, Key, PAPER_PRESETS};
+use super::progress::GROWTH_STEPS;
 use super::results::{Metric, Results};
 use super::statistics::{Estimate, quantile};
 use super::sweep::SweepAxis;
-use super::trial::{GROWTH_STEPS, NeuronResult, Rates};
+use super::trial::{NeuronResult, Rates};
 use crate::figure::{Axis, Chart, Figure, Glyph, Ink, Shape};
 
 /// Each with its file's name.
 pub fn figures(results: &Results) -> Vec<(String, Figure)> {
-    let page = |name: &str, columns, charts| {
-        (name.to_owned(), Figure::panels(results.provenance(), columns, charts))
-    };
-    let of_pair = |prefix: &str, conditions: &[usize]| {
+    let page = |columns, charts| Figure::panels(results.provenance(), columns, charts);
+    let of_pair = |conditions: &[usize]| {
         let pair = Pair { results, conditions };
-        [
-            page(
-                &format!("{prefix}successful"),
-                conditions.len(),
-                pair.counts_by_epoch(Metric::Successful, true),
-            ),
-            page(&format!("{prefix}active"), 1, pair.counts_by_epoch(Metric::Active, false)),
-            page(&format!("{prefix}scores"), 2, pair.scores()),
-            page(&format!("{prefix}growth"), 2, pair.growth()),
+        vec![
+            page(conditions.len(), pair.counts_by_epoch(Metric::Successful, true)),
+            page(1, pair.counts_by_epoch(Metric::Active, false)),
+            page(2, pair.scores()),
+            page(2, pair.growth()),
         ]
     };
-    match results.design.command {
-        Command::Trials => of_pair("", &[0, 1][..results.design.conditions()]).to_vec(),
+    let pages = match results.design.command {
+        Command::Trials => of_pair(&[0, 1][..results.design.conditions()]),
         Command::Sweep => vec![page(
-            "sweep",
             2,
             Metric::ALL.iter().rev().map(|&metric| sweep_chart(results, metric).0).collect(),
         )],
@@ -39,12 +33,22 @@ pub fn figures(results: &Results) -> Vec<(String, Figure)> {
                 appendix_map(results, "Spikes", |n| n.spikes as f64),
                 appendix_map(results, "Hits on the best pattern", |n| n.hits.into()),
             ];
-            [
-                &of_pair("intermittent-", &[0, 1])[..],
-                &of_pair("dense-", &[2, 3]),
-                &[page("appendix-a", 1, maps)],
-            ]
-            .concat()
+            [of_pair(&[0, 1]), of_pair(&[2, 3]), vec![page(1, maps)]].concat()
+        }
+    };
+    figure_names(results.design.command).into_iter().zip(pages).collect()
+}
+
+/// In the order in which [`figures`] draws them.
+pub fn figure_names(command: Command) -> Vec<String> {
+    let of_pair = |prefix: &str| {
+        ["successful", "active", "scores", "growth"].map(|name| format!("{prefix}{name}")).to_vec()
+    };
+    match command {
+        Command::Trials => of_pair(""),
+        Command::Sweep => vec!["sweep".to_owned()],
+        Command::Reproduce => {
+            [of_pair("intermittent-"), of_pair("dense-"), vec!["appendix-a".to_owned()]].concat()
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Runs jobs on several threads. A trial's result does not depend on which, or on how many.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 
@@ -8,35 +8,10 @@ use crossbeam_channel::RecvTimeoutError;
 
 use super::design::Key;
 use super::plan::Plan;
-use super::trial::{GROWTH_STEPS, Trial, run_job};
+use super::progress::Progress;
+use super::trial::{Trial, run_job};
 use crate::error::{Error, Result};
 use crate::simulation::Threads;
-
-/// Shared with whoever watches an experiment.
-#[derive(Default)]
-pub struct Progress {
-    steps: AtomicUsize,
-    is_cancelled: AtomicBool,
-}
-
-impl Progress {
-    pub fn cancel(&self) {
-        self.is_cancelled.store(true, Relaxed);
-    }
-
-    pub fn is_cancelled(&self) -> bool {
-        self.is_cancelled.load(Relaxed)
-    }
-
-    /// With the parts of those that are under way.
-    pub fn simulations_done(&self) -> f64 {
-        self.steps.load(Relaxed) as f64 / (GROWTH_STEPS + 1) as f64
-    }
-
-    pub(super) fn add_steps(&self, steps: usize) {
-        self.steps.fetch_add(steps, Relaxed);
-    }
-}
 
 pub fn available_threads() -> usize {
     thread::available_parallelism().map_or(1, usize::from)

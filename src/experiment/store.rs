@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 
 use super::design::{Design, Key};
 use super::plan::Shard;
+use super::progress::GROWTH_STEPS;
 use super::results::Results;
-use super::trial::{GROWTH_STEPS, Trial};
+use super::trial::Trial;
 use crate::error::{Error, Result, excerpt};
 use crate::files;
 
@@ -21,6 +22,13 @@ pub struct Store {
 }
 
 impl Store {
+    pub fn path_in(folder: &Path, shard: Shard) -> PathBuf {
+        folder.join(match shard {
+            Shard::WHOLE => "results.jsonl".to_owned(),
+            Shard { part, parts } => format!("results-{part}-of-{parts}.jsonl"),
+        })
+    }
+
     /// Also gives the trials that the folder holds already, from any shard.
     pub fn open(folder: &Path, design: &Design, shard: Shard) -> Result<(Self, Vec<Trial>)> {
         files::create_folder(folder)?;
@@ -33,10 +41,7 @@ impl Store {
                 earlier.push(trial);
             }
         }
-        let path = folder.join(match shard {
-            Shard::WHOLE => "results.jsonl".to_owned(),
-            Shard { part, parts } => format!("results-{part}-of-{parts}.jsonl"),
-        });
+        let path = Self::path_in(folder, shard);
         let failed = |error| Error::writing(&path, &error);
         let mut file =
             File::options().read(true).append(true).create(true).open(&path).map_err(failed)?;
@@ -49,6 +54,7 @@ impl Store {
             .in_file(&path));
         }
         drop_unfinished_line(&mut file).map_err(failed)?;
+        files::sync_folder_of(&path);
         Ok((Self { path, file }, earlier))
     }
 

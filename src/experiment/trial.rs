@@ -8,15 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use super::design::{Design, Key};
 use super::plan::Plan;
-use super::runner::Progress;
+use super::progress::{GROWTH_STEPS, Progress};
 use crate::error::Result;
 use crate::history::{History, Life, Score};
 use crate::preset::ScoringSettings;
 use crate::simulation::{Learner, Outcome, Player, Scorer, Threads};
 use crate::time;
-
-/// Every 5 s of the paper's 675.
-pub const GROWTH_STEPS: usize = 135;
 
 /// One line of a results file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

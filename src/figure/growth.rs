@@ -71,20 +71,37 @@ pub fn add_growth(chart: &mut Chart, history: &History, span_ns: Range<i64>, riv
     chart.add(format!("{prefix}constructed"), ink, 0.8, Shape::dashes(1.2, constructed));
 }
 
-/// Divides the counts of constructions by a power of ten where they would flatten the other curves.
-pub fn shrink_constructed(chart: &mut Chart) {
+/// The highest counts of living and of constructed neurons, if the second would flatten the first.
+fn unequal_peaks(chart: &Chart) -> Option<(f64, f64)> {
     const MAX_RATIO: f64 = 20.0;
-    let peak = |chart: &Chart, dashed: bool| {
+    let peak = |dashed: bool| {
         let curves = chart.layers.iter().filter_map(|layer| match &layer.shape {
             Shape::Line { is_dashed, points, .. } if *is_dashed == dashed => Some(points),
             _ => None,
         });
         curves.flatten().map(|point| point[1]).fold(1.0, f64::max)
     };
-    let (alive, constructed) = (peak(chart, false), peak(chart, true));
-    if constructed <= MAX_RATIO * alive {
-        return;
-    }
+    let (alive, constructed) = (peak(false), peak(true));
+    (constructed > MAX_RATIO * alive).then_some((alive, constructed))
+}
+
+/// Gives the constructions a chart of their own where they would flatten the other curves.
+pub fn split_growth(chart: Chart) -> Vec<Chart> {
+    let Some((alive, constructed)) = unequal_peaks(&chart) else { return vec![chart] };
+    let part = |title: &str, peak: f64, is_constructed: bool| {
+        let mut part = Chart { title: title.to_owned(), ..chart.clone() };
+        part.y.range = Axis::fitting("", [peak]).range;
+        part.layers.retain(|layer| {
+            is_constructed == matches!(layer.shape, Shape::Line { is_dashed: true, .. })
+        });
+        part
+    };
+    vec![part("Neurons alive", alive, false), part("Neurons constructed", constructed, true)]
+}
+
+/// Divides the counts of constructions by a power of ten where they would flatten the other curves.
+pub fn shrink_constructed(chart: &mut Chart) {
+    let Some((alive, constructed)) = unequal_peaks(chart) else { return };
     let divisor = 10_f64.powi((constructed / (2.0 * alive)).log10().ceil() as i32);
     for layer in &mut chart.layers {
         if let Shape::Line { is_dashed: true, points, .. } = &mut layer.shape {

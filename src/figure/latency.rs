@@ -1,10 +1,12 @@
 //! The paper's Figure 5: a column for each neuron, a row for each pattern, a dot for each spike.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::{Axis, Chart, Figure, Glyph, Ink, Layout, Shape, pattern_label};
 use crate::history::{History, Life, Score};
 use crate::input::PatternId;
+use crate::network::EventKind;
 use crate::preset::Settings;
 use crate::time;
 
@@ -24,6 +26,7 @@ pub struct LatencyColumn {
     pub spikes: Range<usize>,
     /// The number of the first of them, from 1.
     pub first_number: usize,
+    false_alarm_decimals: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -51,17 +54,35 @@ impl LatencyColumn {
 
     pub fn heading(&self) -> [String; 3] {
         let Self { number, score, .. } = self;
+        if score.spikes == 0 {
+            return [format!("#{number}"), "–".to_owned(), "–".to_owned()];
+        }
         [
             format!("#{number}"),
             format!("{:.0}%", 100.0 * score.hit_share()),
-            format!("{:.1} Hz", score.false_alarm_hz),
+            format!("{:.*} Hz", self.false_alarm_decimals, score.false_alarm_hz),
         ]
     }
 }
 
 impl LatencyGrid {
-    /// The neurons alive at the span's end that spiked within it and show promise.
+    /// For a figure: the neurons alive at the span's end that spiked within it and show promise,
+    /// each scored when it was last at work.
     pub fn new(history: &History, settings: &Settings, span_ns: Range<i64>) -> Self {
+        let now_ns = span_ns.end;
+        Self::scored(history, settings, span_ns, |life| {
+            let until_ns = scored_until_ns(life, now_ns, settings);
+            Some(history.recent_score(life, until_ns, &settings.scoring))
+        })
+    }
+
+    /// As [`Self::new`], with the scores that `score` gives, and only the neurons that get one.
+    pub fn scored(
+        history: &History,
+        settings: &Settings,
+        span_ns: Range<i64>,
+        score: impl Fn(&Life) -> Option<Score>,
+    ) -> Self {
         let now_ns = span_ns.end;
         let mut lives = history.alive(now_ns);
         lives.retain(|life| {
@@ -77,17 +98,14 @@ impl LatencyGrid {
         });
         let column = |life: &Life| {
             let before = |time_ns| life.spikes_in(i64::MIN..time_ns).len();
-            LatencyColumn {
+            Some(LatencyColumn {
                 number: life.number,
                 has_passed: life.has_passed(now_ns, settings),
-                score: history.recent_score(
-                    life,
-                    scored_until_ns(life, now_ns, settings),
-                    &settings.scoring,
-                ),
+                score: score(life)?,
                 spikes: before(span_ns.start)..before(now_ns),
                 first_number: life.spike_count(span_ns.start) + 1,
-            }
+                false_alarm_decimals: settings.scoring.false_alarm_decimals(1),
+            })
         };
         let row = |(pattern, length_ns)| LatencyRow {
             pattern,
@@ -95,7 +113,7 @@ impl LatencyGrid {
             length_ms: time::milliseconds(length_ns) + settings.scoring.grace_ms,
         };
         Self {
-            columns: lives.into_iter().map(column).collect(),
+            columns: lives.into_iter().filter_map(column).collect(),
             rows: history.pattern_lengths_ns(span_ns.clone()).into_iter().map(row).collect(),
         }
     }
@@ -116,7 +134,11 @@ impl LatencyGrid {
         const MAX_ROWS: usize = 24;
         /// Keeps the file to a few megabytes.
         const MAX_DOTS: usize = 200_000;
-        let mut title = "Latency. Above each neuron: its hit share and false alarms, when its pattern last played".to_owned();
+        let window_s = settings.scoring.window_s;
+        let when = if settings.input.fresh_epochs { " in which its pattern played" } else { "" };
+        let mut title = format!(
+            "Latency. Above each neuron: its hit share and false alarms in the last {window_s} s{when}"
+        );
         // Of too many, the latest are the ones still at work.
         let passed = self.columns.iter().filter(|column| column.has_passed).count();
         let columns = &self.columns[passed.saturating_sub(MAX_COLUMNS)..];
@@ -203,5 +225,35 @@ fn cell(
         (if latencies.len() < 100 { 3.0 } else { 1.7 }, if column.has_passed { 1.0 } else { 0.5 });
     chart.add("", Ink::Faint, 0.7 * opacity, Shape::marks(Glyph::Dot, size, outside));
     chart.add("", Ink::Pattern(row.pattern), opacity, Shape::marks(Glyph::Dot, size, inside));
+    chart
+}
+
+/// Each spike's latency against its time. Those outside any pattern lie at 0.
+pub fn latency_over_time(
+    history: &History,
+    settings: &Settings,
+    axis_ns: Range<i64>,
+    now_ns: i64,
+    longest_ms: f64,
+) -> Chart {
+    const MAX_MARKS: usize = 6000;
+    let y = Axis::new("Latency (ms)", [-0.1 * longest_ms, 1.08 * longest_ms]);
+    let mut chart = Chart::new("Latency", Axis::time(&axis_ns), y);
+    let grace_ns = time::from_milliseconds(settings.scoring.grace_ms);
+    let events = history.events(axis_ns.start..axis_ns.end.min(now_ns));
+    let spikes = events.iter().filter(|event| event.kind == EventKind::Spike);
+    let mut marks: BTreeMap<Option<PatternId>, Vec<[f64; 2]>> = BTreeMap::new();
+    for spike in spikes.step_by(events.len().div_ceil(MAX_MARKS).max(1)) {
+        let (pattern, latency_ms) = history.latency_ms(spike.time_ns, grace_ns).unzip();
+        marks
+            .entry(pattern)
+            .or_default()
+            .push([time::seconds(spike.time_ns), latency_ms.unwrap_or(0.0)]);
+    }
+    let size = if events.len() > 1500 { 2.0 } else { 4.0 };
+    for (pattern, points) in marks {
+        let name = pattern.map_or("outside".to_owned(), |pattern| pattern_label(history, pattern));
+        chart.add(name, Ink::of(pattern), 1.0, Shape::marks(Glyph::Dot, size, points));
+    }
     chart
 }

@@ -13,11 +13,11 @@ pub mod tables;
 #[cfg(test)]
 mod tests;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use chart::{Axis, Chart, EDGES, Glyph, Layer, Shape, Ticks};
-pub use growth::{add_growth, growth_chart, shrink_constructed};
-pub use latency::LatencyGrid;
+pub use growth::{add_growth, growth_chart, shrink_constructed, split_growth};
+pub use latency::{LatencyGrid, latency_over_time};
 pub use palette::{Ink, heat};
 pub use png::{MAX_PNG_SIDE, rasterise};
 pub use raster::{OutputRaster, RasterStyle, RowOrder, add_bands, pattern_label};
@@ -76,9 +76,14 @@ impl Figure {
         self.size.map(|points| (points * scale) as u32)
     }
 
-    /// Writes `name.svg` and `name.png`.
+    /// The files that [`Self::save_in`] writes.
+    pub fn paths_in(folder: &Path, name: &str) -> [PathBuf; 2] {
+        ["svg", "png"].map(|extension| folder.join(format!("{name}.{extension}")))
+    }
+
     pub fn save_in(&self, folder: &Path, name: &str) -> Result<()> {
-        self.save_svg(&folder.join(format!("{name}.svg")))?;
-        self.save_png(&folder.join(format!("{name}.png")), self.natural_size_px())
+        let [svg, png] = Self::paths_in(folder, name);
+        self.save_svg(&svg)?;
+        self.save_png(&png, self.natural_size_px())
     }
 }

@@ -6,6 +6,8 @@ use crate::input::PatternId;
 pub enum Ink {
     /// Spikes outside any pattern, and whatever is background.
     Faint,
+    /// Spikes that are few enough to be seen one by one.
+    Spike,
     Strong,
     /// The selection, and the main curve.
     Accent,
@@ -39,7 +41,8 @@ impl Ink {
 
     pub fn rgb(self, is_dark: bool) -> Rgb {
         let pair = match self {
-            Self::Faint => [0x7D8591, 0x808998],
+            Self::Faint => [0x69717E, 0x808998],
+            Self::Spike => [0x39414E, 0xB4BCCA],
             Self::Strong => [0x1B1F27, 0xE8ECF2],
             Self::Accent => [0x4353D9, 0x8FA2FF],
             Self::Contrast => [0xC2410C, 0xFF9D6B],

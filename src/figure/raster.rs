@@ -15,6 +15,8 @@ const MAX_BANDS: usize = 500;
 const MAX_NUMBERED_BANDS: usize = 45;
 const MIN_ROWS: usize = 8;
 /// Of more rows than this, those of neurons that have fallen silent are left out.
+const FEW_ROWS: usize = 12;
+/// With more rows than this, lines and marks are lighter.
 const ROOMY_ROWS: usize = 60;
 /// The neurons that show no promise share this many lanes.
 const SHARED_LANES: u32 = 12;
@@ -273,11 +275,11 @@ fn by_standing(
         .filter(|(standing, life)| *standing != Standing::Other || Some(life.number) == selected)
         .collect();
     let all = listed.len();
-    if all > ROOMY_ROWS {
-        let since_ns = span_ns.start - time::from_seconds(settings.scoring.window_s);
+    if all > FEW_ROWS {
+        let since_ns = span_ns.start - time::from_seconds(settings.scoring.early_window_s);
         listed.retain(|(_, life)| {
-            life.built_ns.unwrap_or(history.start_ns()) >= since_ns
-                || !life.spikes_in(since_ns..span_ns.end).is_empty()
+            history.start_ns() >= since_ns && life.built_ns.is_none()
+                || life.is_at_work(since_ns..span_ns.end, settings)
                 || Some(life.number) == selected
         });
     }
@@ -292,7 +294,8 @@ fn by_standing(
     let rows: Vec<(u32, f64)> =
         ranked.iter().enumerate().map(|(row, rank)| (rank.2, row as f64)).collect();
     let count = rows.len().max(MIN_ROWS) as f64;
-    let has_shared_zone = lives.iter().any(|life| life.built_ns.is_some()) || lives.is_empty();
+    let has_shared_zone =
+        lives.iter().any(|life| life.built_ns.is_some()) || lives.is_empty() || rows.len() < all;
     let bottom = if has_shared_zone { count * 1.3 + 0.3 } else { count };
     let mut names: Vec<(f64, String)> =
         rows.iter().map(|&(number, y)| (y, number.to_string())).collect();

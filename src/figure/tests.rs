@@ -98,7 +98,7 @@ fn a_crowded_raster_leaves_out_the_neurons_that_have_fallen_silent() {
     let settings = small_preset("static", "").settings;
     let raster = |neurons: u32, end_s: i64| {
         let mut history = History::new(0, 1..=neurons);
-        let spike = Event { time_ns: 50 * SECOND, kind: EventKind::Spike, neuron: 2 };
+        let spike = Event { time_ns: (end_s - 9) * SECOND, kind: EventKind::Spike, neuron: 2 };
         history.append(&Records { events: vec![spike], ..Records::default() }, end_s * SECOND);
         let style = RasterStyle { selected: Some(5), ..RasterStyle::default() };
         let span_ns = (end_s - 1) * SECOND..end_s * SECOND;
@@ -107,7 +107,7 @@ fn a_crowded_raster_leaves_out_the_neurons_that_have_fallen_silent() {
     let crowded = raster(100, 100);
     assert_eq!(crowded.rows.into_keys().collect::<Vec<_>>(), [2, 5]);
     assert_eq!(crowded.chart.y.title, "Active neuron");
-    assert_eq!([raster(100, 60).rows.len(), raster(20, 100).rows.len()], [100, 20]);
+    assert_eq!([raster(100, 10).rows.len(), raster(12, 100).rows.len()], [100, 12]);
 }
 
 #[test]

@@ -1,10 +1,13 @@
 //! How many occurrences of a pattern passed before a neuron answered it.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::History;
 use crate::input::{Occurrence, PatternId};
 use crate::network::EventKind;
+use crate::preset::{Action, Preset, Trigger};
+use crate::time;
 
 /// A neuron that spikes at random hits a few occurrences too, so an answer is this many hits
 /// running, with no spike in between.
@@ -13,24 +16,65 @@ pub const ANSWER_STREAK: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Learning {
     pub occurrences: usize,
-    pub answer: Option<Answer>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Answer {
-    pub neuron: u32,
-    /// The first of the streak, counted from 1.
-    pub occurrence: usize,
+    /// The neuron that answered first.
+    pub answered_by: Option<u32>,
+    /// The occurrences before its answer, or so far, in which a neuron could be built.
+    pub chances: usize,
+    /// The others: those that came while a limit had stopped construction.
+    pub while_stopped: usize,
+    /// Whether it may have come before the history's start, so that its first answer is unknown.
+    pub is_cut: bool,
 }
 
 impl History {
-    pub fn first_answer(&self, pattern: PatternId, now_ns: i64, grace_ns: i64) -> Learning {
-        let occurrences: Vec<&Occurrence> =
-            self.occurrences(i64::MIN..now_ns).filter(|o| o.pattern == pattern).collect();
-        let mut learning = Learning { occurrences: occurrences.len(), answer: None };
-        let (Some(first), Some(last)) = (occurrences.first(), occurrences.last()) else {
-            return learning;
-        };
+    /// `inputs` is how many the network has.
+    pub fn learning(
+        &self,
+        pattern: PatternId,
+        now_ns: i64,
+        preset: &Preset,
+        inputs: usize,
+    ) -> Learning {
+        let grace_ns = time::from_milliseconds(preset.settings_at(now_ns).scoring.grace_ms);
+        let occurrences = self.occurrences_of(pattern, i64::MIN..now_ns);
+        let answer = self.first_streak(&occurrences, now_ns, grace_ns, |_| true);
+        let before = &occurrences[..answer.map_or(occurrences.len(), |(_, first)| first)];
+        let while_stopped = self.count_while_stopped(before, preset, inputs);
+        Learning {
+            occurrences: occurrences.len(),
+            answered_by: answer.map(|(neuron, _)| neuron),
+            chances: before.len() - while_stopped,
+            while_stopped,
+            is_cut: self.may_predate(pattern, occurrences.first().copied(), preset),
+        }
+    }
+
+    /// Whether one of the neurons that `counts` answers the pattern within the span.
+    pub fn is_answered(
+        &self,
+        pattern: PatternId,
+        span_ns: Range<i64>,
+        grace_ns: i64,
+        counts: impl Fn(u32) -> bool,
+    ) -> bool {
+        let occurrences = self.occurrences_of(pattern, span_ns.clone());
+        self.first_streak(&occurrences, span_ns.end, grace_ns, counts).is_some()
+    }
+
+    fn occurrences_of(&self, pattern: PatternId, span_ns: Range<i64>) -> Vec<&Occurrence> {
+        let span_ns = span_ns.start.max(self.start_ns)..span_ns.end;
+        self.occurrences(span_ns).filter(|occurrence| occurrence.pattern == pattern).collect()
+    }
+
+    /// The neuron, and the index of the first occurrence of its streak.
+    fn first_streak(
+        &self,
+        occurrences: &[&Occurrence],
+        now_ns: i64,
+        grace_ns: i64,
+        counts: impl Fn(u32) -> bool,
+    ) -> Option<(u32, usize)> {
+        let (first, last) = (occurrences.first()?, occurrences.last()?);
         // For each neuron, the first and the last occurrence of its present streak.
         let mut streaks: BTreeMap<u32, (usize, usize)> = BTreeMap::new();
         let mut index = 0;
@@ -46,11 +90,52 @@ impl History {
             }
             let streak = streaks.entry(event.neuron).or_insert((index, index));
             *streak = (if index > streak.1 + 1 { index } else { streak.0 }, index);
-            if index + 1 - streak.0 >= ANSWER_STREAK {
-                learning.answer = Some(Answer { neuron: event.neuron, occurrence: streak.0 + 1 });
-                break;
+            if index + 1 - streak.0 >= ANSWER_STREAK && counts(event.neuron) {
+                return Some((event.neuron, streak.0));
             }
         }
-        learning
+        None
+    }
+
+    fn count_while_stopped(
+        &self,
+        occurrences: &[&Occurrence],
+        preset: &Preset,
+        inputs: usize,
+    ) -> usize {
+        let (mut settings, mut changes) = (preset.settings, preset.changes.iter().peekable());
+        let is_stopped = |occurrence: &&&Occurrence| {
+            while let Some(change) = changes.next_if(|change| change.at_ns < occurrence.end_ns) {
+                if let Action::Set(parameter, value) = change.action {
+                    parameter.set(&mut settings, value);
+                }
+            }
+            let growth = self.growth(occurrence.start_ns);
+            let is_full =
+                settings.construction.limit.is_some_and(|limit| growth.constructed >= limit)
+                    || growth.alive as usize >= settings.neuron_cap(inputs);
+            // At the cap, each pruning makes room for one more.
+            let during = self.events(occurrence.start_ns..occurrence.end_ns);
+            settings.construction.trigger != Trigger::Off
+                && is_full
+                && during.iter().all(|event| event.kind != EventKind::Construct)
+        };
+        occurrences.iter().filter(is_stopped).count()
+    }
+
+    fn may_predate(&self, pattern: PatternId, first: Option<&Occurrence>, preset: &Preset) -> bool {
+        let input = preset.settings.input;
+        let since_ns = if self.label_names.is_some() {
+            let mut earlier = self.occurrences(i64::MIN..self.start_ns);
+            return self.growth(self.start_ns).constructed > 0
+                && earlier.any(|it| it.pattern == pattern);
+        } else if let Some(index) = pattern.added_index() {
+            let mut added = preset.changes.iter().filter(|it| it.action == Action::NewPattern);
+            added.nth(index as usize).map_or(0, |change| change.at_ns.max(0))
+        } else {
+            let first_ns = first.filter(|_| input.fresh_epochs).map_or(0, |first| first.start_ns);
+            first_ns / input.epoch_ns() * input.epoch_ns()
+        };
+        since_ns < self.start_ns
     }
 }

@@ -1,6 +1,7 @@
 //! What happened: events, occurrences and the neurons' lives, with scores drawn from them.
 
 mod answer;
+mod epochs;
 mod saved;
 mod score;
 #[cfg(test)]
@@ -73,6 +74,13 @@ impl Life {
         index.map_or(Some(i64::MIN), |index| self.spikes_ns.get(index).copied())
     }
 
+    /// Whether it was built in the span, or spiked there as often as a trial asks. A neuron whose
+    /// pattern has gone still gives a stray spike now and then.
+    pub fn is_at_work(&self, span_ns: Range<i64>, settings: &Settings) -> bool {
+        self.built_ns.is_some_and(|built_ns| built_ns >= span_ns.start)
+            || self.spikes_in(span_ns).len() >= self.spikes_to_pass(settings).max(1)
+    }
+
     pub fn has_passed(&self, now_ns: i64, settings: &Settings) -> bool {
         self.passed_ns(settings).is_some_and(|passed_ns| passed_ns < now_ns)
     }
@@ -102,6 +110,7 @@ pub struct History {
     longest_occurrence_ns: i64,
     /// Labels' names. With these, every occurrence is known in advance and none is dropped.
     label_names: Option<Vec<String>>,
+    epochs: Vec<EpochScores>,
 }
 
 impl History {
@@ -125,6 +134,7 @@ impl History {
             occurrences: Vec::new(),
             longest_occurrence_ns: 0,
             label_names: None,
+            epochs: Vec::new(),
         }
     }
 
@@ -196,12 +206,14 @@ impl History {
     }
 
     pub fn forget_before(&mut self, start_ns: i64) {
-        *self = self.excerpt(start_ns.max(self.start_ns)..self.end_ns);
+        let epochs = std::mem::take(&mut self.epochs);
+        *self = Self { epochs, ..self.excerpt(start_ns.max(self.start_ns)..self.end_ns) };
     }
 
     /// The history as it was at `end_ns`.
     pub fn until(&self, end_ns: i64) -> Self {
-        self.excerpt(self.start_ns..end_ns.max(self.start_ns))
+        let end_ns = end_ns.max(self.start_ns);
+        Self { epochs: self.epochs_until(end_ns), ..self.excerpt(self.start_ns..end_ns) }
     }
 
     fn excerpt(&self, span_ns: Range<i64>) -> Self {
@@ -243,6 +255,13 @@ impl History {
             }
         }
         lives
+    }
+
+    /// Roughly, with the lives and the growth that follow from the events.
+    pub fn size_bytes(&self) -> usize {
+        3 * size_of_val(self.events.as_slice())
+            + size_of_val(self.occurrences.as_slice())
+            + 2 * self.lives.len() * size_of::<Life>()
     }
 
     pub fn start_ns(&self) -> i64 {

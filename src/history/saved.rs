@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{History, Life};
+use super::{EpochScores, History, Life};
 use crate::input::{Occurrence, PatternId};
 use crate::network::{Event, EventKind};
 use crate::packed;
-use crate::time::MAX_NS;
+use crate::time::{MAX_NS, seconds};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -25,6 +25,9 @@ pub struct SavedHistory {
     occurrence_starts_ns: Vec<i64>,
     #[serde(with = "packed")]
     occurrence_patterns: Vec<u32>,
+    /// Only where the records no longer reach back to the first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    epochs: Vec<EpochScores>,
 }
 
 impl History {
@@ -42,6 +45,7 @@ impl History {
             event_neurons: events.iter().map(|event| event.neuron).collect(),
             occurrence_starts_ns: generated().map(|occurrence| occurrence.start_ns).collect(),
             occurrence_patterns: generated().map(|occurrence| occurrence.pattern.0).collect(),
+            epochs: if self.start_ns > 0 { self.epochs_until(end_ns) } else { Vec::new() },
         }
     }
 }
@@ -62,7 +66,9 @@ impl SavedHistory {
             && self.occurrence_patterns.len() == self.occurrence_starts_ns.len()
             && are_in_order(&self.event_times_ns, self.start_ns)
             && are_in_order(&self.occurrence_starts_ns, self.start_ns - segment_ns)
-            && self.neurons_before.iter().all(began_before);
+            && self.neurons_before.iter().all(began_before)
+            && self.epochs.is_sorted_by(|a, b| a.end_s < b.end_s)
+            && self.epochs.iter().all(|epoch| (0.0..=seconds(end_ns)).contains(&epoch.end_s));
         if !is_possible {
             return None;
         }
@@ -86,7 +92,7 @@ impl SavedHistory {
             }
             history.add(Event { time_ns, kind, neuron });
         }
-        history.end_ns = end_ns;
+        (history.end_ns, history.epochs) = (end_ns, self.epochs);
         Some(history)
     }
 }

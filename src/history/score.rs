@@ -44,6 +44,13 @@ impl Verdict {
     }
 }
 
+impl ScoringSettings {
+    /// At least `least`, and enough to tell a rate of false alarms from the most that is allowed.
+    pub fn false_alarm_decimals(&self, least: usize) -> usize {
+        ((1.0 - self.max_false_alarm_hz.log10()).ceil().min(5.0) as usize).max(least)
+    }
+}
+
 impl Score {
     pub fn hit_share(&self) -> f64 {
         f64::from(self.hits) / f64::from(self.occurrences.max(1))

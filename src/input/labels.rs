@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Occurrence, read};
 use crate::error::Result;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Labels {
     /// Indexed by [`super::PatternId`].
     pub names: Vec<String>,

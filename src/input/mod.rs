@@ -6,6 +6,7 @@ mod read;
 mod recording;
 mod segment;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use generator::{Generator, GeneratorPosition, random_weights, sort_segment};
@@ -44,6 +45,13 @@ impl Input {
             Self::Generated => None,
             Self::Recorded { recording, .. } => Some(recording),
         }
+    }
+
+    /// Every file that the spikes and the labels were read from.
+    pub fn files(&self, preset: &Preset) -> Vec<PathBuf> {
+        let named = preset.recording.iter().flat_map(|file| file.labels.iter().chain([&file.path]));
+        let read = self.recording().into_iter().flat_map(|recording| &recording.reading.files);
+        named.chain(read).cloned().collect()
     }
 
     pub fn count(&self, preset: &Preset) -> usize {

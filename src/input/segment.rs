@@ -1,5 +1,7 @@
 //! A stretch of input spikes, and the patterns that are known to be in it.
 
+use serde::{Deserialize, Serialize};
+
 /// A spike within a [`Segment`], packed so that numeric order is time order, then input order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Spike(u64);
@@ -62,7 +64,8 @@ impl Segment {
 }
 
 /// A pattern, counted from 0: through the generator's epochs, or among a file's labels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
 pub struct PatternId(pub u32);
 
 impl PatternId {
@@ -86,7 +89,7 @@ impl PatternId {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Occurrence {
     pub start_ns: i64,
     /// Exclusive.

@@ -7,8 +7,8 @@ use crate::preset::Preset;
 use crate::simulation::Checkpoint;
 
 pub const BUDGET_BYTES: usize = 64 << 20;
-/// A run that is kept only for comparison gets less.
-pub const RIVAL_BUDGET_BYTES: usize = 16 << 20;
+/// A run that is not the live one gets less.
+pub const IDLE_BUDGET_BYTES: usize = 16 << 20;
 
 /// Five seconds of the paper's input, which take some twenty milliseconds to simulate.
 pub fn spacing_ns(input: &Input, preset: &Preset) -> i64 {

@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use crate::history::Records;
-use crate::input::PatternId;
-use crate::simulation::{Engine, Threads};
+use crate::input::{GeneratorPosition, PatternId, Segment, Spike};
+use crate::simulation::{Engine, Player, Threads};
 
 /// About two for each point of a plot's width.
 const SAMPLES_IN_SPAN: i64 = 1600;
@@ -21,6 +21,11 @@ pub struct Watch {
 }
 
 impl Watch {
+    /// For a run of which only the history is wanted.
+    pub fn nothing(inputs: usize) -> Self {
+        Self { span_ns: 0, inputs: vec![false; inputs].into(), neuron: None }
+    }
+
     /// Samples fall on its multiples, so that curves hold still as they scroll.
     pub fn sample_ns(&self) -> i64 {
         (self.span_ns / SAMPLES_IN_SPAN).max(1)
@@ -46,7 +51,8 @@ pub struct Sample {
     pub time_ns: i64,
     /// Of all inputs, since the run began.
     pub input_spikes: u64,
-    pub proxy: f32,
+    /// `None` where only the input has been played again.
+    pub proxy: Option<f32>,
     pub neuron: Option<f32>,
 }
 
@@ -85,13 +91,7 @@ impl Detail {
         }
         let next_sample_ns = (now_ns.div_euclid(sample_ns) + 1) * sample_ns;
         engine.advance(stop_ns.min(next_sample_ns), Threads::One, records, |segment, spikes| {
-            self.spikes.extend(spikes.iter().filter(|spike| watch.inputs[spike.input()]).map(
-                |&spike| InputSpike {
-                    time_ns: segment.time_ns(spike),
-                    input: spike.input() as u32,
-                    pattern: segment.pattern_of(spike).map_or(u32::MAX, |pattern| pattern.0),
-                },
-            ));
+            self.keep(segment, spikes, watch);
         });
         (self.end_ns, self.sample_ns) = (engine.now_ns(), sample_ns);
         if self.end_ns == next_sample_ns {
@@ -101,10 +101,54 @@ impl Detail {
             self.samples.push(Sample {
                 time_ns,
                 input_spikes,
-                proxy: network.proxy_potential(time_ns),
+                proxy: Some(network.proxy_potential(time_ns)),
                 neuron,
             });
         }
+    }
+
+    fn keep(&mut self, segment: &Segment, spikes: &[Spike], watch: &Watch) {
+        let watched = spikes.iter().filter(|spike| watch.inputs[spike.input()]);
+        self.spikes.extend(watched.map(|&spike| InputSpike {
+            time_ns: segment.time_ns(spike),
+            input: spike.input() as u32,
+            pattern: segment.pattern_of(spike).map_or(u32::MAX, |pattern| pattern.0),
+        }));
+    }
+
+    /// The input from `from_ns` up to the engine's present. It needs no earlier checkpoint, as the
+    /// generator can start at any epoch.
+    pub fn of_input_before(engine: &Engine, from_ns: i64, watch: &Watch) -> Self {
+        /// About a second of generating.
+        const MAX_LEAD_SPIKES: f64 = 6e7;
+        let (input, preset, end_ns) = (&engine.input, &engine.learner.preset, engine.now_ns());
+        let mut player = if input.recording().is_some() {
+            Player::new(input, preset, from_ns, None)
+        } else {
+            let epoch_ns = preset.settings.input.epoch_ns();
+            if from_ns % epoch_ns > input.time_for_spikes_ns(preset, MAX_LEAD_SPIKES) {
+                return Self::starting_at(end_ns);
+            }
+            let position = GeneratorPosition::at_epoch(preset, (from_ns / epoch_ns) as u64);
+            Player::new(input, preset, from_ns / epoch_ns * epoch_ns, Some(&position))
+        };
+        player.play(from_ns, Threads::One, |_, _| {});
+        let (sample_ns, mut input_spikes) = (watch.sample_ns(), 0);
+        let mut detail = Self { sample_ns, ..Self::starting_at(from_ns) };
+        while detail.end_ns < end_ns {
+            let time_ns = (detail.end_ns.div_euclid(sample_ns) + 1) * sample_ns;
+            player.play(time_ns.min(end_ns), Threads::One, |segment, until_ns| {
+                let spikes = segment.between(detail.end_ns, until_ns);
+                input_spikes += spikes.len() as u64;
+                detail.keep(segment, spikes, watch);
+                detail.end_ns = until_ns;
+            });
+            let sample = Sample { time_ns, input_spikes, proxy: None, neuron: None };
+            detail.samples.extend((time_ns <= end_ns).then_some(sample));
+        }
+        let earlier = engine.learner.input_spikes.saturating_sub(input_spikes);
+        detail.samples.iter_mut().for_each(|sample| sample.input_spikes += earlier);
+        detail
     }
 
     /// Joins the next stretch on, or starts again from it if there is a gap. Keeps about `span_ns`.

@@ -12,12 +12,11 @@ mod session;
 mod task;
 #[cfg(test)]
 mod tests;
-mod undo;
 mod worker;
 
 pub use detail::{Detail, InputSpike, Sample, Watch};
 pub use protocol::{Inspected, Pace};
 pub use reveal::reveal_order;
 pub use run::Run;
-pub use session::{Rival, Session};
+pub use session::{Fork, Session};
 pub use task::{Task, Waker};

@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 
 use super::checkpoints::{self, Checkpoints};
 use super::detail::{Detail, Watch};
 use crate::error::Result;
 use crate::history::{History, Records};
-use crate::input::Input;
+use crate::input::{Input, Labels};
 use crate::preset::Preset;
 use crate::simulation::{self, Checkpoint, Engine, Setup, Threads};
 
@@ -19,6 +19,8 @@ pub struct Run {
     pub input: Input,
     pub history: Arc<History>,
     pub(super) checkpoints: Checkpoints,
+    /// Whether it came from a snapshot, and has no checkpoints in that part of its past.
+    pub(super) needs_replay: bool,
 }
 
 impl Run {
@@ -29,11 +31,63 @@ impl Run {
         if let Ok(start) = Checkpoint::start(preset.clone(), &setup.input) {
             checkpoints.insert(Arc::new(start));
         }
-        Self { preset, input: setup.input, history: Arc::new(setup.history), checkpoints }
+        let needs_replay = setup.history.end_ns() > setup.input.start_ns();
+        Self {
+            preset,
+            input: setup.input,
+            history: Arc::new(setup.history),
+            checkpoints,
+            needs_replay,
+        }
     }
 
     pub fn end_ns(&self) -> Option<i64> {
         self.input.end_ns(&self.preset)
+    }
+
+    pub fn size_bytes(&self) -> usize {
+        self.history.size_bytes() + self.checkpoints.size_bytes()
+    }
+
+    /// Lets most checkpoints go, as it is no longer the live run.
+    pub fn idle(mut self, present_ns: i64) -> Self {
+        self.checkpoints.thin(self.history.start_ns(), present_ns, checkpoints::IDLE_BUDGET_BYTES);
+        self
+    }
+
+    /// This run up to `from_ns`, going on with a preset whose changes differ from then on.
+    pub fn continued_with(&self, preset: Arc<Preset>, from_ns: i64) -> Result<Self> {
+        if from_ns < self.history.start_ns() {
+            return Ok(Self::new(Setup::new(Preset::clone(&preset), self.input.clone())?));
+        }
+        let mut run = Self { preset, ..self.clone() };
+        if from_ns < run.history.end_ns() {
+            run.history = Arc::new(run.history.until(from_ns));
+        }
+        run.checkpoints.drop_after(from_ns);
+        Ok(run)
+    }
+
+    /// Says where a recording's patterns are, and which file says so. Only scores and plots see it.
+    pub fn set_labels(&mut self, new: &Arc<Labels>, file: Option<&Path>) {
+        let Input::Recorded { labels, .. } = &mut self.input else { return };
+        if !Arc::ptr_eq(labels, new) {
+            *labels = new.clone();
+            Arc::make_mut(&mut self.history).set_labels(new);
+        }
+        if self.preset.recording.as_ref().is_some_and(|named| named.labels.as_deref() != file)
+            && let Some(named) = &mut Arc::make_mut(&mut self.preset).recording
+        {
+            named.labels = file.map(Path::to_owned);
+        }
+    }
+
+    pub(super) fn append(&mut self, records: &Records, end_ns: i64) {
+        if end_ns > self.history.end_ns() {
+            let history = Arc::make_mut(&mut self.history);
+            history.append(records, end_ns);
+            history.score_ended_epochs(&self.preset);
+        }
     }
 
     pub(super) fn spacing_ns(&self) -> i64 {
@@ -82,24 +136,18 @@ impl Run {
         simulation::save_snapshot(path, &engine, history)
     }
 
-    /// Simulates from the checkpoint before `from_ns` up to `until_ns`, filling in the history
-    /// and the checkpoints on the way.
-    pub(super) fn fill(
-        &mut self,
-        from_ns: i64,
-        until_ns: i64,
-        budget_bytes: usize,
-        is_cancelled: &AtomicBool,
-    ) {
-        let (mut engine, spacing_ns) = (self.engine_before(from_ns), self.spacing_ns());
-        while engine.now_ns() < until_ns && !is_cancelled.load(Relaxed) {
-            let stop_ns = until_ns.min((engine.now_ns().div_euclid(spacing_ns) + 1) * spacing_ns);
-            let mut records = Records::default();
-            engine.advance(stop_ns, Threads::One, &mut records, |_, _| {});
-            if stop_ns > self.history.end_ns() {
-                Arc::make_mut(&mut self.history).append(&records, stop_ns);
-            }
-            self.offer(&Arc::new(engine.checkpoint()), budget_bytes);
+    /// Simulates the history again for its checkpoints, and tells `reached_ns` how far it is.
+    pub(super) fn replay(&self, reached_ns: &AtomicI64, is_cancelled: &AtomicBool) -> Checkpoints {
+        let (spacing_ns, end_ns) = (self.spacing_ns(), self.history.end_ns());
+        let mut engine = self.engine_before(self.input.start_ns());
+        let mut checkpoints = Checkpoints::new(engine.checkpoint());
+        while engine.now_ns() < end_ns && !is_cancelled.load(Relaxed) {
+            let stop_ns = end_ns.min((engine.now_ns().div_euclid(spacing_ns) + 1) * spacing_ns);
+            engine.advance(stop_ns, Threads::One, &mut Records::default(), |_, _| {});
+            checkpoints.insert(Arc::new(engine.checkpoint()));
+            checkpoints.thin(self.history.start_ns(), stop_ns, checkpoints::BUDGET_BYTES / 2);
+            reached_ns.store(stop_ns, Relaxed);
         }
+        checkpoints
     }
 }

@@ -1,48 +1,37 @@
-//! The window's side of a live run: its present, its past, and the run that it is compared with.
+//! The window's side of a live run: its present and its past.
 
 use std::collections::VecDeque;
+use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
 
-use super::checkpoints::{BUDGET_BYTES, RIVAL_BUDGET_BYTES};
+use super::checkpoints::{BUDGET_BYTES, Checkpoints, IDLE_BUDGET_BYTES};
 use super::detail::{Detail, Watch};
 use super::protocol::{Advance, Command, Inspected, Pace, Report, Seek, Update};
 use super::run::Run;
 use super::task::{Task, Waker};
-use super::undo::Edits;
 use super::worker;
 use crate::error::{Error, Result};
-use crate::input::{Input, Labels};
-use crate::preset::{Action, Change, Parameter, Preset, Settings};
-use crate::simulation::Setup;
+use crate::input::Labels;
+use crate::preset::{Action, Change, Preset, Settings};
 
 /// A seek younger than this is left to finish, so that dragging shows something on the way.
 const SEEK_PATIENCE: Duration = Duration::from_millis(200);
 const MAX_COMMANDS: usize = 64;
 const MAX_UPDATES: usize = 2;
 
-/// Another run on the same input.
-#[derive(Clone)]
-pub struct Rival {
-    pub name: String,
-    pub run: Run,
-}
-
-impl Rival {
-    const STATIC: &str = "static";
-
-    pub fn is_static(&self) -> bool {
-        self.name == Self::STATIC
-    }
+/// A change was made where the run had a future already, so the session goes on as a branch.
+pub struct Fork {
+    /// The run as it was.
+    pub trunk: Run,
+    pub at_ns: i64,
 }
 
 pub struct Session {
     pub run: Run,
-    /// What the comparison calls this run.
-    pub name: String,
-    pub rival: Option<Rival>,
     pub now_ns: i64,
     pub detail: Detail,
     pub inspected: Option<Inspected>,
@@ -50,7 +39,10 @@ pub struct Session {
     pub speed_reached: f64,
     /// Why the simulation thread has ended.
     pub failure: Option<Error>,
-    pub edits: Edits,
+    /// For the owner to take, the earliest first.
+    pub forks: Vec<Fork>,
+    /// Whether a change that overrules later ones forks too, as no other run holds them.
+    pub guards_later_changes: bool,
     /// Rises whenever the past is replaced, rather than added to.
     pub revision: u64,
     pace: Pace,
@@ -64,16 +56,36 @@ pub struct Session {
     commands: Sender<Command>,
     updates: Receiver<Update>,
     thread: Task<()>,
-    /// Simulates a snapshot's past, so that rewinding is quick.
-    backfill: Option<Task<Run>>,
-    static_twin: Option<Task<Run>>,
-    wake: Waker,
+    budget_bytes: usize,
+    replay: Option<Replay>,
+}
+
+/// Simulates a snapshot's past, so that rewinding is quick.
+struct Replay {
+    task: Task<Checkpoints>,
+    reached_ns: Arc<AtomicI64>,
+    end_ns: i64,
 }
 
 impl Session {
-    pub fn new(setup: Setup, watch: Watch, pace: Pace, wake: &Waker) -> Self {
-        let now_ns = setup.checkpoint.time_ns();
-        let run = Run::new(setup);
+    /// The live run, at `now_ns` or as near as its history allows.
+    pub fn new(run: Run, now_ns: i64, pace: Pace, wake: &Waker) -> Self {
+        let replay = run.needs_replay.then(|| {
+            let (past, reached_ns) = (run.clone(), Arc::new(AtomicI64::new(run.input.start_ns())));
+            let shared = reached_ns.clone();
+            let task = Task::spawn("replay", wake, move |is_cancelled| {
+                Ok(past.replay(&shared, is_cancelled))
+            });
+            Replay { task, reached_ns, end_ns: run.history.end_ns() }
+        });
+        let mut session =
+            Self { replay, budget_bytes: BUDGET_BYTES, pace, ..Self::follower(run, wake) };
+        session.seek(now_ns);
+        session
+    }
+
+    /// A run of which only the history is wanted. It waits at its end for [`Self::reach`].
+    pub fn follower(run: Run, wake: &Waker) -> Self {
         let (commands, inbox) = crossbeam_channel::bounded(MAX_COMMANDS);
         let (outbox, updates) = crossbeam_channel::bounded(MAX_UPDATES);
         let waker = wake.clone();
@@ -81,25 +93,18 @@ impl Session {
             worker::serve(&inbox, &outbox, &waker);
             Ok(())
         });
-        let backfill = (now_ns > run.input.start_ns()).then(|| {
-            let mut past = run.clone();
-            Task::spawn("replay", wake, move |is_cancelled| {
-                past.fill(past.input.start_ns(), now_ns, BUDGET_BYTES / 2, is_cancelled);
-                Ok(past)
-            })
-        });
+        let (now_ns, watch) = (run.history.end_ns(), Watch::nothing(run.input.count(&run.preset)));
         Self {
             run,
-            name: "first run".to_owned(),
-            rival: None,
             now_ns,
             detail: Detail::starting_at(now_ns),
             inspected: None,
             speed_reached: f64::NAN,
             failure: None,
-            edits: Edits::default(),
+            forks: Vec::new(),
+            guards_later_changes: true,
             revision: 0,
-            pace,
+            pace: Pace { is_playing: false, ..Pace::default() },
             sent_pace: None,
             watch,
             wanted_ns: Some(now_ns),
@@ -109,9 +114,8 @@ impl Session {
             commands,
             updates,
             thread,
-            backfill,
-            static_twin: None,
-            wake: wake.clone(),
+            budget_bytes: IDLE_BUDGET_BYTES,
+            replay: None,
         }
     }
 
@@ -121,35 +125,34 @@ impl Session {
             match update.report {
                 _ if update.generation != self.generation => {}
                 Report::Advanced(advance) => self.take_advance(*advance),
-                Report::Changed { preset, at_ns } => self.take_change(preset, at_ns),
+                Report::Changed { preset, at_ns } => {
+                    self.actions.1 = self.actions.1.saturating_sub(1);
+                    self.actions.0.pop_front();
+                    self.take_changes(preset.changes.clone(), at_ns)?;
+                }
             }
         }
         if let Some(Err(error)) = self.thread.poll() {
             self.failure = Some(error);
         }
-        if let Some(past) = Task::finish(&mut self.backfill).transpose()? {
-            self.adopt_checkpoints(&past);
+        if let Some(outcome) = self.replay.as_ref().and_then(|replay| replay.task.poll()) {
+            (self.replay, self.run.needs_replay) = (None, false);
+            outcome?
+                .all()
+                .iter()
+                .for_each(|checkpoint| self.run.offer(checkpoint, self.budget_bytes));
             self.wanted_ns.get_or_insert(self.target_ns());
-        }
-        if let Some(run) = Task::finish(&mut self.static_twin).transpose()? {
-            self.set_rival(Some(Rival { name: Rival::STATIC.to_owned(), run }));
         }
         self.send();
         Ok(())
     }
 
-    fn adopt_checkpoints(&mut self, past: &Run) {
-        for checkpoint in past.checkpoints.all() {
-            self.run.offer(checkpoint, BUDGET_BYTES);
-            self.rival.iter_mut().for_each(|rival| rival.run.offer(checkpoint, RIVAL_BUDGET_BYTES));
-        }
-    }
-
     fn take_advance(&mut self, advance: Advance) {
-        if advance.now_ns > self.run.history.end_ns() {
-            Arc::make_mut(&mut self.run.history).append(&advance.records, advance.now_ns);
-        }
-        advance.checkpoints.iter().for_each(|checkpoint| self.run.offer(checkpoint, BUDGET_BYTES));
+        self.run.append(&advance.records, advance.now_ns);
+        advance
+            .checkpoints
+            .iter()
+            .for_each(|checkpoint| self.run.offer(checkpoint, self.budget_bytes));
         let was_seeking = self.seek_under_way.is_some();
         if let Some(detail) = advance.detail {
             if self.seek_under_way.take().is_some() {
@@ -176,30 +179,62 @@ impl Session {
         }
     }
 
-    /// A change in the past starts a branch, and the old run stays as the rival.
-    fn take_change(&mut self, preset: Arc<Preset>, at_ns: i64) {
-        self.actions.1 = self.actions.1.saturating_sub(1);
-        let action = self.actions.0.pop_front();
-        if preset.changes == self.run.preset.changes {
-            return;
+    /// Takes timed changes that differ from the run's own from `from_ns` on.
+    fn take_changes(&mut self, changes: Vec<Change>, from_ns: i64) -> Result<()> {
+        let old = &self.run.preset;
+        if changes == old.changes {
+            return Ok(());
         }
-        let is_branch = at_ns < self.run.history.end_ns();
-        if is_branch {
-            let name = std::mem::replace(
-                &mut self.name,
-                format!("branch at {:.2} s", crate::time::seconds(at_ns)),
-            );
-            self.set_rival(Some(Rival { name, run: self.run.clone() }));
-            self.run.history = Arc::new(self.run.history.until(at_ns));
+        let later = |changes: &[Change]| changes.iter().filter(|it| it.at_ns > from_ns).count();
+        let overrules = self.guards_later_changes && later(&changes) < later(&old.changes);
+        let is_fork = from_ns < self.run.history.end_ns() || overrules;
+        let run =
+            self.run.continued_with(Arc::new(Preset { changes, ..Preset::clone(old) }), from_ns)?;
+        let trunk = std::mem::replace(&mut self.run, run);
+        if is_fork {
+            self.forks.push(Fork { trunk, at_ns: from_ns });
+            self.guards_later_changes = false;
         }
-        self.run.checkpoints.drop_after(at_ns);
-        self.run.preset = preset;
         self.revision += 1;
-        let has_twin =
-            self.static_twin.is_some() || self.rival.as_ref().is_some_and(Rival::is_static);
-        if has_twin && action.is_some_and(|action| action.changes_input()) {
-            self.compare_with_static();
+        Ok(())
+    }
+
+    /// Replaces the timed changes, and comes back to the present under the new ones.
+    pub fn rewrite(&mut self, changes: Vec<Change>) -> Result<()> {
+        let (old, now_ns) = (&self.run.preset, self.target_ns());
+        let Some(from_ns) = old.first_difference_ns(&changes) else { return Ok(()) };
+        Preset { changes: changes.clone(), ..Preset::clone(old) }.check()?;
+        let guards = std::mem::take(&mut self.guards_later_changes);
+        let outcome = self.take_changes(changes, from_ns.max(self.run.input.start_ns()));
+        self.guards_later_changes = guards && self.forks.is_empty();
+        self.forget_thread();
+        self.seek(now_ns);
+        outcome
+    }
+
+    /// Makes the changes that are on their way at once, as the thread will not be heard again.
+    pub fn flush(&mut self) -> Result<()> {
+        if self.actions.0.is_empty() {
+            return Ok(());
         }
+        self.forget_thread();
+        while let Some(action) = self.actions.0.pop_front() {
+            let preset = self.run.preset.what_if(Change { at_ns: self.now_ns, action })?;
+            self.take_changes(preset.changes, self.now_ns)?;
+        }
+        self.seek(self.now_ns);
+        Ok(())
+    }
+
+    /// What the thread has yet to say no longer counts, and unanswered changes are sent again.
+    fn forget_thread(&mut self) {
+        self.generation += 1;
+        (self.actions.1, self.seek_under_way) = (0, None);
+    }
+
+    /// Extends the history to this time, at top speed.
+    pub fn reach(&mut self, until_ns: i64) {
+        self.pace = Pace { is_playing: true, speed: f64::INFINITY, until_ns: Some(until_ns) };
     }
 
     /// Seeks and changes never overtake each other, so neither is lost.
@@ -230,7 +265,7 @@ impl Session {
         let from_ns = (to_ns - self.watch.span_ns).min(self.run.history.end_ns());
         let mut checkpoint = self.run.checkpoints.before(from_ns);
         // Until a snapshot's past is replayed, going on at once matters more than the view behind.
-        if self.backfill.is_some()
+        if self.replay.is_some()
             && from_ns - checkpoint.time_ns() > self.run.spacing_ns().saturating_mul(8)
         {
             checkpoint = self.run.checkpoints.before(to_ns.min(self.run.history.end_ns()));
@@ -267,8 +302,12 @@ impl Session {
         self.wanted_ns.is_none() && self.seek_under_way.is_none() && self.actions.0.is_empty()
     }
 
-    pub fn is_replaying(&self) -> bool {
-        self.backfill.is_some()
+    /// How much of a snapshot's past has been simulated again, while that goes on.
+    pub fn share_replayed(&self) -> Option<f64> {
+        let (replay, start_ns) = (self.replay.as_ref()?, self.run.input.start_ns());
+        Some(
+            (replay.reached_ns.load(Relaxed) - start_ns) as f64 / (replay.end_ns - start_ns) as f64,
+        )
     }
 
     pub fn is_at_end(&self) -> bool {
@@ -319,90 +358,9 @@ impl Session {
         Ok(())
     }
 
-    pub fn set(
-        &mut self,
-        parameter: &'static Parameter,
-        value: f64,
-        is_same_drag: bool,
-    ) -> Result<()> {
-        let before = parameter.get(&self.settings());
-        self.act(Action::set(parameter, value)?)?;
-        self.edits.record(parameter, [before, value], is_same_drag);
-        Ok(())
-    }
-
-    pub fn undo(&mut self) -> Result<()> {
-        self.edits
-            .undo()
-            .map_or(Ok(()), |(parameter, value)| self.act(Action::Set(parameter, value)))
-    }
-
-    pub fn redo(&mut self) -> Result<()> {
-        self.edits
-            .redo()
-            .map_or(Ok(()), |(parameter, value)| self.act(Action::Set(parameter, value)))
-    }
-
-    pub fn set_rival(&mut self, rival: Option<Rival>) {
-        (self.rival, self.static_twin) = (rival, None);
-        if let Some(Rival { run, .. }) = &mut self.rival {
-            run.checkpoints.thin(run.history.start_ns(), self.now_ns, RIVAL_BUDGET_BYTES);
-        }
-        self.revision += 1;
-    }
-
-    /// Makes the rival the live run, at the same moment if it has got that far.
-    pub fn switch_to_rival(&mut self) {
-        let Some(Rival { name, run }) = self.rival.take() else { return };
-        let old = Rival {
-            name: std::mem::replace(&mut self.name, name),
-            run: std::mem::replace(&mut self.run, run),
-        };
-        self.set_rival(Some(old));
-        // What the thread has yet to say is about the other run.
-        self.generation += 1;
-        (self.actions, self.seek_under_way, self.edits) = Default::default();
-        self.seek(self.now_ns.min(self.run.history.end_ns()));
-    }
-
-    pub fn compare_with_static(&mut self) {
-        let (twin, input) = (self.run.preset.static_twin(), self.run.input.clone());
-        let ahead_ns = self.run.history.end_ns() + 3 * twin.settings.input.epoch_ns();
-        let until_ns = self.run.end_ns().unwrap_or(ahead_ns).min(if input.recording().is_some() {
-            i64::MAX
-        } else {
-            ahead_ns
-        });
-        self.static_twin = Some(Task::spawn("comparison", &self.wake, move |is_cancelled| {
-            let mut run = Run::new(Setup::new(twin, input)?);
-            run.fill(run.input.start_ns(), until_ns, RIVAL_BUDGET_BYTES, is_cancelled);
-            Ok(run)
-        }));
-    }
-
-    pub fn is_comparing(&self) -> bool {
-        self.static_twin.is_some()
-    }
-
-    /// Presets that are saved from now on name this file.
-    pub fn set_label_file(&mut self, path: std::path::PathBuf) {
-        if let Some(file) = &mut Arc::make_mut(&mut self.run.preset).recording {
-            file.labels = Some(path);
-        }
-        // The thread has its own copy of the preset, which comes back with each change.
-        self.wanted_ns = Some(self.target_ns());
-    }
-
-    /// Says where a recording's patterns are. Only scores and plots see it.
-    pub fn set_labels(&mut self, new: &Arc<Labels>) {
-        for run in
-            [&mut self.run].into_iter().chain(self.rival.as_mut().map(|rival| &mut rival.run))
-        {
-            if let Input::Recorded { labels, .. } = &mut run.input {
-                *labels = new.clone();
-                Arc::make_mut(&mut run.history).set_labels(new);
-            }
-        }
+    /// See [`Run::set_labels`].
+    pub fn set_labels(&mut self, labels: &Arc<Labels>, file: Option<&Path>) {
+        self.run.set_labels(labels, file);
         self.revision += 1;
     }
 

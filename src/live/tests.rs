@@ -14,21 +14,22 @@ use crate::{Event, Preset, Simulation};
 const PAUSED: Pace = Pace { is_playing: false, speed: f64::INFINITY, until_ns: None };
 
 fn start(preset: Preset) -> Session {
-    let watch = Watch {
-        span_ns: 200 * MS,
-        inputs: vec![true; preset.settings.input.count as usize].into(),
-        neuron: Some(1),
-    };
-    Session::new(
-        Setup::new(preset, Input::Generated).unwrap(),
-        watch,
-        PAUSED,
-        &(Arc::new(|| {}) as Waker),
-    )
+    resume(Run::new(Setup::new(preset, Input::Generated).unwrap()), 0)
+}
+
+fn resume(run: Run, now_ns: i64) -> Session {
+    let inputs = vec![true; run.input.count(&run.preset)].into();
+    let mut session = Session::new(run, now_ns, PAUSED, &(Arc::new(|| {}) as Waker));
+    session.set_watch(Watch { span_ns: 200 * MS, inputs, neuron: Some(1) });
+    session
 }
 
 fn settle(session: &mut Session) {
-    wait_until(|| session.poll().is_ok() && session.is_settled() && !session.is_comparing());
+    wait_until(|| session.poll().is_ok() && session.is_settled());
+}
+
+fn set_threshold(session: &mut Session, value: f64) {
+    session.act(Action::Set(threshold(), value)).unwrap();
 }
 
 fn go_to(session: &mut Session, time_ns: i64) {
@@ -64,8 +65,8 @@ proptest! {
             go_to(&mut session, time_ns);
             value.map_or_else(|| Ok(Action::NewPattern), |value| Action::set(threshold(), value)).and_then(|action| session.act(action))?;
             settle(&mut session);
-            if goes_back {
-                session.switch_to_rival();
+            if let Some(fork) = session.forks.pop().filter(|_| goes_back) {
+                session = resume(fork.trunk, fork.at_ns);
             }
         }
         go_to(&mut session, 4 * SECOND);
@@ -90,7 +91,7 @@ fn changes_made_while_playing_replay_and_no_event_is_lost() {
         session.poll().unwrap();
         if session.now_ns > 0 && value < 106.0 {
             value += 1.0;
-            session.set(threshold(), value, true).unwrap();
+            set_threshold(&mut session, value);
         }
         session.is_at_end() && session.is_settled()
     });
@@ -113,30 +114,27 @@ fn rewinding_shows_that_moment_and_a_change_there_keeps_the_old_run() {
         (&detail, weights)
     );
 
-    session.set(threshold(), 130.0, false).unwrap();
+    set_threshold(&mut session, 130.0);
     settle(&mut session);
     assert_eq!(session.run.history.end_ns(), 2 * SECOND);
-    assert_eq!(events(&session.rival.as_ref().unwrap().run), whole);
-    session.undo().unwrap();
-    go_to(&mut session, 2 * SECOND);
-    assert!(session.run.preset.changes.is_empty());
-    session.redo().unwrap();
-    assert_eq!(session.settings().neuron.threshold, 130.0);
+    assert_eq!(events(&session.forks[0].trunk), whole);
 }
 
 #[test]
-fn the_static_twin_hears_the_same_input_and_needs_more_occurrences() {
-    let mut session = start(preset("intermittent", "input.epoch_s=30 input.epochs=1"));
-    go_to(&mut session, 30 * SECOND);
-    session.compare_with_static();
-    settle(&mut session);
-    let (ours, theirs) = (&session.run.history, &session.rival.as_ref().unwrap().run.history);
-    assert!(ours.occurrences(0..30 * SECOND).eq(theirs.occurrences(0..30 * SECOND)));
-    for &pattern in ours.pattern_lengths_ns(0..30 * SECOND).keys() {
-        let [ours, theirs] =
-            [ours, theirs].map(|history| history.first_answer(pattern, 30 * SECOND, 0));
-        assert!(ours.answer.is_some_and(|answer| answer.occurrence <= 8), "{ours:?}");
-        assert!(theirs.answer.is_none_or(|answer| answer.occurrence > 8), "{theirs:?}");
+fn the_input_behind_a_snapshot_is_shown_without_its_past() {
+    for name in ["intermittent", "continual"] {
+        let mut session = start(small_preset(name, "input.epoch_s=2 input.epochs=none"));
+        session.act(Action::NewPattern).unwrap();
+        settle(&mut session);
+        // The span on view reaches back into the epoch before.
+        go_to(&mut session, 6100 * MS);
+        let (engine, whole) = (session.run.engine_at(6100 * MS), &session.detail);
+        let alone = Detail::of_input_before(&engine, whole.start_ns, session.watch());
+        assert!(whole.spikes.len() > 4000 && alone.spikes == whole.spikes);
+        let counts = |detail: &Detail| -> Vec<_> {
+            detail.samples.iter().map(|sample| (sample.time_ns, sample.input_spikes)).collect()
+        };
+        assert_eq!(counts(&alone), counts(whole));
     }
 }
 

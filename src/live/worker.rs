@@ -105,18 +105,26 @@ impl Clock {
 impl Worker {
     fn new(Seek { generation, checkpoint, preset, input, to_ns, watch }: Seek) -> Self {
         let step_ns = input.time_for_spikes_ns(&preset, 1000.0);
+        let (end_ns, spacing_ns) =
+            (input.end_ns(&preset).unwrap_or(MAX_NS), checkpoints::spacing_ns(&input, &preset));
+        let from_ns = (to_ns - watch.span_ns).max(input.start_ns());
+        let engine = Engine::resume(&checkpoint, preset, input);
         Self {
             generation,
-            watch,
             seek_to_ns: Some(to_ns),
-            end_ns: input.end_ns(&preset).unwrap_or(MAX_NS),
+            end_ns,
             step_ns,
             stride_ns: step_ns.saturating_mul(30),
-            spacing_ns: checkpoints::spacing_ns(&input, &preset),
-            detail: Detail::starting_at(checkpoint.time_ns()),
+            spacing_ns,
+            detail: if from_ns < engine.now_ns() {
+                Detail::of_input_before(&engine, from_ns, &watch)
+            } else {
+                Detail::starting_at(engine.now_ns())
+            },
+            watch,
             clock: Clock::new(to_ns),
             backlog: VecDeque::new(),
-            engine: Engine::resume(&checkpoint, preset, input),
+            engine,
         }
     }
 

@@ -11,8 +11,11 @@ mod syntax;
 mod tests;
 mod write;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use change::{Action, Change};
 pub use learned::{Learned, LearnedNeuron};
@@ -156,6 +159,13 @@ impl Preset {
         preset.check().map(|()| preset)
     }
 
+    /// The time from which its changes are not these.
+    pub(crate) fn first_difference_ns(&self, changes: &[Change]) -> Option<i64> {
+        let same =
+            self.changes.iter().zip(changes).take_while(|(ours, theirs)| ours == theirs).count();
+        [self.changes.get(same), changes.get(same)].into_iter().flatten().map(|it| it.at_ns).min()
+    }
+
     /// Refuses settings that do not fit together, at the start or after any change.
     pub(crate) fn check(&self) -> Result<()> {
         self.conflict().map_or(Ok(()), |(conflict, _)| Err(conflict.error))
@@ -214,6 +224,12 @@ impl Preset {
         sum.value()
     }
 
+    /// Its spike file's name, or else its own.
+    pub(crate) fn source_name(&self) -> String {
+        let file = self.recording.as_ref().and_then(|file| file.path.file_name());
+        file.map_or(self.name.clone(), |name| crate::error::excerpt(&name.to_string_lossy()))
+    }
+
     /// One line that says what made a figure.
     pub(crate) fn provenance(&self) -> String {
         format!(
@@ -258,4 +274,23 @@ pub fn split_assignment(text: &str) -> Result<(&str, &str)> {
         Error::new("there is no `=`", "Write KEY=VALUE, such as neuron.threshold=500")
     })?;
     Ok((key.trim(), value.trim()))
+}
+
+/// As a map from each key that differs from the paper to its value.
+impl Serialize for Settings {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        let paper = Self::default();
+        serializer
+            .collect_map(self.differences(&paper).map(|(it, value)| (it.key, it.format(value))))
+    }
+}
+
+impl<'de> Deserialize<'de> for Settings {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        let mut preset = Preset::default();
+        for (key, value) in BTreeMap::<String, String>::deserialize(deserializer)? {
+            preset.set(&key, &value).map_err(serde::de::Error::custom)?;
+        }
+        Ok(preset.settings)
+    }
 }

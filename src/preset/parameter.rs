@@ -79,6 +79,13 @@ impl Parameter {
         (self.write)(settings, value);
     }
 
+    /// What `sparse.time_scale` multiplies it by.
+    pub fn stretch(&self, settings: &Settings) -> f64 {
+        let is_stretched =
+            matches!(self.unit, "ms" | "s") && !matches!(self.group(), "input" | "scoring");
+        if is_stretched { settings.sparse.time_scale } else { 1.0 }
+    }
+
     pub fn paper_value(&self) -> f64 {
         self.get(&Settings::default())
     }

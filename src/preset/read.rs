@@ -132,9 +132,14 @@ pub fn parse_seed(text: &str) -> Result<u64> {
 
 fn read_recording(node: Node<'_>, preset_path: &Path) -> Result<RecordingFile> {
     let mut file: RecordingFile = node.parse("Write `recording: (path: \"spikes.csv\")`")?;
-    let folder = preset_path.parent().unwrap_or(Path::new(""));
-    file.path = folder.join(&file.path);
-    file.labels = file.labels.map(|labels| folder.join(labels));
+    let target = files::through_link(preset_path);
+    for name in file.labels.iter_mut().chain([&mut file.path]) {
+        let [beside_file, beside_link] =
+            [&target, preset_path].map(|path| path.parent().unwrap_or(Path::new("")).join(&name));
+        // A preset that the first release saved through a link counts from the link's folder.
+        *name =
+            if !beside_file.exists() && beside_link.exists() { beside_link } else { beside_file };
+    }
     Ok(file)
 }
 

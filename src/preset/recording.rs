@@ -59,6 +59,38 @@ pub struct ReadOptions {
     pub to_s: Option<f64>,
 }
 
+impl ReadOptions {
+    /// These options, with `base`'s wherever they say nothing.
+    pub fn over(self, base: Self) -> Self {
+        // A unit and a sample rate are two answers to one question.
+        let clock =
+            if self.time_unit.is_some() || self.sample_rate_hz.is_some() { &self } else { &base };
+        Self {
+            time_unit: clock.time_unit,
+            sample_rate_hz: clock.sample_rate_hz,
+            time_column: self.time_column.or(base.time_column),
+            id_column: self.id_column.or(base.id_column),
+            population_column: self.population_column.or(base.population_column),
+            layout: self.layout.or(base.layout),
+            separator: self.separator.or(base.separator),
+            encoding: self.encoding.or(base.encoding),
+            keep_noise: self.keep_noise || base.keep_noise,
+            single_file: self.single_file || base.single_file,
+            from_s: self.from_s.or(base.from_s),
+            to_s: self.to_s.or(base.to_s),
+        }
+    }
+
+    /// The fields that are set, as a preset spells them.
+    pub fn describe(&self) -> String {
+        let Ok(serde_json::Value::Object(fields)) = serde_json::to_value(self) else {
+            return String::new();
+        };
+        let set = fields.iter().filter(|(_, value)| !value.is_null() && **value != false);
+        set.map(|(name, value)| format!("{name}: {value}")).collect::<Vec<_>>().join(", ")
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum TimeUnit {

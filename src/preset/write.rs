@@ -23,7 +23,8 @@ impl Preset {
         path: &Path,
         state: Option<StateWriter<'_>>,
     ) -> Result<()> {
-        let folder = absolute(path).parent().map(Path::to_owned).unwrap_or_default();
+        let folder =
+            absolute(&files::through_link(path)).parent().map(Path::to_owned).unwrap_or_default();
         files::write_atomically(path, |out| {
             writeln!(
                 out,

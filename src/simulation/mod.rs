@@ -99,6 +99,12 @@ impl Simulation {
         snapshot::save(path, &self.engine, self.history().to_saved(self.engine.now_ns()))
     }
 
+    /// Counted from 1.
+    pub(crate) fn epoch_number(&self, epoch: &EpochScores) -> i64 {
+        let is_generated = self.engine.input.recording().is_none();
+        if is_generated { epoch.number(self.preset().settings.input.epoch_ns()) } else { 1 }
+    }
+
     pub(crate) fn outcome(&self) -> Outcome {
         self.scorer.outcome(&self.engine.learner)
     }

@@ -13,7 +13,6 @@ pub struct Scorer {
     /// `None` for a recording, which is one epoch.
     epoch_length_ns: Option<i64>,
     run_start_ns: i64,
-    finished: Vec<EpochScores>,
     /// What the last call of [`Self::hear`] added.
     pub records: Records,
     /// Lets a run that wants only scores go on in constant memory.
@@ -23,16 +22,10 @@ pub struct Scorer {
 impl Scorer {
     pub fn new(history: History, preset: &Preset, input: &Input) -> Self {
         let epoch_length_ns = input.recording().is_none().then(|| preset.settings.input.epoch_ns());
-        let epochs = epoch_length_ns.into_iter().flat_map(|length_ns| {
-            (history.start_ns() / length_ns..history.end_ns() / length_ns)
-                .map(move |e| e * length_ns..(e + 1) * length_ns)
-        });
-        let finished = epochs.map(|epoch_ns| scores(&history, epoch_ns, preset)).collect();
         Self {
             history,
             epoch_length_ns,
             run_start_ns: input.start_ns(),
-            finished,
             records: Records::default(),
             forgets_old_epochs: false,
         }
@@ -44,7 +37,7 @@ impl Scorer {
         learner.hear(segment, until_ns, &mut self.records);
         self.history.append(&self.records, until_ns);
         if self.is_at_epoch_end() {
-            self.finished.push(scores(&self.history, self.last_epoch_ns(), &learner.preset));
+            self.history.score_ended_epochs(&learner.preset);
             if self.forgets_old_epochs {
                 self.history.forget_before(self.last_epoch_ns().start);
             }
@@ -78,7 +71,7 @@ impl Scorer {
     pub fn epochs(&self, preset: &Preset) -> Vec<EpochScores> {
         let unfinished =
             (!self.is_at_epoch_end()).then(|| scores(&self.history, self.last_epoch_ns(), preset));
-        self.finished.iter().copied().chain(unfinished).collect()
+        self.history.ended_epochs().iter().copied().chain(unfinished).collect()
     }
 }
 

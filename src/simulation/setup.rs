@@ -6,13 +6,14 @@ use std::sync::Arc;
 use super::engine::Checkpoint;
 use super::snapshot::State;
 use crate::error::{Error, Result};
+use crate::files;
 use crate::history::History;
 use crate::input::Input;
 use crate::preset::{
     self, Action, Change, Document, Parameter, Preset, ReadOptions, RecordingFile,
 };
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Request {
     /// A built-in name or a file.
     pub preset: Option<PathBuf>,
@@ -32,6 +33,8 @@ pub struct Setup {
     pub history: History,
     /// What the user should know, each a sentence or two.
     pub notes: Vec<String>,
+    /// Whether it goes on from a snapshot.
+    pub is_resumed: bool,
 }
 
 impl Setup {
@@ -40,7 +43,29 @@ impl Setup {
         let history = checkpoint.learner.blank_history(&input);
         let notes =
             input.recording().map(|recording| recording.warnings.clone()).unwrap_or_default();
-        Ok(Self { input, checkpoint, history, notes })
+        Ok(Self { input, checkpoint, history, notes, is_resumed: false })
+    }
+
+    /// A snapshot, on spikes that are in memory already.
+    pub fn resume(path: &Path, input: Input) -> Result<Self> {
+        let Document { preset, state } = Document::load(path)?;
+        let Some(text) = state else { return Self::new(preset, input) };
+        let state: State = text.parse()?;
+        state.check(&preset).map_err(|error| text.locate(error))?;
+        if !state.was_made_on(&input) {
+            return Err(text.locate(Error::new("it was made on other spikes", "Open it by itself")));
+        }
+        Self::from_state(state, preset, input).map_err(|error| text.locate(error))
+    }
+
+    fn from_state(state: State, preset: Preset, input: Input) -> Result<Self> {
+        let (checkpoint, history) = state.restore(Arc::new(preset), &input)?;
+        Ok(Self { input, checkpoint, history, notes: Vec::new(), is_resumed: true })
+    }
+
+    fn with_notes(mut self, notes: Vec<String>) -> Self {
+        self.notes.extend(notes);
+        self
     }
 
     pub fn preset(&self) -> &Arc<Preset> {
@@ -71,22 +96,25 @@ impl Request {
         self.preset.as_deref().map_or_else(default, Document::open)
     }
 
-    /// The preset from its start, with any saved state left aside.
-    pub fn settings_only(&self) -> Result<Preset> {
-        let mut preset = self.document()?.preset;
-        self.name_files(&mut preset)?;
+    /// The preset from its start, with any saved state left aside, and what the user should know.
+    pub fn settings_only(&self) -> Result<(Preset, Vec<String>)> {
+        let Document { mut preset, state } = self.document()?;
+        let mut notes = self.name_files(&mut preset)?;
         self.override_start(&mut preset)?;
-        Ok(preset)
+        notes.extend(state.map(|_| {
+            "The preset is a snapshot, but each trial runs its settings from the start, without the neurons that it has learned. `run --preset SNAPSHOT --seed N` keeps them.".to_owned()
+        }));
+        Ok((preset, notes))
     }
 
     pub fn open(&self) -> Result<Setup> {
         let Document { mut preset, state } = self.document()?;
         let saved = preset.clone();
-        self.name_files(&mut preset)?;
+        let mut notes = self.name_files(&mut preset)?;
         let Some(text) = state else {
             self.override_start(&mut preset)?;
             let input = Input::open(&preset)?;
-            return Setup::new(preset, input);
+            return Ok(Setup::new(preset, input)?.with_notes(notes));
         };
         let state: State = text.parse()?;
         state.check(&saved).map_err(|error| text.locate(error))?;
@@ -94,9 +122,8 @@ impl Request {
         let is_same_input = state.was_made_on(&input);
         if is_same_input && self.seed.is_none_or(|seed| seed == saved.seed) {
             self.override_at(&mut preset, state.time_ns())?;
-            let (checkpoint, history) =
-                state.restore(Arc::new(preset), &input).map_err(|e| text.locate(e))?;
-            return Ok(Setup { input, checkpoint, history, notes: Vec::new() });
+            let setup = Setup::from_state(state, preset, input).map_err(|e| text.locate(e))?;
+            return Ok(setup.with_notes(notes));
         }
         if !is_same_input && self.input.is_none() {
             return Err(text.locate(Error::new(
@@ -109,29 +136,40 @@ impl Request {
         preset.learned =
             Some(Arc::new(state.into_learned(&saved).map_err(|error| text.locate(error))?));
         self.override_start(&mut preset)?;
-        let mut setup = Setup::new(preset, input)?;
+        let setup = Setup::new(preset, input)?;
         let kept = setup.checkpoint.learner.network.neurons().len();
-        setup.notes.push(format!("The input is not the snapshot's, so its {kept} learned neurons start a new clock and history."));
-        Ok(setup)
+        notes.push(format!("The input is not the snapshot's, so its {kept} learned neurons start a new clock and history."));
+        Ok(setup.with_notes(notes))
     }
 
-    fn name_files(&self, preset: &mut Preset) -> Result<()> {
+    /// Gives what the user should know.
+    fn name_files(&self, preset: &mut Preset) -> Result<Vec<String>> {
+        let mut notes = Vec::new();
         if let Some(path) = &self.input {
-            preset.recording =
-                Some(RecordingFile { path: path.clone(), ..RecordingFile::default() });
+            let file = preset.recording.get_or_insert_with(RecordingFile::default);
+            let is_other = file.path != *path && !files::is_same_file(&file.path, path);
+            if is_other && file.read != ReadOptions::default() {
+                notes.push(format!(
+                    "{} is read with the preset's settings ({}), unless a flag overrules one.",
+                    path.display(),
+                    file.read.describe()
+                ));
+            }
+            if is_other && file.labels.take().is_some() && self.labels.is_none() {
+                notes.push("The preset's labels belong to another spike file, and are left out. --labels names this one's.".to_owned());
+            }
+            file.path.clone_from(path);
         }
         let Some(file) = &mut preset.recording else {
             if self.labels.is_some() || self.read != ReadOptions::default() {
                 let cause = "labels and ways of reading belong to a spike file, and none is named";
                 return Err(Error::new(cause, "Add --input FILE"));
             }
-            return Ok(());
+            return Ok(notes);
         };
-        if self.read != ReadOptions::default() {
-            file.read = self.read.clone();
-        }
+        file.read = self.read.clone().over(std::mem::take(&mut file.read));
         file.labels = self.labels.clone().or(file.labels.take());
-        Ok(())
+        Ok(notes)
     }
 
     fn override_start(&self, preset: &mut Preset) -> Result<()> {

@@ -113,6 +113,7 @@ impl State {
         if let Input::Recorded { labels, .. } = input {
             history.set_labels(labels);
         }
+        history.score_ended_epochs(&preset);
         let learner = Learner::resume(preset, network, self.time_ns, self.input_spikes);
         Ok((Checkpoint { learner, position }, history))
     }

@@ -98,7 +98,7 @@ proptest! {
         branched.changes.retain(|old| old.at_ns <= change.at_ns);
         branched.add_change(change.clone());
         let history = trunk.history().until(change.at_ns);
-        let mut branch = Simulation::from_setup(Setup { input: Input::Generated, checkpoint, history, notes: vec![] });
+        let mut branch = Simulation::from_setup(Setup { input: Input::Generated, checkpoint, history, notes: vec![], is_resumed: true });
         branch.engine.set_preset(Arc::new(branched.clone()));
         branch.advance(change.at_ns + saved_after_ns, Threads::One, |_| {});
         let folder = folder();

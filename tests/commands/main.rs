@@ -3,6 +3,7 @@
 mod discover;
 mod experiments;
 mod formats;
+mod losing_nothing;
 mod recordings;
 mod run;
 #[cfg(all(feature = "gui", target_os = "linux"))]

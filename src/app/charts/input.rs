@@ -2,19 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use super::Moment;
+use super::moment::Moment;
 use crate::figure::{Axis, Chart, Glyph, Ink, Shape, add_bands, pattern_label};
 use crate::history::within;
 use crate::input::PatternId;
 use crate::live::InputSpike;
 use crate::time::seconds;
+use crate::workspace::Dossier;
 
 impl Moment<'_> {
     pub fn input_raster(&self) -> Chart {
-        let (rows, history) = (self.view.rows(), &self.run.history);
+        let (rows, history) = (self.focus.rows(), &self.run.history);
         let mut chart = Chart::new("Input", Axis::time(&self.axis_ns), self.row_axis());
         let spikes = within(&self.detail.spikes, self.shown_ns(), |spike| spike.time_ns);
-        if self.view.shows_patterns && self.run.input.recording().is_some() {
+        if self.focus.shows_patterns && self.run.input.recording().is_some() {
             add_bands(&mut chart, history, self.shown_ns(), false);
         }
         let (mut plain, mut coloured) =
@@ -24,11 +25,17 @@ impl Moment<'_> {
             let point = [seconds(spike.time_ns), row.into()];
             let member_of = rows.patterns[row as usize];
             let during = || {
-                member_of.filter(|&own| {
-                    history.occurrences_at(spike.time_ns, 0).any(|o| o.pattern == own)
-                })
+                let spans_ns = &self
+                    .focus
+                    .findings
+                    .as_ref()?
+                    .patterns
+                    .get(member_of?.0 as usize)?
+                    .occurrences_ns;
+                let next = spans_ns.get(spans_ns.partition_point(|span| span.end <= spike.time_ns));
+                member_of.filter(|_| next.is_some_and(|span| span.contains(&spike.time_ns)))
             };
-            match spike.pattern().or_else(during).filter(|_| self.view.shows_patterns) {
+            match spike.pattern().or_else(during).filter(|_| self.focus.shows_patterns) {
                 Some(pattern) => coloured.entry(pattern).or_default().push(point),
                 None => plain.push(point),
             }
@@ -42,7 +49,13 @@ impl Moment<'_> {
         };
         let opacity = (24_000.0 / spikes.len() as f32)
             .clamp(0.25, if coloured.is_empty() { 1.0 } else { 0.8 });
-        chart.add("spike", Ink::Faint, opacity, Shape::marks(Glyph::Dot, size, plain));
+        // A recording's few spikes are the subject, and the generator's many a backdrop.
+        let ink = if spikes.len() < 6000 && self.run.input.recording().is_some() {
+            Ink::Spike
+        } else {
+            Ink::Faint
+        };
+        chart.add("spike", ink, opacity, Shape::marks(Glyph::Dot, size, plain));
         for (pattern, points) in coloured {
             let size = if spikes.len() < 20_000 { size.max(1.8) } else { size };
             chart.add(
@@ -64,7 +77,7 @@ impl Moment<'_> {
 
     fn row_axis(&self) -> Axis {
         const MAX_ID_CHARS: usize = 6;
-        let rows = self.view.rows();
+        let rows = self.focus.rows();
         let range = [-1.0, rows.inputs.len() as f64];
         let round_rows = Axis::whole("", range)
             .tick_labels(0.1)
@@ -86,7 +99,7 @@ impl Moment<'_> {
     /// Rings the spikes that the selected neuron was built from.
     fn add_birth(&self, chart: &mut Chart, spikes: &[InputSpike]) {
         let Some(neuron) =
-            self.inspected.filter(|neuron| Some(neuron.number) == self.view.selected)
+            self.inspected.filter(|neuron| Some(neuron.number) == self.focus.selected)
         else {
             return;
         };
@@ -97,7 +110,7 @@ impl Moment<'_> {
         let mut last_ns = BTreeMap::new();
         for spike in within(spikes, i64::MIN..built_ns, |spike| spike.time_ns) {
             if neuron.birth_weights[spike.input as usize] > 0.0 {
-                last_ns.insert(self.view.rows().row_of[spike.input as usize], spike.time_ns);
+                last_ns.insert(self.focus.rows().row_of[spike.input as usize], spike.time_ns);
             }
         }
         let points =
@@ -111,13 +124,52 @@ impl Moment<'_> {
         );
     }
 
+    /// A lane for the findings and one for the labels, so that they can be held against each other.
+    pub fn lanes(&self, dossier: &Dossier) -> Option<Chart> {
+        const MAX_BOXES: usize = 4000;
+        let shown_ns = self.shown_ns();
+        let (findings, set) = (dossier.findings(), dossier.shown_labels()?);
+        let names = vec![(1.0, "found".to_owned()), (0.0, "labels".to_owned())];
+        let mut chart = Chart::new(
+            "Patterns",
+            Axis::time(&self.axis_ns),
+            Axis::named("", [-0.55, 1.55], names),
+        );
+        let mut lanes: BTreeMap<u32, Vec<[f64; 4]>> = BTreeMap::new();
+        let found = (0..).zip(findings.iter().flat_map(|findings| &findings.patterns));
+        let found = found.flat_map(|(id, pattern)| {
+            pattern.occurrences_ns.iter().map(move |span| (id, span.clone(), 1.0))
+        });
+        let first = dossier.first_label_id();
+        let labelled = set
+            .labels
+            .occurrences
+            .iter()
+            .map(|it| (first + it.pattern.0, it.start_ns..it.end_ns, 0.0));
+        let shown = found
+            .chain(labelled)
+            .filter(|(_, span, _)| span.end > shown_ns.start && span.start < shown_ns.end);
+        for (id, span, y) in shown.take(MAX_BOXES) {
+            lanes.entry(id).or_default().push([
+                seconds(span.start),
+                seconds(span.end.min(shown_ns.end)),
+                y - 0.38,
+                y + 0.38,
+            ]);
+        }
+        lanes.into_iter().for_each(|(id, boxes)| {
+            chart.add("", Ink::Pattern(PatternId(id)), 0.9, Shape::Boxes(boxes))
+        });
+        Some(chart)
+    }
+
     /// The mean of all inputs, shown or not.
     pub fn population_rate(&self) -> Chart {
         const SAMPLES_IN_BIN: i64 = 8;
         let bin_ns = (SAMPLES_IN_BIN * self.detail.sample_ns).max(1);
         let edges: Vec<_> =
             self.samples().iter().filter(|sample| sample.time_ns % bin_ns == 0).collect();
-        let inputs = self.view.rows().row_of.len() as f64;
+        let inputs = self.focus.rows().row_of.len() as f64;
         let rate = |pair: &[&crate::live::Sample]| {
             let rate_hz = (pair[1].input_spikes - pair[0].input_spikes) as f64
                 / seconds(pair[1].time_ns - pair[0].time_ns);
@@ -125,7 +177,8 @@ impl Moment<'_> {
         };
         let points: Vec<[f64; 2]> = edges.windows(2).map(rate).collect();
         // A round top holds still as the curve scrolls.
-        let highest_hz = points.iter().fold(1e-3, |highest: f64, point| highest.max(point[1]));
+        let least_hz = if points.iter().any(|point| point[1] > 0.0) { 1e-3 } else { 1.0 };
+        let highest_hz = points.iter().fold(least_hz, |highest: f64, point| highest.max(point[1]));
         let decade = 10_f64.powf(highest_hz.log10().floor());
         let top_hz = [2.0, 5.0]
             .map(|factor| factor * decade)
@@ -135,7 +188,7 @@ impl Moment<'_> {
         let ticks = [0.0, top_hz].map(|hz| (hz, format!("{}", (hz * 1e4).round() / 1e4))).to_vec();
         let y = Axis::named("Rate (Hz)", [-0.15 * top_hz, 1.35 * top_hz], ticks);
         let mut chart = Chart::new("Population rate", Axis::time(&self.axis_ns), y);
-        if self.view.shows_patterns {
+        if self.focus.shows_patterns {
             add_bands(&mut chart, &self.run.history, self.shown_ns(), false);
         }
         chart.add("mean of all inputs", Ink::Strong, 0.75, Shape::line(1.0, points));

@@ -1,6 +1,6 @@
 //! The selected neuron's potential and the proxy's, against the threshold.
 
-use super::Moment;
+use super::moment::Moment;
 use crate::figure::{Axis, Chart, EDGES, Ink, Shape};
 use crate::history::within;
 use crate::network::EventKind;
@@ -10,7 +10,7 @@ use crate::time::seconds;
 impl Moment<'_> {
     pub fn potential(&self) -> Chart {
         let settings = self.run.preset.settings_at(self.now_ns);
-        let neuron = self.inspected.filter(|neuron| Some(neuron.number) == self.view.selected);
+        let neuron = self.inspected.filter(|neuron| Some(neuron.number) == self.focus.selected);
         let own = neuron.and_then(|neuron| neuron.threshold).map(f64::from);
         let threshold = own.unwrap_or(settings.neuron.threshold);
         let mut chart = Chart::new(
@@ -36,14 +36,9 @@ impl Moment<'_> {
                 .filter_map(|sample| Some([seconds(sample.time_ns), value(sample)?.into()]))
                 .collect()
         };
-        let opacity = if self.view.selected.is_some() { 0.55 } else { 1.0 };
-        chart.add(
-            "proxy",
-            Ink::Faint,
-            opacity,
-            Shape::line(1.0, curve(|sample| Some(sample.proxy))),
-        );
-        if let Some(life) = self.view.selected.and_then(|number| self.run.history.life(number)) {
+        let opacity = if self.focus.selected.is_some() { 0.55 } else { 1.0 };
+        chart.add("proxy", Ink::Faint, opacity, Shape::line(1.0, curve(|sample| sample.proxy)));
+        if let Some(life) = self.focus.selected.and_then(|number| self.run.history.life(number)) {
             // Before its birth, its number may have been a cancelled neuron's.
             let mut points = curve(|sample| sample.neuron);
             points

@@ -2,24 +2,20 @@
 
 use egui::{ComboBox, DragValue, Grid, ScrollArea, Ui};
 
-use super::stage::header_ui;
-use crate::app::draw::{self, chart_ui, legend_ui};
-use crate::app::experiments::{Range, Sweep};
+use crate::app::choices::Plot;
+use crate::app::choices::{SweepForm, SweepRange};
+use crate::app::context::Context;
 use crate::app::message::Message;
-use crate::app::view::Plot;
-use crate::app::{App, widgets};
+use crate::app::panels::header::header_ui;
+use crate::app::widgets;
+use crate::app::widgets::chart::{self, chart_ui, legend_ui};
 use crate::experiment::{Metric, sweep_chart};
-use crate::preset::{Kind, PARAMETERS, Preset, Settings};
+use crate::preset::{Kind, PARAMETERS, Settings};
+use crate::workspace::Sweep;
 
-pub fn form_ui(app: &mut App, ui: &mut Ui) {
-    // Every trial starts with the sliders as they stand.
-    let mut preset =
-        Preset { settings: app.session.settings(), changes: Vec::new(), ..app.preset_as_set() };
-    app.view
-        .pending
-        .iter()
-        .for_each(|(parameter, value)| parameter.set(&mut preset.settings, *value));
-    let (form, input) = (&mut app.experiments, &app.session.run.input);
+pub fn form_ui(cx: &Context<'_>, ui: &mut Ui) {
+    let (preset, input) = (cx.workspace.preset_as_set(), &cx.session.run.input);
+    let mut form = cx.view.sweep_form.clone();
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.label(widgets::title("Sweep the live settings").size(14.0));
         widgets::hint(ui, format!("{}, from seed {}", preset.description(), preset.seed));
@@ -43,7 +39,7 @@ pub fn form_ui(app: &mut App, ui: &mut Ui) {
                 .find(|&other| other != form.ranges[0].parameter)
                 .filter(|_| has_second);
             form.ranges.truncate(1);
-            form.ranges.extend(other.map(|other| Range::around(other, &preset.settings)));
+            form.ranges.extend(other.map(|other| SweepRange::around(other, &preset.settings)));
         }
         ui.separator();
         Grid::new("trials").show(ui, |ui| {
@@ -63,16 +59,20 @@ pub fn form_ui(app: &mut App, ui: &mut Ui) {
             }
         });
         ui.separator();
-        if let Some(sweep) = form.sweep.as_ref().filter(|sweep| sweep.is_running()) {
-            widgets::button(ui, "Cancel", "Stop, and keep the trials that have ended.")
-                .then(|| sweep.progress.cancel());
-        } else if widgets::primary_button(ui, "Run", "Run the trials in the background.") {
-            match form.plan(preset, input) {
-                Ok(plan) => form.start(plan, &app.wake),
-                Err(error) => app.notices.error(&error),
-            }
+        cx.send_all((form != cx.view.sweep_form).then_some(Message::EditSweep(form)));
+        let is_free = !cx.workspace.sweeps.iter().any(Sweep::is_running);
+        let run = |ui: &mut Ui| {
+            widgets::primary_button(
+                ui,
+                "Run",
+                "Add this sweep, and run its trials in the background.",
+            )
+        };
+        cx.send_all(ui.add_enabled_ui(is_free, run).inner.then_some(Message::StartSweep));
+        for (index, sweep) in cx.workspace.sweeps.iter().enumerate().rev() {
+            ui.separator();
+            ui.push_id(("sweep", index), |ui| sweep_ui(cx, ui, index, sweep, is_free));
         }
-        form.sweep.iter().for_each(|sweep| progress_ui(ui, sweep));
     });
 }
 
@@ -82,7 +82,7 @@ fn field_ui(ui: &mut Ui, label: &str, tip: &str, field: DragValue<'_>) {
     ui.end_row();
 }
 
-fn range_ui(ui: &mut Ui, ordinal: &str, range: &mut Range, settings: &Settings) {
+fn range_ui(ui: &mut Ui, ordinal: &str, range: &mut SweepRange, settings: &Settings) {
     let chosen = ComboBox::from_id_salt("parameter")
         .width(ui.available_width())
         .height(420.0)
@@ -96,7 +96,7 @@ fn range_ui(ui: &mut Ui, ordinal: &str, range: &mut Range, settings: &Settings) 
                     .on_hover_text(parameter.help)
                     .clicked()
                 {
-                    *range = Range::around(parameter, settings);
+                    *range = SweepRange::around(parameter, settings);
                 }
             }
         });
@@ -125,39 +125,65 @@ fn range_ui(ui: &mut Ui, ordinal: &str, range: &mut Range, settings: &Settings) 
     });
 }
 
-fn progress_ui(ui: &mut Ui, sweep: &Sweep) {
-    let (total, done) = (sweep.plan.design.keys().count(), sweep.results.all().len());
-    let share = sweep.progress.simulations_done() / total as f64;
-    let state = match (sweep.is_running(), done == total) {
-        (true, _) if share > 0.0 => format!(
-            "about {:.0} s left",
-            sweep.began.elapsed().as_secs_f64() * (1.0 - share) / share
-        ),
-        (true, _) => "starting".to_owned(),
-        (false, true) => "done".to_owned(),
-        (false, false) => "cancelled".to_owned(),
+fn sweep_ui(cx: &Context<'_>, ui: &mut Ui, index: usize, sweep: &Sweep, is_free: bool) {
+    let is_shown = cx.view.sweep(cx.workspace).is_some_and(|shown| shown.0 == index);
+    let name = ui.add(
+        egui::Button::selectable(is_shown, format!("{}. {}", index + 1, sweep.name())).truncate(),
+    );
+    cx.send_all(
+        name.on_hover_text(&sweep.results.design.description)
+            .clicked()
+            .then_some(Message::ShowSweep(index)),
+    );
+    let [done, total] = sweep.trials();
+    let state = match sweep.seconds_left() {
+        Some(left_s) => format!("about {left_s:.0} s left"),
+        None if sweep.is_running() => "starting".to_owned(),
+        None if done >= total => "done".to_owned(),
+        None => "stopped".to_owned(),
     };
-    ui.add(egui::ProgressBar::new(share as f32).desired_height(6.0));
-    ui.label(format!("{done} of {total} trials, {state}"));
+    if sweep.is_running() {
+        ui.add(egui::ProgressBar::new(done as f32 / total as f32).desired_height(6.0));
+    }
+    ui.horizontal_wrapped(|ui| {
+        ui.label(format!("{done} of {total} trials, {state}"));
+        if sweep.is_running() {
+            return cx.button(
+                ui,
+                "Stop",
+                "Stop, and keep the trials that have ended.",
+                Message::StopSweep(index),
+            );
+        }
+        if done < total && is_free {
+            cx.button(ui, "Go on", "Run the trials that are left.", Message::ResumeSweep(index));
+        }
+        let name = format!("Delete sweep {}", index + 1);
+        let delete = widgets::icon_button(
+            ui,
+            egui_material_icons::icons::ICON_DELETE,
+            &name,
+            "Delete this sweep; it can be undone.",
+        );
+        cx.send_all(delete.clicked().then_some(Message::DeleteSweep(index)));
+    });
 }
 
-pub fn results_ui(app: &mut App, ui: &mut Ui, messages: &mut Vec<Message>) {
-    let form = &mut app.experiments;
-    let Some(sweep) = &form.sweep else {
-        return draw::note_ui(
-            ui,
-            ui.available_rect_before_wrap(),
-            "Choose one or two parameters and press Run. The live run goes on meanwhile.",
-        );
+pub fn results_ui(cx: &Context<'_>, ui: &mut Ui) {
+    let form = &cx.view.sweep_form;
+    let Some((index, sweep)) = cx.view.sweep(cx.workspace) else {
+        let note = "Choose one or two parameters and press Run. The live run goes on meanwhile.";
+        return chart::note_ui(ui, ui.available_rect_before_wrap(), note);
     };
     let (chart, targets) = sweep_chart(&sweep.results, form.metric);
-    header_ui(ui, Plot::Experiment, None, messages, |ui, _| {
+    header_ui(cx, ui, Plot::Experiment, |ui| {
         let metrics = [Metric::Successful, Metric::Active, Metric::Neurons, Metric::Constructed]
             .map(|metric| (metric, metric.name(), metric.title()));
-        form.metric = widgets::choice(ui, form.metric, &metrics).unwrap_or(form.metric);
+        let chosen = widgets::choice(ui, form.metric, &metrics);
+        cx.send_all(chosen.map(|metric| Message::EditSweep(SweepForm { metric, ..form.clone() })));
         ui.separator();
         legend_ui(ui, &chart, |_| true);
-        widgets::hint(ui, "Click a point to open that trial live.");
+        widgets::caption(ui, "Click a point to add that trial as a run.");
     });
     let drawn = chart_ui(ui, "Sweep", &chart, ui.available_height(), true);
     let Some(pointer) = drawn.response.hover_pos().or(drawn.response.interact_pointer_pos()) else {
@@ -176,16 +202,16 @@ pub fn results_ui(app: &mut App, ui: &mut Ui, messages: &mut Vec<Message>) {
             .map(|mean| mean.to_string())
             .unwrap_or_default();
         let text = format!(
-            "{}\nmean {mean}\nClick to open seed {} live.",
-            sweep.plan.design.condition_name(key.condition),
+            "{}\nmean {mean}\nClick to add seed {} as a run.",
+            sweep.results.design.condition_name(key.condition),
             key.seed
         );
-        messages.extend(
+        cx.send_all(
             drawn
                 .response
                 .on_hover_text_at_pointer(text)
                 .clicked()
-                .then_some(Message::OpenTrial(key)),
+                .then_some(Message::OpenTrial(index, key)),
         );
     }
 }

@@ -2,117 +2,112 @@
 
 use egui::{Button, ThemePreference, Ui};
 
-use crate::app::App;
-use crate::app::export::Export;
-use crate::app::message::{DialogKind, Message};
-use crate::app::view::Plot;
+use crate::app::choices::{Export, FileUse, Pane, Plot};
+use crate::app::context::Context;
+use crate::app::message::Message;
+use crate::app::preferences::Layout;
 use crate::figure::RowOrder;
 use crate::preset::{Action, BUILT_IN};
 use crate::simulation::Request;
 
-struct Menu<'a> {
-    messages: &'a mut Vec<Message>,
+fn item_ui(
+    cx: &Context<'_>,
+    ui: &mut Ui,
+    is_enabled: bool,
+    [text, keys]: [&str; 2],
+    message: Message,
+) {
+    let keys = if ui.ctx().os().is_mac() { keys.replace("Ctrl", "Cmd") } else { keys.to_owned() };
+    let item =
+        ui.add_enabled(is_enabled, Button::new(text).shortcut_text(keys)).accessible_name(text);
+    cx.send_all(item.clicked().then_some(message));
 }
 
-impl Menu<'_> {
-    fn item(&mut self, ui: &mut Ui, is_enabled: bool, [text, keys]: [&str; 2], message: Message) {
-        let keys =
-            if ui.ctx().os().is_mac() { keys.replace("Ctrl", "Cmd") } else { keys.to_owned() };
-        if ui
-            .add_enabled(is_enabled, Button::new(text).shortcut_text(keys))
-            .accessible_name(text)
-            .clicked()
-        {
-            self.messages.push(message);
-        }
-    }
-}
-
-pub fn menus_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
-    let mut menu = Menu { messages };
-    ui.menu_button("File", |ui| file_ui(app, ui, &mut menu));
-    ui.menu_button("Edit", |ui| {
-        let (edits, is_generated) =
-            (&app.session.edits, app.session.run.input.recording().is_none());
-        menu.item(ui, edits.can_undo(), ["Undo", "Ctrl+Z"], Message::Undo);
-        menu.item(ui, edits.can_redo(), ["Redo", "Ctrl+Shift+Z"], Message::Redo);
-        ui.separator();
-        menu.item(ui, is_generated, ["Add a pattern", "N"], Message::Act(Action::NewPattern));
-        menu.item(ui, !is_generated, ["Discover the recording's patterns", ""], Message::Discover);
-    });
-    ui.menu_button("View", |ui| view_ui(app, ui, &mut menu));
+pub fn menus_ui(cx: &Context<'_>, ui: &mut Ui) {
+    ui.menu_button("File", |ui| file_ui(cx, ui));
+    ui.menu_button("Edit", |ui| edit_ui(cx, ui));
+    ui.menu_button("View", |ui| view_ui(cx, ui));
     ui.menu_button("Help", |ui| {
-        menu.item(ui, true, ["Shortcuts and about", "F1"], Message::Show(DialogKind::Help));
-        menu.item(ui, true, ["Take the tour", ""], Message::StartTour);
+        item_ui(cx, ui, true, ["Shortcuts and about", "F1"], Message::ShowHelp);
+        item_ui(cx, ui, true, ["Take the tour", ""], Message::StartTour);
     });
 }
 
-fn file_ui(app: &App, ui: &mut Ui, menu: &mut Menu<'_>) {
-    let is_recorded = app.session.run.input.recording().is_some();
-    menu.item(
+fn file_ui(cx: &Context<'_>, ui: &mut Ui) {
+    let (is_recorded, recent) =
+        (cx.workspace.dossier().is_some(), &cx.view.preferences.recent_files);
+    let save = |export| Message::ChooseFile(FileUse::Save(export));
+    item_ui(cx, ui, true, ["Open…", "Ctrl+O"], Message::ChooseFile(FileUse::Open));
+    item_ui(
+        cx,
         ui,
         true,
-        ["Open a preset or spike file…", "Ctrl+O"],
-        Message::Show(DialogKind::Open),
+        ["Open a Kilosort or NEST folder…", ""],
+        Message::ChooseFile(FileUse::OpenFolder),
     );
-    ui.menu_button("Built-in presets", |ui| presets_ui(ui, menu.messages));
-    ui.add_enabled_ui(!app.preferences.recent_files.is_empty(), |ui| {
+    ui.menu_button("Built-in presets", |ui| presets_ui(cx, ui));
+    ui.add_enabled_ui(!recent.is_empty(), |ui| {
         ui.menu_button("Recent", |ui| {
-            for path in &app.preferences.recent_files {
+            for path in recent {
                 let name = path.file_name().unwrap_or_default().to_string_lossy();
-                if ui.button(name).on_hover_text(path.display().to_string()).clicked() {
-                    menu.messages.push(Message::Open(path.clone()));
-                }
+                cx.button(ui, &name, &path.display().to_string(), Message::Open(path.clone()));
             }
         });
     });
-    menu.item(ui, true, ["Open the example recording", ""], Message::OpenExample);
-    menu.item(
-        ui,
-        is_recorded,
-        ["How the spike file was read…", ""],
-        Message::Show(DialogKind::Import),
-    );
-    menu.item(ui, is_recorded, ["Open labels…", ""], Message::Show(DialogKind::OpenLabels));
+    item_ui(cx, ui, true, ["Open the example recording", ""], Message::OpenExample);
+    item_ui(cx, ui, is_recorded, ["How the spike file was read…", ""], Message::ShowImport);
+    item_ui(cx, ui, is_recorded, ["Open labels…", ""], Message::ChooseFile(FileUse::OpenLabels));
     ui.separator();
-    menu.item(
-        ui,
-        true,
-        ["Save a snapshot…", "Ctrl+S"],
-        Message::Show(DialogKind::SaveAs(Export::Snapshot)),
-    );
-    menu.item(
-        ui,
-        true,
-        ["Export a preset…", ""],
-        Message::Show(DialogKind::Export(Export::Preset)),
-    );
-    menu.item(
+    item_ui(cx, ui, true, ["Save the workspace…", "Ctrl+Shift+S"], save(Export::Workspace));
+    item_ui(cx, ui, true, ["Save a snapshot…", "Ctrl+S"], save(Export::Snapshot));
+    item_ui(cx, ui, true, ["Export a preset…", ""], Message::ShowExport(Export::Preset));
+    item_ui(
+        cx,
         ui,
         true,
         ["Export a figure or data…", "Ctrl+E"],
-        Message::Show(DialogKind::Export(Export::plot(Plot::Output))),
+        Message::ShowExportOf(Plot::Output),
     );
     ui.separator();
-    menu.item(ui, true, ["Quit", "Ctrl+Q"], Message::Quit);
+    item_ui(cx, ui, true, ["Quit", "Ctrl+Q"], Message::Quit);
 }
 
-pub fn presets_ui(ui: &mut Ui, messages: &mut Vec<Message>) {
+fn edit_ui(cx: &Context<'_>, ui: &mut Ui) {
+    let (workspace, live) = (cx.workspace, cx.workspace.live());
+    let is_generated = workspace.dossier().is_none();
+    item_ui(cx, ui, workspace.can_undo(), ["Undo", "Ctrl+Z"], Message::Undo);
+    item_ui(cx, ui, live.edits.can_redo(), ["Redo", "Ctrl+Shift+Z"], Message::Redo);
+    ui.separator();
+    item_ui(cx, ui, is_generated, ["Add a pattern", "N"], Message::Act(Action::NewPattern));
+    item_ui(cx, ui, !is_generated, ["Discover the recording's patterns", ""], Message::Discover);
+    ui.separator();
+    item_ui(cx, ui, true, ["Rename this run", "F2"], Message::StartRenaming(None));
+    item_ui(cx, ui, true, ["Delete this run", ""], Message::DeleteRun(live.record.id));
+    item_ui(cx, ui, true, ["Clear the workspace", ""], Message::ClearWorkspace);
+    item_ui(
+        cx,
+        ui,
+        workspace.can_restore_deleted(),
+        ["Restore what was deleted", ""],
+        Message::RestoreDeleted,
+    );
+}
+
+pub fn presets_ui(cx: &Context<'_>, ui: &mut Ui) {
     for preset in BUILT_IN {
-        if ui.button(preset.name).on_hover_text(preset.summary()).clicked() {
-            messages
-                .push(Message::OpenRequest(Box::new(Request::for_preset(preset.name.as_ref()))));
-        }
+        let request = Box::new(Request::for_preset(preset.name.as_ref()));
+        cx.button(ui, preset.name, preset.summary(), Message::OpenRequest(request));
     }
 }
 
-fn view_ui(app: &App, ui: &mut Ui, menu: &mut Menu<'_>) {
-    let mut preferences = app.preferences.clone();
-    for (theme, name) in [
+fn view_ui(cx: &Context<'_>, ui: &mut Ui) {
+    let mut preferences = cx.view.preferences.clone();
+    let themes = [
         (ThemePreference::System, "System theme"),
         (ThemePreference::Light, "Light"),
         (ThemePreference::Dark, "Dark"),
-    ] {
+    ];
+    for (theme, name) in themes {
         ui.radio_value(&mut preferences.theme, theme, name);
     }
     ui.separator();
@@ -123,15 +118,20 @@ fn view_ui(app: &App, ui: &mut Ui, menu: &mut Menu<'_>) {
         "Rows: in order of construction",
     );
     ui.separator();
-    ui.checkbox(&mut preferences.shows_controls, "Sliders");
+    ui.checkbox(&mut preferences.shows_controls, "Runs and sliders");
     ui.checkbox(&mut preferences.shows_neurons, "Side panel");
-    if ui.checkbox(&mut app.view.shows_potential.clone(), "Potentials").clicked() {
-        menu.messages.push(Message::TogglePotential);
+    for pane in Pane::ALL.into_iter().filter(|&pane| pane != Pane::ComparedOutput) {
+        let switch =
+            ui.checkbox(&mut cx.view.is_open(pane, cx.workspace), format!("{} plot", pane.name()));
+        cx.send_all(switch.clicked().then_some(Message::TogglePane(pane)));
+    }
+    if ui.button("Usual layout").clicked() {
+        (preferences.layout, preferences.closed_panes) = (Layout::default(), Vec::new());
     }
     ui.separator();
-    menu.item(ui, true, ["Usual time span", "0"], Message::ResetZoom);
+    item_ui(cx, ui, true, ["Usual time span", "0"], Message::ResetZoom);
     egui::gui_zoom::zoom_menu_buttons(ui);
-    if preferences != app.preferences {
-        menu.messages.push(Message::Prefer(Box::new(preferences)));
-    }
+    cx.send_all(
+        (preferences != cx.view.preferences).then(|| Message::Prefer(Box::new(preferences))),
+    );
 }

@@ -1,106 +1,122 @@
 //! The window's layout, and a file for each panel.
 
-mod comparison;
-mod controls;
-mod dialog;
+mod dialogs;
 mod experiments;
-mod export;
-mod files;
-mod help;
-mod import;
-mod inspector;
-mod latency;
+mod header;
+mod live;
 mod menus;
-mod neurons;
-mod parameter;
+mod notices;
 mod patterns;
-mod stage;
-mod timeline;
 mod top_bar;
 
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 
-pub use dialog::Dialog;
-
+use super::choices::Tab;
+use super::context::Context;
 use super::message::Message;
-use super::view::Tab;
-use super::{App, notices, tour, widgets};
+use super::widgets;
 
-pub fn window_ui(app: &mut App, ui: &mut Ui, messages: &mut Vec<Message>) {
-    let fill = ui.visuals().panel_fill;
-    let frame = |x, y| Frame::new().fill(fill).inner_margin(Margin::symmetric(x, y));
-    Panel::top("top bar").frame(frame(8, 6)).show(ui, |ui| top_bar::top_bar_ui(app, ui, messages));
-    let timeline = Panel::bottom("timeline")
-        .frame(frame(10, 4))
-        .resizable(true)
-        .default_size(116.0)
-        .size_range(100.0..=320.0);
-    timeline.show(ui, |ui| timeline::timeline_ui(app, ui, messages));
-    if app.view.shows_experiments {
-        let form = Panel::left("experiment").frame(frame(12, 8)).resizable(false).exact_size(290.0);
-        form.show(ui, |ui| experiments::form_ui(app, ui));
-    } else if app.view.maximised.is_none() {
-        if app.preferences.shows_controls {
+/// The little that panels keep for themselves from frame to frame.
+#[derive(Default)]
+pub struct Panels {
+    /// Wayland delivers no dropped files, so the window must not offer it there.
+    pub takes_drops: bool,
+    stage: live::Stage,
+    dialogs: dialogs::Dialogs,
+}
+
+impl Panels {
+    pub fn ui(&mut self, cx: &Context<'_>, ui: &mut Ui) {
+        let (view, fill) = (cx.view, ui.visuals().panel_fill);
+        let frame = |x, y| Frame::new().fill(fill).inner_margin(Margin::symmetric(x, y));
+        Panel::top("top bar").frame(frame(8, 6)).show(ui, |ui| top_bar::top_bar_ui(cx, ui));
+        if view.shows_experiments {
+            let form =
+                Panel::left("experiment").frame(frame(12, 8)).resizable(false).exact_size(290.0);
+            form.show(ui, |ui| experiments::form_ui(cx, ui));
+        } else if view.maximised.is_none() && view.preferences.shows_controls {
             let controls = Panel::left("controls")
                 .frame(frame(10, 8))
-                .default_size(232.0)
-                .size_range(216.0..=360.0);
-            controls.show(ui, |ui| controls::controls_ui(app, ui, messages));
+                .default_size(252.0)
+                .size_range(232.0..=400.0);
+            controls.show(ui, |ui| {
+                live::runs_ui(cx, ui);
+                ui.separator();
+                live::controls_ui(cx, ui);
+            });
         }
-        if app.preferences.shows_neurons {
+        let timeline = Panel::bottom("timeline").frame(frame(10, 4)).resizable(true);
+        timeline
+            .default_size(108.0)
+            .size_range(100.0..=320.0)
+            .show(ui, |ui| live::timeline_ui(cx, ui));
+        if !view.shows_experiments && view.maximised.is_none() && view.preferences.shows_neurons {
             let side = Panel::right("neurons")
                 .frame(frame(10, 8))
                 .default_size(316.0)
                 .size_range(300.0..=480.0);
-            side.show(ui, |ui| side_ui(app, ui, messages));
+            side.show(ui, |ui| side_ui(cx, ui));
         }
+        CentralPanel::no_frame().frame(frame(10, 6)).show(ui, |ui| {
+            notices::notices_ui(cx, ui);
+            live::tour_ui(cx, ui);
+            if view.shows_experiments {
+                experiments::results_ui(cx, ui);
+            } else {
+                self.stage.ui(cx, ui);
+            }
+        });
+        self.dialogs.ui(cx, ui.ctx(), self.takes_drops);
+        drop_target_ui(cx, ui);
     }
-    CentralPanel::no_frame().frame(frame(10, 6)).show(ui, |ui| {
-        notices::notices_ui(app, ui, messages);
-        tour::tour_ui(app, ui, messages);
-        if app.view.shows_experiments {
-            experiments::results_ui(app, ui, messages);
-        } else {
-            stage::stage_ui(app, ui, messages);
-        }
-    });
-    dialog::dialog_ui(app, ui.ctx(), messages);
-    drop_target_ui(ui);
 }
 
-fn side_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
+fn side_ui(cx: &Context<'_>, ui: &mut Ui) {
     let tabs = [
         (Tab::Neurons, "Neurons", "Each living neuron's scores."),
-        (Tab::Patterns, "Patterns", "How soon each pattern was learned; switch them off and on."),
-        (Tab::Compare, "Compare", "This run beside another on the same input."),
+        (
+            Tab::Patterns,
+            "Patterns",
+            "How soon each pattern was learned, and a recording's findings and labels.",
+        ),
+        (Tab::Changes, "Changes", "This run's timed changes, to edit or remove."),
+        (Tab::Compare, "Compare", "This run beside another."),
     ];
     ui.horizontal(|ui| {
-        messages.extend(widgets::choice(ui, app.view.tab, &tabs).map(Message::ShowTab))
+        ui.spacing_mut().item_spacing.x = 3.0;
+        cx.send_all(widgets::choice(ui, cx.view.tab, &tabs).map(Message::ShowTab));
     });
     ui.separator();
-    match app.view.tab {
+    match cx.view.tab {
         Tab::Neurons => {
-            let share = if app.view.selected.is_some() { 0.27 } else { 0.9 };
-            neurons::neurons_ui(app, ui, share * ui.available_height(), messages);
+            let share = if cx.view.focus.selected.is_some() { 0.3 } else { 0.88 };
+            live::neurons_ui(cx, ui, share * ui.available_height());
             ui.separator();
-            inspector::inspector_ui(app, ui, messages);
+            live::inspector_ui(cx, ui);
         }
-        Tab::Patterns => patterns::patterns_ui(app, ui, messages),
-        Tab::Compare => comparison::comparison_ui(app, ui, messages),
+        Tab::Patterns => patterns::patterns_ui(cx, ui),
+        Tab::Changes => live::changes_ui(cx, ui),
+        Tab::Compare => live::comparison_ui(cx, ui),
     }
 }
 
-fn drop_target_ui(ui: &Ui) {
+fn drop_target_ui(cx: &Context<'_>, ui: &Ui) {
+    ui.input(|input| {
+        cx.send_all(
+            input.raw.dropped_files.iter().map(|file| Message::Open(file.path().to_owned())),
+        )
+    });
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
         let painter = ui
             .ctx()
             .layer_painter(egui::LayerId::new(egui::Order::Foreground, egui::Id::unique("drop")));
         let (area, font) = (ui.ctx().content_rect(), egui::FontId::proportional(22.0));
         painter.rect_filled(area, 0, ui.visuals().panel_fill.gamma_multiply(0.85));
+        let text = "Drop a spike file, its labels, a preset or a workspace";
         painter.text(
             area.center(),
             egui::Align2::CENTER_CENTER,
-            "Drop a preset or a spike file",
+            text,
             font,
             ui.visuals().text_color(),
         );

@@ -4,39 +4,40 @@ use egui::{Align, Layout, Slider, Ui};
 use egui_material_icons::icons;
 
 use super::menus;
-use crate::app::App;
+use crate::app::choices::{Direction, SPEEDS};
+use crate::app::context::Context;
 use crate::app::message::Message;
-use crate::app::navigate::{Direction, SPEEDS};
 use crate::app::widgets::{self, icon_button, speed_text};
 use crate::time;
 
-pub fn top_bar_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
+pub fn top_bar_ui(cx: &Context<'_>, ui: &mut Ui) {
     ui.horizontal(|ui| {
         ui.scope(|ui| {
             egui::containers::menu::menu_style(ui.style_mut());
             ui.spacing_mut().button_padding.x = 5.0;
-            menus::menus_ui(app, ui, messages);
+            menus::menus_ui(cx, ui);
         });
         ui.separator();
-        transport_ui(app, ui, messages);
+        transport_ui(cx, ui);
         ui.separator();
-        speed_ui(app, ui, messages);
+        speed_ui(cx, ui);
         ui.separator();
-        clock_ui(ui, app.session.now_ns);
+        clock_ui(ui, cx.session.now_ns);
         ui.separator();
-        ui.menu_button(app.run_name(), |ui| menus::presets_ui(ui, messages))
+        let source: String = cx.session.run.preset.source_name().chars().take(24).collect();
+        ui.menu_button(source, |ui| menus::presets_ui(cx, ui))
             .response
-            .on_hover_text("Choose a built-in preset.");
-        seed_ui(app, ui, messages);
+            .on_hover_text("Add a run of a built-in preset.");
+        seed_ui(cx, ui);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let views = [
                 (true, "Experiments", "Sweep one or two parameters over many trials (E)."),
                 (false, "Live", "Watch the network (E)."),
             ];
-            if widgets::choice(ui, app.view.shows_experiments, &views)
-                .is_some_and(|chosen| chosen != app.view.shows_experiments)
+            if widgets::choice(ui, cx.view.shows_experiments, &views)
+                .is_some_and(|chosen| chosen != cx.view.shows_experiments)
             {
-                messages.push(Message::ToggleExperiments);
+                cx.send(Message::ToggleExperiments);
             }
         });
     });
@@ -72,8 +73,8 @@ fn fixed_width<R>(ui: &mut Ui, width: f32, contents: impl FnOnce(&mut Ui) -> R) 
     );
 }
 
-fn transport_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
-    let is_moving = app.session.pace().is_playing || app.session.target_ns() > app.session.now_ns;
+fn transport_ui(cx: &Context<'_>, ui: &mut Ui) {
+    let is_moving = cx.session.pace().is_playing || cx.session.target_ns() > cx.session.now_ns;
     let (icon, name) =
         if is_moving { (icons::ICON_PAUSE, "Pause") } else { (icons::ICON_PLAY_ARROW, "Play") };
     let buttons = [
@@ -87,17 +88,17 @@ fn transport_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
         (
             icons::ICON_REPLAY,
             "Restart",
-            "Start again with the sliders as they stand (R).",
+            "Add a run that starts with the sliders as they stand (R).",
             Message::Restart,
         ),
     ];
     for (icon, name, tip, message) in buttons {
-        messages.extend(icon_button(ui, icon, name, tip).clicked().then_some(message));
+        cx.send_all(icon_button(ui, icon, name, tip).clicked().then_some(message));
     }
 }
 
-fn speed_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
-    let pace = app.session.pace();
+fn speed_ui(cx: &Context<'_>, ui: &mut Ui) {
+    let pace = cx.session.pace();
     let mut place = SPEEDS.iter().position(|&speed| speed >= pace.speed).unwrap_or_default();
     ui.spacing_mut().slider_width = 104.0;
     let slider = ui
@@ -109,12 +110,12 @@ fn speed_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
         )
         .changed()
     {
-        messages.push(Message::SetSpeed(SPEEDS[place]));
+        cx.send(Message::SetSpeed(SPEEDS[place]));
     }
     fixed_width(ui, 124.0, |ui| {
         ui.label(speed_text(pace.speed));
-        let reached = app.session.speed_reached;
-        let state = if app.session.is_at_end() {
+        let reached = cx.session.speed_reached;
+        let state = if cx.session.is_at_end() {
             "ended".to_owned()
         } else if !pace.is_playing {
             "paused".to_owned()
@@ -127,25 +128,21 @@ fn speed_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
     });
 }
 
-fn seed_ui(app: &App, ui: &mut Ui, messages: &mut Vec<Message>) {
-    let (seed, id) = (app.session.run.preset.seed, egui::Id::unique("seed"));
+fn seed_ui(cx: &Context<'_>, ui: &mut Ui) {
     ui.weak("seed");
-    let typed = ui
-        .memory(|memory| memory.has_focus(id))
-        .then(|| ui.data(|data| data.get_temp::<String>(id)))
-        .flatten();
-    let mut text = typed.unwrap_or_else(|| seed.to_string());
-    let field = ui
-        .add(egui::TextEdit::singleline(&mut text).id(id).desired_width(44.0))
-        .accessible_name("Seed");
-    if field.on_hover_text("Type a seed and press Enter to restart with it.").lost_focus()
-        && ui.input(|input| input.key_pressed(egui::Key::Enter))
-    {
-        messages
-            .push(crate::preset::parse_seed(&text).map_or_else(Message::Refuse, Message::SetSeed));
-    }
-    ui.data_mut(|data| data.insert_temp(id, text));
+    let (field, typed) = widgets::text_field(
+        ui,
+        egui::Id::unique("seed"),
+        &cx.session.run.preset.seed.to_string(),
+        44.0,
+    );
+    field
+        .accessible_name("Seed")
+        .on_hover_text("Type a seed and press Enter to add a run with it.");
+    cx.send_all(typed.map(|text| {
+        crate::preset::parse_seed(&text).map_or_else(Message::Refuse, Message::SetSeed)
+    }));
     let new =
-        icon_button(ui, icons::ICON_CASINO, "New seed", "Restart with the next seed (Shift+R).");
-    messages.extend(new.clicked().then_some(Message::NewSeed));
+        icon_button(ui, icons::ICON_CASINO, "New seed", "Add a run with the next seed (Shift+R).");
+    cx.send_all(new.clicked().then_some(Message::NewSeed));
 }

@@ -2,21 +2,13 @@ use std::fs;
 use std::path::Path;
 
 use egui::{Key, Modifiers, ThemePreference};
+use egui_kittest::kittest::Queryable;
 
 use super::{Export, Message, Window};
-use crate::app::App;
-use crate::app::export::Format;
-use crate::app::preferences::Preferences;
-use crate::app::view::Plot;
+use crate::app::choices::{Format, Pane, Plot};
+use crate::app::preferences::{Layout, Preferences};
 use crate::testing::{folder, small_preset};
 use crate::time::SECOND;
-
-fn at_home(home: &Path) -> Window {
-    Window::launch(small_preset("dense", ""), Some(home), |app: &mut App| {
-        app.tour = None;
-        app.session.set_playing(false);
-    })
-}
 
 #[test]
 fn a_bad_file_is_explained_and_leaves_the_run_alone() {
@@ -41,12 +33,12 @@ fn a_bad_file_is_explained_and_leaves_the_run_alone() {
 }
 
 #[test]
-fn a_dropped_preset_replaces_the_run_and_names_the_window() {
+fn a_dropped_preset_becomes_the_live_run_and_names_the_window() {
     let (mut window, folder) = (Window::paused(small_preset("dense", "")), folder());
     let path = folder.path().join("lower.RON");
     fs::write(&path, "(seed: 7, neuron: (threshold: 500))").unwrap();
     window.drop_file(&path);
-    assert_eq!(window.app().session.settings().neuron.threshold, 500.0);
+    assert_eq!(window.session().settings().neuron.threshold, 500.0);
     assert_eq!(window.app().title, "firstsight – lower");
 }
 
@@ -68,7 +60,7 @@ fn a_snapshot_is_saved_and_opened_from_the_keyboard_alone() {
     assert!(window.shows("Check the file's name"));
     window.press(Key::Escape);
     enter(&mut window, Key::O, "moment.ron");
-    assert_eq!(window.app().session.now_ns, SECOND);
+    assert_eq!(window.session().now_ns, SECOND);
 }
 
 #[test]
@@ -95,11 +87,17 @@ fn every_plot_exports_in_every_format() {
 #[test]
 fn preferences_come_back_at_the_next_launch() {
     let home = folder();
-    let mut window = at_home(home.path());
+    let mut window = Window::at_home(Some(small_preset("dense", "")), home.path());
     window.click("View");
     window.click("Light");
-    window.app_mut().close();
-    assert_eq!(at_home(home.path()).0.ctx.theme(), egui::Theme::Light);
+    window.press_with(Modifiers::COMMAND, Key::E);
+    window.click("CSV");
+    window.quit();
+    let mut window = Window::at_home(None, home.path());
+    assert_eq!(window.0.ctx.theme(), egui::Theme::Light);
+    window.click("Export Latency");
+    window.click("Save as…");
+    assert_eq!(window.0.get_by_label("File name").value().unwrap(), "dense-latency.csv");
 }
 
 #[test]
@@ -112,30 +110,43 @@ fn preferences_of_the_first_release_open_whole() {
         shows_controls: false,
         shows_neurons: false,
         recent_files: vec!["/data/rat.csv".into()],
+        ..Preferences::default()
     };
     assert_eq!(Preferences::load(Some(&home)).unwrap(), expected);
 }
 
 #[test]
-fn a_run_is_offered_again_only_after_a_crash() {
-    let home = folder();
-    let mut window = at_home(home.path());
-    window.run_to(2.0);
-    let is_snapshot = |entry: fs::DirEntry| entry.path().extension().is_some_and(|it| it == "ron");
-    window.wait_until(|_| {
-        fs::read_dir(home.path().join("recovery")).unwrap().flatten().any(is_snapshot)
-    });
-    let mut second = at_home(home.path());
-    assert!(!second.shows("Restore"), "the first window is still open");
-    second.app_mut().close();
+fn preferences_of_format_2_open_whole() {
+    let home = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/v2");
+    let rasters = Layout::Row(vec![
+        (1.5, Layout::Pane(Pane::Output)),
+        (0.5, Layout::Pane(Pane::ComparedOutput)),
+    ]);
+    let others =
+        Layout::Tabs([Pane::Input, Pane::Potential, Pane::Latency].map(Layout::Pane).to_vec());
+    let expected = Preferences {
+        theme: ThemePreference::Dark,
+        shows_curves: false,
+        export_format: Format::Png([800, 600]),
+        layout: Layout::Column(vec![(1.0, rasters), (2.0, others)]),
+        closed_panes: vec![Pane::Input],
+        ..Preferences::default()
+    };
+    assert_eq!(Preferences::load(Some(&home)).unwrap(), expected);
+}
 
-    drop(window);
-
-    let mut window = at_home(home.path());
-    window.click("Restore");
-    assert!(window.app().session.now_ns <= 2 * SECOND && window.shows("The snapshot is open"));
-    window.app_mut().close();
-    assert!(!at_home(home.path()).shows("Restore"));
+#[test]
+fn an_export_never_replaces_the_spike_file() {
+    let (mut window, folder) = (Window::paused(small_preset("dense", "")), folder());
+    let (path, rows) = (folder.path().join("spikes.csv"), "time_s,neuron\n0.5,1\n1.5,2\n");
+    fs::write(&path, rows).unwrap();
+    window.drop_file(&path);
+    window.send(Message::Export(
+        Export::Plot { plot: Plot::Output, format: Format::Csv, is_whole_run: true },
+        path.clone(),
+    ));
+    assert!(window.shows("would replace the input"));
+    assert_eq!(fs::read_to_string(&path).unwrap(), rows);
 }
 
 #[test]
@@ -145,11 +156,13 @@ fn an_unstated_unit_is_warned_of_and_can_be_overruled() {
     let rows: String = (0..200).map(|row| format!("{}.5 {}\n", 10 * row, row * 7 % 5)).collect();
     fs::write(&path, rows).unwrap();
     window.drop_file(&path);
-    let end_s = |window: &Window| window.app().session.run.end_ns().unwrap() / SECOND;
+    let end_s = |window: &Window| window.session().run.end_ns().unwrap() / SECOND;
     assert!(window.shows("--time-unit"));
     assert_eq!(end_s(&window), 1990);
 
-    window.click("How it was read…");
+    window.click("File");
+    window.click("How the spike file was read…");
+    window.wait_until(|window| window.shows("200 spikes"));
     window.click("Choose time unit");
     window.click(crate::preset::TimeUnit::Ms.name());
     window.wait_until(|window| window.shows("200 spikes") && !window.shows("Reading…"));
@@ -168,7 +181,7 @@ fn real_recordings_open_when_dropped() {
         let cells: Vec<&str> = row.split(',').collect();
         window.hand_over(&folder.join(cells[0]));
         window.wait_until(|window| window.app().title.ends_with(cells[0]));
-        let recording = window.app().session.run.input.recording().unwrap();
+        let recording = window.session().run.input.recording().unwrap();
         assert_eq!(recording.times_ns.len().to_string(), cells[2], "{row}");
     }
 }

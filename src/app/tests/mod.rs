@@ -4,6 +4,7 @@ mod files;
 mod rewind;
 mod sliders;
 mod views;
+mod workbench;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,11 +14,12 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::App;
-use super::export::Export;
+use super::choices::Export;
 use super::message::Message;
-use crate::input::Input;
-use crate::simulation::Setup;
+use super::update::Model;
+use crate::live::Session;
 use crate::testing::wait_until;
+use crate::workspace::Opened;
 use crate::{Event, EventKind, Preset, time};
 
 struct Window(Harness<'static, Option<App>>);
@@ -38,24 +40,53 @@ impl egui::DroppedFile for Dropped {
 impl Window {
     /// Paused at the start, so that what a test does happens at a known time.
     fn paused(preset: Preset) -> Self {
-        Self::launch(preset, None, |app| app.session.set_playing(false))
+        Self::launch(Some(preset), None, |app| app.model.workspace.session.set_playing(false))
     }
 
-    fn launch(preset: Preset, home: Option<&Path>, prepare: fn(&mut App)) -> Self {
-        let (setup, home) =
-            (Setup::new(preset, Input::Generated).unwrap(), home.map(Path::to_owned));
+    /// Paused and with no tour, on the work that `home` keeps.
+    fn at_home(preset: Option<Preset>, home: &Path) -> Self {
+        Self::launch(preset, Some(home), |app| {
+            app.model.view.tour = None;
+            app.model.workspace.session.set_playing(false);
+        })
+    }
+
+    fn launch(preset: Option<Preset>, home: Option<&Path>, prepare: fn(&mut App)) -> Self {
+        let home = home.map(Path::to_owned);
         let frame = move |ui: &mut egui::Ui, app: &mut Option<App>| match app {
             Some(app) => {
-                app.logic(&ui.ctx().clone());
-                app.ui(ui);
+                app.keep_up(&ui.ctx().clone());
+                app.frame(ui);
             }
             // Fonts that are installed in one frame can be used in the next.
-            None => prepare(app.insert(App::new(ui.ctx(), setup.clone(), home.clone()))),
+            None => {
+                let first = preset.clone().map(Opened::of_preset);
+                let app = app.insert(App::new(ui.ctx(), first, home.clone()).unwrap());
+                // They would take most of every test's time.
+                app.model.view.preferences.shows_curves = false;
+                prepare(app);
+            }
         };
         let builder = Harness::builder().with_size([1280.0, 720.0]).with_max_steps(u64::MAX);
         let mut window = Self(builder.build_ui_state(frame, None));
         window.settle();
         window
+    }
+
+    fn quit(mut self) {
+        self.app_mut().close();
+    }
+
+    fn model(&self) -> &Model {
+        &self.app().model
+    }
+
+    fn session(&self) -> &Session {
+        &self.model().workspace.session
+    }
+
+    fn titles(&self) -> Vec<String> {
+        self.model().workspace.runs().iter().map(|entry| entry.title()).collect()
     }
 
     fn app(&self) -> &App {
@@ -78,18 +109,12 @@ impl Window {
     /// Waits for every thread to finish what it has been asked.
     fn settle(&mut self) {
         self.0.run_steps(2);
-        self.wait_until(|window| {
-            let App { session, opening, writing, revealing, discovering, .. } = window.app();
-            (session.is_settled() || session.failure.is_some())
-                && !(session.is_comparing() || session.is_replaying())
-                && (opening.is_none() && writing.is_empty() && revealing.is_none())
-                && discovering.share_done().is_none()
-        });
+        self.wait_until(|window| window.model().is_settled());
     }
 
     fn send(&mut self, message: Message) {
         let ctx = self.0.ctx.clone();
-        self.app_mut().update(&ctx, message);
+        self.app_mut().model.update(&ctx, message);
         self.settle();
     }
 
@@ -152,7 +177,7 @@ impl Window {
     }
 
     fn events(&self) -> Vec<Event> {
-        self.app().session.run.history.events(i64::MIN..i64::MAX).to_vec()
+        self.session().run.history.events(i64::MIN..i64::MAX).to_vec()
     }
 
     fn count(&self, kind: EventKind) -> usize {

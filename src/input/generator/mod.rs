@@ -37,6 +37,14 @@ pub struct GeneratorPosition {
 }
 
 impl GeneratorPosition {
+    /// Each epoch's start can be had without generating what came before it.
+    pub fn at_epoch(preset: &Preset, epoch: u64) -> Self {
+        let settings = &preset.settings.input;
+        let segment = epoch * settings.segments_per_epoch();
+        let [epoch, _] = place_in_epoch(settings, segment);
+        Self { segment, background: epoch_start(settings, preset.seed, epoch) }
+    }
+
     pub fn size_bytes(&self) -> usize {
         self.background.size_bytes()
     }
@@ -68,10 +76,7 @@ pub struct Generator {
 impl Generator {
     pub fn new(preset: &Preset, position: Option<&GeneratorPosition>) -> Self {
         let settings = &preset.settings.input;
-        let next = position.cloned().unwrap_or_else(|| GeneratorPosition {
-            segment: 0,
-            background: epoch_start(settings, preset.seed, 0),
-        });
+        let next = position.cloned().unwrap_or_else(|| GeneratorPosition::at_epoch(preset, 0));
         Self {
             level: crate::vector::best_level(),
             seed: preset.seed,

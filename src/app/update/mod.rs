@@ -1,0 +1,11 @@
+//! The one place where messages are applied.
+
+mod apply;
+mod files;
+mod navigate;
+mod news;
+mod scene;
+mod state;
+mod tour;
+
+pub use state::Model;

@@ -1,0 +1,10 @@
+//! The theme, small controls, and drawing a chart.
+
+pub mod chart;
+mod controls;
+mod dots;
+mod layers;
+pub mod theme;
+
+pub use controls::*;
+pub use dots::Dots;

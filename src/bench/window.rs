@@ -1,0 +1,219 @@
+//! The window's own work: all of a frame but painting it.
+
+use std::time::Duration;
+
+use egui::{Context, RawInput, Rect};
+
+use super::measure::{is_chosen, peak_memory_mb, report, timed_s};
+use crate::app::{App, Message};
+use crate::error::{Error, Result};
+use crate::live::Session;
+use crate::simulation::Request;
+use crate::time::{SECOND, seconds};
+use crate::workspace::{Opened, RunId};
+
+const FRAME: Duration = Duration::from_micros(16_667);
+const END_NS: i64 = 675 * SECOND;
+
+type Part = fn() -> Result<()>;
+
+struct Screen {
+    ctx: Context,
+    app: App,
+}
+
+impl Screen {
+    fn new(preset: &str) -> Result<Self> {
+        let (ctx, first) =
+            (Context::default(), Opened::read(&Request::for_preset(preset.as_ref()))?);
+        Ok(Self { app: App::new(&ctx, Some(first), None)?, ctx })
+    }
+
+    fn session(&self) -> &Session {
+        &self.app.model.workspace.session
+    }
+
+    /// Gives its work in seconds, and waits out the rest of the frame.
+    fn frame(&mut self) -> f64 {
+        let screen_rect = Some(Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(1920.0, 1080.0)));
+        let (work_s, _) = timed_s(|| {
+            let mut output =
+                self.ctx.run_ui(RawInput { screen_rect, ..RawInput::default() }, |ui| {
+                    self.app.keep_up(&ui.ctx().clone());
+                    self.app.frame(ui);
+                });
+            output.textures_delta.clear();
+            self.ctx.tessellate(output.shapes, output.pixels_per_point)
+        });
+        std::thread::sleep(FRAME.saturating_sub(Duration::from_secs_f64(work_s)));
+        work_s
+    }
+
+    /// Gives the seconds that it took.
+    fn wait_until(&mut self, is_done: impl Fn(&Self) -> bool) -> f64 {
+        let (wait_s, ()) = timed_s(|| {
+            while !is_done(self) {
+                self.frame();
+            }
+        });
+        wait_s
+    }
+
+    /// Gives the seconds until every panel shows the result.
+    fn settle(&mut self, message: Message) -> f64 {
+        self.app.model.update(&self.ctx, message);
+        self.wait_until(|screen| screen.session().is_settled())
+    }
+
+    /// Waits for every other thread too.
+    fn finish(&mut self, message: Message) -> f64 {
+        self.settle(message)
+            + self.wait_until(|screen| screen.app.model.is_settled() && screen.curves(4, true))
+    }
+
+    /// Whether this many outcome curves are there, in outline or finished.
+    fn curves(&self, count: usize, must_be_finished: bool) -> bool {
+        self.app.model.workspace.curves.as_ref().is_some_and(|curves| {
+            curves.all.iter().filter(|curve| !curve.is_stale).count() >= count
+                && (!must_be_finished || curves.are_finished())
+        })
+    }
+
+    fn report_frames(&mut self, what: &str) {
+        let mut work_s: Vec<f64> = (0..300).map(|_| self.frame()).collect();
+        report(what, spread_ms(&mut work_s));
+    }
+}
+
+fn spread_ms(times_s: &mut [f64]) -> String {
+    times_s.sort_by(f64::total_cmp);
+    let [median, high, most] =
+        [50, 95, 100].map(|percent| 1e3 * times_s[(times_s.len() - 1) * percent / 100]);
+    format!("median {median:.1} ms, 95th percentile {high:.1} ms, most {most:.1} ms")
+}
+
+/// Prints the window's figures.
+pub fn window() -> Result<()> {
+    let parts: [(&str, Part); 5] = [
+        ("dense", dense_run),
+        ("compared", compared_runs),
+        ("curves", outcome_curves),
+        ("continual", endless_run),
+        ("twenty", twenty_runs),
+    ];
+    parts.into_iter().filter(|part| is_chosen(part.0)).try_for_each(|part| part.1())
+}
+
+fn compared_runs() -> Result<()> {
+    for preset in ["dense", "continual"] {
+        let mut screen = Screen::new(preset)?;
+        screen.finish(Message::RunTo(END_NS - 20 * SECOND));
+        screen.report_frames(&format!("a frame of {preset} alone"));
+        screen.finish(Message::Seek(END_NS / 2));
+        Message::set("neuron.threshold", 530.0).map(|message| screen.finish(message));
+        screen.finish(Message::CompareFutures(END_NS - 12 * SECOND));
+        screen.settle(Message::TogglePlay);
+        screen.report_frames("the same, compared with its branch");
+    }
+    Ok(())
+}
+
+fn outcome_curves() -> Result<()> {
+    for preset in ["continual", "dense"] {
+        let (launch_s, screen) = timed_s(|| Screen::new(preset));
+        let mut screen = screen?;
+        let first_s = launch_s + screen.wait_until(|screen| screen.curves(1, false));
+        let all_s = first_s + screen.wait_until(|screen| screen.curves(4, false));
+        let finished_s = all_s + screen.wait_until(|screen| screen.curves(4, true));
+        let speed = seconds(screen.session().now_ns) / finished_s;
+        report(
+            format_args!("outcome curves of {preset}"),
+            format_args!(
+                "first {first_s:.1} s, all {all_s:.1} s, in detail {finished_s:.1} s; the live run at {speed:.2}×"
+            ),
+        );
+    }
+    Ok(())
+}
+
+/// Its memory is the whole process's, so run this part alone.
+fn twenty_runs() -> Result<()> {
+    let mut screen = Screen::new("continual")?;
+    for seed in 1..=20 {
+        screen.settle(Message::SetSeed(seed));
+        screen.finish(Message::RunTo(END_NS));
+    }
+    screen.finish(Message::CompareWith(RunId(18)));
+    let (switch_s, ()) = timed_s(|| {
+        screen.settle(Message::SwitchTo(RunId(0)));
+        screen.wait_until(|it| {
+            it.app.model.workspace.live().record.id == RunId(0) && it.session().is_settled()
+        });
+    });
+    screen.finish(Message::TogglePlay);
+    let (runs, memory_mb) =
+        (screen.app.model.workspace.runs().len(), peak_memory_mb(std::process::id()));
+    report(
+        format_args!("{runs} runs of 675 s of continual"),
+        format_args!(
+            "peak memory {:.0} MB; a parked one is on view in {switch_s:.2} s",
+            memory_mb.unwrap_or(f64::NAN)
+        ),
+    );
+    Ok(())
+}
+
+fn dense_run() -> Result<()> {
+    let mut screen = Screen::new("dense")?;
+    screen.finish(Message::RunTo(END_NS - 11 * SECOND));
+    screen.report_frames("a frame at the end of a dense run");
+    let active = screen.app.model.digest.ours.neurons.first().map(|row| row.number);
+    screen.settle(Message::Select(active));
+    screen.report_frames("the same, with a neuron selected");
+    screen.settle(Message::RunTo(END_NS));
+
+    let folder =
+        tempfile::tempdir().map_err(|error| Error::writing(&std::env::temp_dir(), &error))?;
+    let path = folder.path().join("dense.ron");
+    let (save_s, saved) = timed_s(|| screen.session().run.clone().save_snapshot(&path, END_NS));
+    saved?;
+    let (open_s, opened) = timed_s(|| Request::for_preset(&path).open());
+    opened?;
+    let size_mb = path.metadata().map_or(f64::NAN, |file| file.len() as f64 / 1e6);
+    report(
+        "its snapshot at 675 s",
+        format_args!("saves in {save_s:.3} s, opens in {open_s:.3} s; {size_mb:.1} MB"),
+    );
+    report_rewinds(&mut screen, "rewinding anywhere in it");
+    Ok(())
+}
+
+fn report_rewinds(screen: &mut Screen, what: &str) {
+    // The golden ratio spreads the times evenly, and keeps each far from the last.
+    let to_ns = |jump: u32| ((f64::from(jump) * 0.618_034).fract() * END_NS as f64) as i64;
+    let mut waits_s: Vec<f64> =
+        (1..=100).map(|jump| screen.settle(Message::Seek(to_ns(jump)))).collect();
+    report(what, spread_ms(&mut waits_s));
+}
+
+/// Goes on until the history has dropped its oldest part several times.
+fn endless_run() -> Result<()> {
+    let mut screen = Screen::new("continual")?;
+    screen.finish(Message::RunTo(END_NS));
+    report_rewinds(&mut screen, "rewinding in 675 s of continual");
+    screen.settle(Message::SetSpeed(f64::INFINITY));
+    screen.settle(Message::TogglePlay);
+    let mut work_s = Vec::new();
+    while screen.session().now_ns < 4 * 3600 * SECOND {
+        work_s.push(screen.frame());
+    }
+    report("a frame of continual at top speed", spread_ms(&mut work_s));
+    let (memory_mb, session) =
+        (peak_memory_mb(std::process::id()).unwrap_or(f64::NAN), screen.session());
+    let kept_s = seconds(session.now_ns - session.run.history.start_ns());
+    report(
+        "peak memory after four hours of it",
+        format_args!("{memory_mb:.0} MB, with {kept_s:.0} s of history"),
+    );
+    Ok(())
+}

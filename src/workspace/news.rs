@@ -1,0 +1,29 @@
+//! What a workspace has to tell the user.
+
+use std::path::PathBuf;
+
+use super::manifest::RunId;
+use crate::error::Error;
+
+pub enum News {
+    Error(Error),
+    Warning(String),
+    /// About how the live run's spike file was read.
+    ReadingWarning(String),
+    Remark(String),
+    /// A file that the user named has been read.
+    Opened(PathBuf),
+    Saved(PathBuf),
+    /// A spike file could not be read, and the preview shows what was found.
+    Unread,
+    /// The live run's recording has been searched, and the run may have started again.
+    Found {
+        has_restarted: bool,
+        was_too_sparse: bool,
+    },
+    Branched {
+        trunk: RunId,
+    },
+    /// In words. It can be undone.
+    Deleted(String),
+}

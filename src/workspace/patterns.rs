@@ -1,0 +1,125 @@
+//! The live recording's labels and findings.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::manifest::RunRecord;
+use super::news::News;
+use super::reading::{self, Loading};
+use super::recordings::Dossier;
+use super::state::{Deleted, Workspace};
+use crate::error::{Error, Result};
+use crate::input::Labels;
+use crate::live::Session;
+use crate::preset::Preset;
+use crate::simulation::{Obstacle, Setup};
+
+impl Workspace {
+    pub fn open_labels(&mut self, path: PathBuf) -> Result<()> {
+        let key = self.live().record.recording.clone().ok_or_else(|| {
+            Error::new(
+                "labels belong to a spike file, and none is playing",
+                "Open the spike file first",
+            )
+        })?;
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        self.loading
+            .push_back(Loading::start(name, &self.wake, move || reading::labels(key, path)));
+        Ok(())
+    }
+
+    pub(super) fn take_labels(&mut self, key: &str, path: &std::path::Path, labels: Arc<Labels>) {
+        self.dossier_or_new(key).add_labels(Dossier::label_set(path, labels));
+        self.rescore();
+    }
+
+    pub fn unload_labels(&mut self, index: usize) {
+        let removed =
+            self.dossier_mut().and_then(|it| Some((it.key.clone(), it.remove_labels(index)?)));
+        if let Some(name) = removed.as_ref().map(|(_, set)| set.name()) {
+            self.discard(
+                format!("The labels of {name} are unloaded."),
+                Deleted { labels: removed, ..Deleted::default() },
+            );
+            self.rescore();
+        }
+    }
+
+    /// A label set by its index, or with `None` the findings.
+    pub fn score_by(&mut self, index: Option<usize>) {
+        self.dossier_mut().into_iter().for_each(|dossier| dossier.score_by(index));
+        self.rescore();
+    }
+
+    /// Gives the runs on view the patterns that their recordings are scored against now.
+    pub(super) fn rescore(&mut self) {
+        let rival = self.rival.as_mut().map(|rival| (rival.id, &mut rival.session));
+        let sessions: [Option<(_, &mut Session)>; 2] =
+            [Some((self.live, &mut self.session)), rival];
+        for (id, session) in sessions.into_iter().flatten() {
+            let key = self
+                .entries
+                .iter()
+                .find(|it| it.record.id == id)
+                .and_then(|it| it.record.recording.as_ref());
+            if let Some(dossier) = self.dossiers.iter().find(|dossier| Some(&dossier.key) == key) {
+                let (labels, file) = dossier.scoring();
+                session.set_labels(labels, file);
+            }
+        }
+    }
+
+    /// Searches the live recording if need be, and adds a run with the settings that suit it.
+    pub fn discover(&mut self) {
+        self.live_mut().record.awaits_findings = self.dossier().is_some();
+        self.dossier_mut().into_iter().for_each(|dossier| dossier.was_searched = false);
+    }
+
+    pub fn cancel_discovery(&mut self) {
+        self.live_mut().record.awaits_findings = false;
+        self.dossier_mut().into_iter().for_each(Dossier::cancel_search);
+    }
+
+    pub(super) fn poll_discovery(&mut self) -> Result<()> {
+        let (run, wake) = (&self.session.run, self.wake.clone());
+        let (recording, seed) = (run.input.recording().cloned(), run.preset.seed);
+        if let Some((dossier, recording)) =
+            self.dossier_mut().filter(|it| !it.was_searched).zip(recording)
+        {
+            dossier.search(recording, seed, &wake);
+        }
+        let (live_key, mut is_found_now) = (self.live().record.recording.clone(), false);
+        for index in 0..self.dossiers.len() {
+            if let Some(outcome) = self.dossiers[index].poll() {
+                outcome?;
+                is_found_now |= Some(&self.dossiers[index].key) == live_key.as_ref();
+                self.rescore();
+            }
+        }
+        let Some(findings) = self.dossier().and_then(Dossier::findings).cloned() else {
+            return Ok(());
+        };
+        let was_too_sparse = matches!(self.obstacle(), Some(Obstacle::TooSparse { .. }));
+        let has_restarted = std::mem::take(&mut self.live_mut().record.awaits_findings);
+        if has_restarted {
+            let run = &self.session.run;
+            let preset = Preset {
+                settings: findings.settings,
+                changes: Vec::new(),
+                learned: None,
+                ..Preset::clone(&run.preset)
+            };
+            let record = RunRecord {
+                name: preset.source_name(),
+                recording: live_key,
+                ..RunRecord::default()
+            };
+            self.add_run(Setup::new(preset, run.input.clone())?, record, true)?;
+        }
+        self.news.extend(
+            (has_restarted || is_found_now)
+                .then_some(News::Found { has_restarted, was_too_sparse }),
+        );
+        Ok(())
+    }
+}

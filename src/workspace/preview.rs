@@ -1,0 +1,70 @@
+//! A spike file read on trial, to see what other reading options give.
+
+use crate::error::Result;
+use crate::input::{Rates, ReadFailure, Reading, Recording};
+use crate::live::{Task, Waker};
+use crate::preset::ReadOptions;
+use crate::simulation::Request;
+use crate::time::seconds;
+
+pub struct Preview {
+    /// Its options are the ones wanted now.
+    pub request: Request,
+    /// `None` until the first reading has ended.
+    pub sighting: Option<Sighting>,
+    /// The options of the last reading that was begun.
+    tried: Option<ReadOptions>,
+    task: Option<Task<Sighting>>,
+}
+
+pub struct Sighting {
+    pub reading: Reading,
+    /// What it holds, in a sentence.
+    pub contents: Result<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Sighting {
+    fn of(recording: Recording) -> Self {
+        let Rates { spikes, neurons, min_hz, median_hz, max_hz, .. } = recording.rates();
+        let contents = format!(
+            "{spikes} spikes of {neurons} neurons, from {:.3} s to {:.3} s. \
+             Their rates run from {min_hz:.3} to {max_hz:.3} Hz, with a median of {median_hz:.3} Hz.",
+            seconds(recording.first_ns()),
+            seconds(recording.last_ns()),
+        );
+        Self { reading: recording.reading, contents: Ok(contents), warnings: recording.warnings }
+    }
+
+    fn of_failure(ReadFailure { error, reading }: ReadFailure) -> Self {
+        Self { reading, contents: Err(error), warnings: Vec::new() }
+    }
+}
+
+impl Preview {
+    pub(super) fn new(request: Request, failure: Option<ReadFailure>) -> Self {
+        let tried = failure.as_ref().map(|_| request.read.clone());
+        Self { request, sighting: failure.map(Sighting::of_failure), tried, task: None }
+    }
+
+    pub fn is_reading(&self) -> bool {
+        self.task.is_some() || self.tried.as_ref() != Some(&self.request.read)
+    }
+
+    /// One reading at a time, so that dragging a value cannot pile them up.
+    pub(super) fn poll(&mut self, wake: &Waker) {
+        if let Some(outcome) = Task::finish(&mut self.task) {
+            let failed =
+                |error| Sighting::of_failure(ReadFailure { error, reading: Reading::default() });
+            self.sighting = Some(outcome.unwrap_or_else(failed));
+        }
+        if self.task.is_none() && self.is_reading() {
+            let path = self.request.input.clone().unwrap_or_default();
+            let options = self.tried.insert(self.request.read.clone()).clone();
+            self.task = Some(Task::spawn("preview", wake, move |_| {
+                let attempt = Recording::attempt(&path, &options);
+                Ok(attempt.map_or_else(|failure| Sighting::of_failure(*failure), Sighting::of))
+            }));
+        }
+    }
+}

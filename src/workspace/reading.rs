@@ -1,0 +1,130 @@
+//! What is read from disk on another thread, while the live run goes on.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::manifest::RunId;
+use super::spikes::{self, Spikes};
+use crate::error::{Result, excerpt};
+use crate::experiment::Key;
+use crate::files;
+use crate::input::{Input, Labels, ReadFailure, Recording};
+use crate::live::{Run, Task, Waker};
+use crate::simulation::{Request, Setup};
+
+/// A run that the user asked for, with its files read.
+pub struct Opened {
+    pub(super) setup: Setup,
+    pub(super) name: String,
+    pub(super) recording: Option<String>,
+    /// The file that was named.
+    pub(super) path: Option<PathBuf>,
+}
+
+impl Opened {
+    #[cfg(test)]
+    pub fn of_preset(preset: crate::Preset) -> Self {
+        let setup = Setup::new(preset, Input::Generated).unwrap();
+        Self { name: setup.preset().source_name(), setup, recording: None, path: None }
+    }
+
+    pub fn read(request: &Request) -> Result<Self> {
+        let setup = request.open()?;
+        let preset_file = request.preset.as_ref().filter(|path| path.is_file());
+        let stem =
+            preset_file.filter(|_| request.input.is_none()).and_then(|path| path.file_stem());
+        let name = stem.map(|stem| excerpt(&stem.to_string_lossy()));
+        Ok(Self {
+            name: name.unwrap_or_else(|| setup.preset().source_name()),
+            recording: setup.input.recording().map(|recording| spikes::key(recording)),
+            path: request.input.as_ref().or(preset_file).cloned(),
+            setup,
+        })
+    }
+}
+
+/// Why a parked run is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Watch,
+    /// In place of the live run, which is then deleted.
+    Succeed(RunId),
+    Compare,
+}
+
+pub enum Arrival {
+    File(Box<Opened>),
+    /// A spike file that other choices may read.
+    Unread(Box<Request>, Box<ReadFailure>),
+    /// For the recording with this key.
+    Labels(String, PathBuf, Arc<Labels>),
+    Parked(RunId, Run, Purpose),
+    /// The input of the sweep with this preset file: to open a trial, or else to go on.
+    SweepInput(String, Input, Option<Key>),
+}
+
+pub struct Loading {
+    pub name: String,
+    pub began: Instant,
+    pub(super) purpose: Option<Purpose>,
+    pub(super) task: Task<Arrival>,
+}
+
+impl Loading {
+    pub(super) fn start(
+        name: String,
+        wake: &Waker,
+        work: impl FnOnce() -> Result<Arrival> + Send + 'static,
+    ) -> Self {
+        Self {
+            name,
+            began: Instant::now(),
+            purpose: None,
+            task: Task::spawn("reading", wake, move |_| work()),
+        }
+    }
+}
+
+pub fn file(request: Request) -> Result<Arrival> {
+    Opened::read(&request).map(|opened| Arrival::File(Box::new(opened))).or_else(|error| {
+        let attempt = request.input.as_deref().map(|path| Recording::attempt(path, &request.read));
+        match attempt {
+            Some(Err(failure)) if !failure.reading.sample_rows.is_empty() => {
+                Ok(Arrival::Unread(Box::new(request), failure))
+            }
+            _ => Err(error),
+        }
+    })
+}
+
+pub fn labels(key: String, path: PathBuf) -> Result<Arrival> {
+    Labels::read(&path).map(|labels| Arrival::Labels(key, path, Arc::new(labels)))
+}
+
+/// Whether its first line heads a table of intervals, which no table of spikes is.
+pub fn looks_like_labels(path: &Path) -> bool {
+    let mut head = Vec::new();
+    if !path.is_file()
+        || std::fs::File::open(path).and_then(|file| file.take(512).read_to_end(&mut head)).is_err()
+    {
+        return false;
+    }
+    let text = files::detect_encoding(&head).0.decode(&head).0.to_lowercase();
+    let words: Vec<&str> =
+        text.lines().next().unwrap_or_default().split(|c: char| !c.is_alphabetic()).collect();
+    words.contains(&"start")
+        && (words.contains(&"end") || words.contains(&"stop"))
+        && !words.contains(&"time")
+}
+
+/// With no labels yet.
+pub fn input(spikes: Option<Spikes>) -> Result<Input> {
+    let recorded = |recording| Input::Recorded { recording, labels: Arc::default() };
+    Ok(spikes.map(Spikes::load).transpose()?.map_or(Input::Generated, recorded))
+}
+
+pub fn parked(path: &Path, spikes: Option<Spikes>) -> Result<Run> {
+    Setup::resume(path, input(spikes)?).map(Run::new)
+}
