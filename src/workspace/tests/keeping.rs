@@ -47,7 +47,8 @@ fn two_windows_keep_their_own_work_and_the_next_has_both() {
     let mut next = launch(Some(home.path()), None);
     let mut contents = next.contents();
     let order = |run: &(String, usize, Vec<Event>)| run.0.clone();
-    (contents.sort_by_key(order), expected.sort_by_key(order));
+    contents.sort_by_key(order);
+    expected.sort_by_key(order);
     assert_eq!(contents, expected);
     let branch = next.runs()[3].record.branch.as_ref().unwrap();
     assert_eq!(branch.trunk, Some(next.runs()[2].record.id));
