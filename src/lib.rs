@@ -24,10 +24,11 @@ mod error;
 mod experiment;
 mod figure;
 mod files;
+mod footprint;
 mod history;
 mod input;
 mod interrupt;
-#[cfg(any(test, feature = "gui"))]
+mod lifetime;
 mod live;
 mod network;
 mod packed;

@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::experiment::{Metric, SweepAxis};
+use crate::figure::Quiz;
+use crate::live::Session;
 use crate::preset::{Kind, PARAMETERS, Parameter, Settings};
 use crate::workspace::Workspace;
 
@@ -49,29 +51,35 @@ pub enum Plot {
     Latency,
     Growth,
     Weights,
+    Recall,
     Experiment,
 }
 
 impl Plot {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Input,
         Self::Output,
         Self::Potential,
         Self::Latency,
         Self::Growth,
         Self::Weights,
+        Self::Recall,
         Self::Experiment,
     ];
 
     pub fn name(self) -> &'static str {
-        ["Input", "Output", "Potential", "Latency", "Growth", "Weights", "Experiment"]
+        ["Input", "Output", "Potential", "Latency", "Growth", "Weights", "Recall", "Experiment"]
             [self as usize]
     }
 
     pub fn refuse_empty(self, workspace: &Workspace) -> Result<()> {
+        let Session { run, now_ns, .. } = &workspace.session;
         match self {
             Self::Weights if workspace.session.inspected.is_none() => {
                 Err(Error::new("there are no weights to export", "Select a living neuron"))
+            }
+            Self::Recall if Quiz::latest(&run.history, &run.preset, *now_ns).is_none() => {
+                Err(Error::new("there is no quiz to export", "Press Quiz in the Memory tab"))
             }
             Self::Experiment if workspace.sweeps.is_empty() => {
                 Err(Error::new("there is no experiment to export", "Run one first"))
@@ -110,6 +118,7 @@ pub enum Tab {
     #[default]
     Neurons,
     Patterns,
+    Memory,
     Changes,
     Compare,
 }

@@ -1,14 +1,16 @@
 //! Scores, latencies and growth, which cost too much to work out for every frame.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::charts::Timeline;
 use super::choices::{LatencyStyle, Tab};
+use super::remembered::Remembered;
 use super::view::View;
 use crate::discovery::Pattern;
 use crate::figure::LatencyGrid;
-use crate::history::{Growth, Learning, Life, Score, Verdict};
+use crate::history::{Growth, History, Learning, Life, Score, Verdict};
 use crate::input::PatternId;
 use crate::live::Run;
 use crate::time;
@@ -25,6 +27,8 @@ pub struct Digest {
     pub ours: Standings,
     pub rival: Option<Standings>,
     pub timeline: Timeline,
+    /// Empty unless its tab is on show.
+    pub remembered: Remembered,
     /// For each found pattern, the label that it marks best, in words.
     pub matches: Vec<String>,
     /// Rises at each refresh.
@@ -92,6 +96,11 @@ impl Digest {
             self.matches = workspace.dossier().and_then(matches).unwrap_or_default();
         }
         self.ours = Standings::new(&session.run, now_ns, source);
+        self.remembered = if view.tab == Tab::Memory {
+            Remembered::new(&session.run, now_ns)
+        } else {
+            Remembered::default()
+        };
         self.rival = rival.map(|run| Standings::new(run, rival_ns, source));
         let rest = (began.elapsed() * REST_FACTOR).clamp(SHORTEST_INTERVAL, Duration::from_secs(1));
         (self.made_from, self.due) = (Some((source, [now_ns, rival_ns])), Some(began + rest));
@@ -112,6 +121,18 @@ fn matches(dossier: &Dossier) -> Option<Vec<String>> {
             None => "Marks none of the labels.".to_owned(),
         };
     Some(dossier.findings()?.patterns.iter().map(describe).collect())
+}
+
+/// Those that came last in the span, as many as the latency grid has room for.
+fn latest_patterns(history: &History, span_ns: Range<i64>) -> BTreeSet<PatternId> {
+    let mut latest = BTreeSet::new();
+    for occurrence in history.occurrences(span_ns).rev() {
+        if latest.len() == MAX_PATTERNS {
+            break;
+        }
+        latest.insert(occurrence.pattern);
+    }
+    latest
 }
 
 impl Standings {
@@ -139,7 +160,14 @@ impl Standings {
             (time_ns - time::from_seconds(settings.scoring.window_s)).max(history.start_ns());
         let scores: BTreeMap<u32, Score> =
             neurons.iter().map(|row| (row.number, row.score)).collect();
+        let recent = latest_patterns(history, from_ns..time_ns);
         let is_shown = |life: &Life| match style {
+            LatencyStyle::AtWork if settings.memory.sleep && history.can_score() => {
+                history
+                    .cradle(life)
+                    .map_or(life.spikes_in(from_ns..time_ns).len() > 2, |it| recent.contains(&it))
+                    && life.is_at_work(from_ns..time_ns, &settings)
+            }
             LatencyStyle::AtWork => life.is_at_work(from_ns..time_ns, &settings),
             LatencyStyle::All => true,
             LatencyStyle::OverTime => false,
@@ -149,8 +177,7 @@ impl Standings {
         let score = |life: &Life| scores.get(&life.number).copied().filter(|_| is_shown(life));
         let mut latency = LatencyGrid::scored(history, &settings, span_ns, score);
         if style == LatencyStyle::AtWork {
-            let recent = history.pattern_lengths_ns(from_ns..time_ns);
-            latency.rows.retain(|row| recent.contains_key(&row.pattern));
+            latency.rows.retain(|row| recent.contains(&row.pattern));
         }
         let (window_s, growth) = (time::seconds(time_ns - from_ns), history.growth(time_ns));
         Self {

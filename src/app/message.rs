@@ -9,6 +9,7 @@ use super::choices::{
 use super::preferences::Preferences;
 use crate::error::Error;
 use crate::experiment::Key;
+use crate::input::PatternId;
 use crate::preset::{Action, Parameter, ReadOptions};
 use crate::simulation::Request;
 use crate::workspace::{ChangeEdit, RunId};
@@ -42,6 +43,9 @@ pub enum Message {
     },
     SetPruning(bool),
     Act(Action),
+    /// With `None`, a new pattern.
+    ShowOnce(Option<PatternId>),
+    Quiz,
     EditChange(Range<usize>, ChangeEdit),
     DropInherited,
     Undo,
@@ -124,6 +128,13 @@ pub enum Message {
 }
 
 impl Message {
+    pub fn open_lifelong(seed: u64) -> Self {
+        Self::OpenRequest(Box::new(Request {
+            seed: Some(seed),
+            ..Request::for_preset("lifelong".as_ref())
+        }))
+    }
+
     pub fn set(key: &str, value: f64) -> Option<Self> {
         Parameter::find(key).ok().map(|parameter| Self::Set {
             parameter,

@@ -8,6 +8,7 @@ mod digest;
 mod message;
 mod panels;
 mod preferences;
+mod remembered;
 mod shortcuts;
 #[cfg(test)]
 mod tests;

@@ -83,6 +83,10 @@ pub fn all() -> Vec<Shortcut> {
         ("Show the potentials", vec![key(Key::P, Message::TogglePane(Pane::Potential))]),
         ("Enlarge the latency grid", vec![key(Key::L, Message::Maximise(Pane::Latency))]),
         ("New pattern", vec![key(Key::N, Message::Act(Action::NewPattern))]),
+        (
+            "Show a new pattern once, quiz",
+            vec![key(Key::M, Message::ShowOnce(None)), key(Key::Q, Message::Quiz)],
+        ),
         ("Compare with the static network", vec![key(Key::C, Message::CompareWithStatic)]),
         ("Live or Experiments", vec![key(Key::E, Message::ToggleExperiments)]),
         (

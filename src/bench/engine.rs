@@ -10,17 +10,18 @@ use crate::network::Network;
 use crate::plain::{PlainGenerator, PlainNetwork};
 use crate::preset::{BUILT_IN, Preset};
 use crate::simulation::{Simulation, Threads};
-use crate::time::{SECOND, seconds};
+use crate::time::{MS, SECOND, seconds};
 
 const TRIAL_NS: i64 = 675 * SECOND;
 
 /// Prints the engine's figures. `binary` is the `firstsight` command.
 pub fn engine(binary: &Path) -> Result<()> {
-    let parts: [(&str, &dyn Fn() -> Result<()>); 6] = [
+    let parts: [(&str, &dyn Fn() -> Result<()>); 7] = [
         ("presets", &presets),
         ("network", &network_against_plain),
         ("trial", &trial_against_plain),
         ("vectors", &vector_widths),
+        ("screening", &screening),
         ("scaling", &|| scaling::measure(binary)),
         ("brian", &brian::compare),
     ];
@@ -118,6 +119,38 @@ fn vector_widths() -> Result<()> {
             format_args!(
                 "generator {generator_s:.2} s, network {network_s:.2} s; {} events",
                 events.len()
+            ),
+        );
+    }
+    Ok(())
+}
+
+/// Every kernel screens the same sleepers at the same moments, once they are at their usual number.
+fn screening() -> Result<()> {
+    const WARM_NS: i64 = 150 * SECOND;
+    const MOMENTS: i64 = 5000;
+    let preset = Preset::built_in("lifelong")?;
+    let mut simulation = Simulation::new(&preset)?;
+    let levels = crate::vector::all_levels().into_iter().map(|(name, level)| (name, Some(level)));
+    let mut kernels: Vec<_> =
+        [("scalar loop", None)].into_iter().chain(levels).map(|it| (it, 0.0, 0)).collect();
+    for moment in 0..MOMENTS {
+        let now_ns = WARM_NS + moment * 4 * MS;
+        simulation.advance(now_ns, Threads::One, |_| {});
+        for ((_, level), time_s, called) in &mut kernels {
+            let (took_s, numbers) =
+                timed_s(|| simulation.engine.learner.network.called_sleepers(*level, now_ns));
+            (*time_s, *called) = (*time_s + took_s, *called + numbers.len());
+        }
+    }
+    let (sleepers, scalar_s) = (simulation.history().growth(i64::MAX).alive, kernels[0].1);
+    for ((name, _), time_s, called) in kernels {
+        report(
+            format_args!("screening {sleepers} sleepers, {name}"),
+            format_args!(
+                "{:.1}×: {:.1} µs; {called} called",
+                scalar_s / time_s,
+                1e6 * time_s / MOMENTS as f64
             ),
         );
     }

@@ -22,13 +22,6 @@ pub fn report(what: impl Display, figure: impl Display) {
     println!("{:<44}{figure}", what.to_string());
 }
 
-/// The most that a process has held in memory. Only Linux tells.
-pub fn peak_memory_mb(process: u32) -> Option<f64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(line.trim().trim_end_matches(" kB").parse::<f64>().ok()? * 1024.0 / 1e6)
-}
-
 /// Shows `hear` each segment up to a time, and gives the time that generating took.
 pub fn each_segment(
     mut generator: Generator,

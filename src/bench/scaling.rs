@@ -4,8 +4,9 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use super::measure::{peak_memory_mb, report, timed_s};
+use super::measure::{report, timed_s};
 use crate::error::{Error, Result};
+use crate::footprint::peak_memory_mb;
 
 /// The threshold and the total weight grow with the inputs, so that the network behaves alike.
 const MORE_INPUTS: &str =

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use egui::{Context, RawInput, Rect};
 
-use super::measure::{is_chosen, peak_memory_mb, report, timed_s};
+use super::measure::{is_chosen, report, timed_s};
 use crate::app::{App, Message};
 use crate::error::{Error, Result};
+use crate::footprint::peak_memory_mb;
 use crate::live::Session;
 use crate::simulation::Request;
 use crate::time::{SECOND, seconds};
@@ -94,11 +95,12 @@ fn spread_ms(times_s: &mut [f64]) -> String {
 
 /// Prints the window's figures.
 pub fn window() -> Result<()> {
-    let parts: [(&str, Part); 5] = [
+    let parts: [(&str, Part); 6] = [
         ("dense", dense_run),
         ("compared", compared_runs),
         ("curves", outcome_curves),
         ("continual", endless_run),
+        ("lifelong", thousand_patterns),
         ("twenty", twenty_runs),
     ];
     parts.into_iter().filter(|part| is_chosen(part.0)).try_for_each(|part| part.1())
@@ -133,6 +135,22 @@ fn outcome_curves() -> Result<()> {
             ),
         );
     }
+    Ok(())
+}
+
+/// Three new patterns come every five seconds.
+fn thousand_patterns() -> Result<()> {
+    let mut screen = Screen::new("lifelong")?;
+    let request = Request {
+        overrides: vec!["input.epoch_s=5".to_owned()],
+        ..Request::for_preset("lifelong".as_ref())
+    };
+    screen.finish(Message::OpenRequest(Box::new(request)));
+    screen.finish(Message::RunTo(1670 * SECOND));
+    screen.report_frames("a frame of lifelong, with 1000 patterns");
+    screen.settle(Message::Quiz);
+    screen.settle(Message::RunTo(screen.session().now_ns + 80 * SECOND));
+    screen.report_frames("the same, during a quiz");
     Ok(())
 }
 

@@ -4,6 +4,7 @@ mod console;
 mod discover;
 mod experiments;
 mod inspect;
+mod lifelong;
 mod options;
 mod report;
 mod run;
@@ -40,6 +41,8 @@ enum Command {
     Sweep(experiments::SweepArguments),
     /// The paper's figures beside ours
     Reproduce(experiments::ReproduceArguments),
+    /// Measures how static, continual and lifelong remember, and at what cost
+    Lifelong(lifelong::Arguments),
     /// Pools the results that shards wrote
     Report(report::Arguments),
     /// Finds the repeating patterns in a spike file
@@ -63,6 +66,7 @@ fn dispatch(line: CommandLine) -> Result<()> {
         Some(Command::Trials(arguments)) => experiments::trials(&arguments),
         Some(Command::Sweep(arguments)) => experiments::sweep(&arguments),
         Some(Command::Reproduce(arguments)) => experiments::reproduce(&arguments),
+        Some(Command::Lifelong(arguments)) => lifelong::run(&arguments),
         Some(Command::Report(arguments)) => report::run(&arguments),
         Some(Command::Discover(arguments)) => discover::run(&arguments),
         Some(Command::Inspect(arguments)) => inspect::run(&arguments),

@@ -9,7 +9,7 @@ use crate::time;
 
 #[derive(clap::Args, Clone, Default)]
 pub struct PresetFlags {
-    /// A preset file, or intermittent (the default), dense, static, static-dense or continual
+    /// A preset file, or intermittent (the default), dense, static, static-dense, continual, lifelong or consolidated
     #[arg(long, value_name = "NAME|FILE")]
     pub preset: Option<PathBuf>,
     /// Overrides the preset's seed

@@ -9,7 +9,7 @@ use super::{console, summary};
 use crate::error::{Error, Result};
 use crate::files::{self, AtomicFile};
 use crate::interrupt;
-use crate::simulation::{Obstacle, Setup, Simulation, Threads, proxy_peak};
+use crate::simulation::{Obstacle, Setup, Simulation, Threads, explain_crowding, proxy_peak};
 use crate::time::{self, MAX_NS};
 
 #[derive(clap::Args, Default)]
@@ -64,6 +64,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         files.finish(&simulation)?;
     }
     explain_obstacle(&simulation);
+    if let Some(census) = simulation.engine.learner.network.census().filter(|it| it.crowded_out > 0)
+    {
+        console::tell(format_args!(
+            "note: {} memory.budget_mb sets the budget.",
+            explain_crowding(census.crowded_out)
+        ));
+    }
     if arguments.json {
         console::print_json(&simulation.outcome())
     } else {
@@ -195,7 +202,9 @@ fn explain_obstacle(simulation: &Simulation) {
     };
     let remedy = match obstacle {
         Obstacle::LimitSpent(_) => "--set construction.limit=none lifts it.",
-        Obstacle::AtCap(_) => "network.max_neurons sets the cap.",
+        Obstacle::AtCap(_) => {
+            "network.max_neurons sets the cap, and the preset lifelong has none to reach."
+        }
         Obstacle::TooSparse { .. } => {
             "`firstsight discover FILE` chooses settings that suit the file."
         }

@@ -99,8 +99,10 @@ impl RunFiles {
         let (network, input) = (&simulation.engine.learner.network, &simulation.engine.input);
         files::write_atomically(&folder.join("weights.csv"), |out| {
             writeln!(out, "{}", tables::WEIGHTS_HEADER)?;
+            // Thousands of sleepers that have never spiked would take hundreds of megabytes.
+            let proven = network.all_neurons().filter(|neuron| neuron.has_own_weights());
             let numbers: BTreeSet<u32> =
-                network.neurons().iter().map(|neuron| neuron.number).collect();
+                network.neurons().iter().chain(proven).map(|neuron| neuron.number).collect();
             numbers.into_iter().try_for_each(|n| {
                 tables::write_weights(out, input, n, &network.weights(n).unwrap_or_default())
             })

@@ -34,6 +34,10 @@ pub fn describe(simulation: &Simulation, speed: f64) -> String {
         );
     }
     text += &table(&rows, &[]);
+    if let Some(last) = outcome.epochs.last().filter(|_| simulation.preset().settings.memory.sleep)
+    {
+        text += &format!("\n\nOf the {} neurons, {} are awake.", last.neurons, last.awake);
+    }
     if outcome.scored {
         text + &active_neurons(simulation)
     } else {

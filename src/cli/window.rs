@@ -9,7 +9,7 @@ use crate::simulation::Request;
 
 #[derive(clap::Args)]
 #[command(mut_arg("preset", |flag| flag.help(
-    "A preset file, or continual (the window's default), intermittent, dense, static or static-dense"
+    "A preset file, or continual (the window's default), lifelong, intermittent, consolidated, dense, static or static-dense"
 )))]
 pub struct Arguments {
     /// A spike file, a preset or a workspace

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Axis, Chart, EDGES, Ink, Shape, Ticks};
 use crate::history::{Growth, History};
+use crate::input::PatternId;
 use crate::preset::{Action, Preset};
 use crate::time::seconds;
 
@@ -32,6 +33,7 @@ pub fn growth_chart(history: &History, preset: &Preset, span_ns: Range<i64>) -> 
         preset
             .changes
             .iter()
+            .filter(|change| !matches!(change.action, Action::Show(_)))
             .filter(move |c| (c.action == Action::NewPattern) == is_new)
             .map(|c| c.at_ns)
     };
@@ -39,6 +41,10 @@ pub fn growth_chart(history: &History, preset: &Preset, span_ns: Range<i64>) -> 
         &mut fresh.chain(changes(true)).collect::<std::collections::BTreeSet<_>>().into_iter(),
     ) {
         chart.add("new patterns", Ink::Faint, 0.8, shape);
+    }
+    let shown = preset.changes.iter().filter(|change| matches!(change.action, Action::Show(_)));
+    if let Some(shape) = marks(&mut shown.map(|change| change.at_ns)) {
+        chart.add("shown once", Ink::Pattern(PatternId(2)), 0.6, shape);
     }
     if let Some(shape) = marks(&mut changes(false)) {
         chart.add("change", Ink::Strong, 0.6, shape);

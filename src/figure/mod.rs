@@ -6,6 +6,7 @@ mod latency;
 mod page;
 mod palette;
 mod png;
+mod quiz;
 mod raster;
 mod sorted;
 mod svg;
@@ -20,6 +21,7 @@ pub use growth::{add_growth, growth_chart, shrink_constructed, split_growth};
 pub use latency::{LatencyGrid, latency_over_time};
 pub use palette::{Ink, heat};
 pub use png::{MAX_PNG_SIDE, rasterise};
+pub use quiz::Quiz;
 pub use raster::{OutputRaster, RasterStyle, RowOrder, add_bands, pattern_label};
 pub use sorted::sorted_raster;
 

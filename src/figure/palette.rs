@@ -48,7 +48,8 @@ impl Ink {
             Self::Contrast => [0xC2410C, 0xFF9D6B],
             // Added patterns count from the far end, to differ from the generator's own.
             Self::Pattern(id) => {
-                let index = id.added_index().map_or(id.0, |added| !added);
+                let index = id.added_index().or(id.shown_index().map(|shown| shown + 1));
+                let index = index.map_or(id.0, |added| !added);
                 PATTERNS[index as usize % PATTERNS.len()]
             }
         };

@@ -45,7 +45,7 @@ pub struct OutputRaster {
 
 pub fn pattern_label(history: &History, pattern: PatternId) -> String {
     let name = crate::error::excerpt(&history.pattern_name(pattern));
-    if name.trim_start_matches('N').parse::<u32>().is_ok() {
+    if name.trim_start_matches(['N', 'S']).parse::<u32>().is_ok() {
         format!("pattern {name}")
     } else {
         name
@@ -90,13 +90,14 @@ impl OutputRaster {
         let RasterStyle { order, selected, .. } = style;
         let shown_ns = span_ns.start..span_ns.end.min(now_ns);
         let events = history.events(shown_ns.clone());
-        let mut lives = history.alive(shown_ns.end);
-        lives.extend(
-            events
-                .iter()
-                .filter(|e| e.kind == EventKind::Prune)
-                .filter_map(|e| history.life(e.neuron)),
-        );
+        let lives = if settings.memory.sleep {
+            called(history, settings, shown_ns.clone(), style)
+        } else {
+            let pruned = events.iter().filter(|event| event.kind == EventKind::Prune);
+            let mut lives = history.alive(shown_ns.end);
+            lives.extend(pruned.filter_map(|event| history.life(event.neuron)));
+            lives
+        };
         let (rows, y) = match order {
             RowOrder::Standing => {
                 by_standing(history, &lives, settings, shown_ns.clone(), selected)
@@ -106,8 +107,8 @@ impl OutputRaster {
         let mut raster = Self { chart: Chart::new("Output", Axis::time(&span_ns), y), rows };
         add_bands(&mut raster.chart, history, shown_ns.clone(), true);
         raster.add_life_lines(history, &shown_ns, selected);
-        raster.add_events(history, settings, shown_ns, style);
-        if lives.is_empty() && events.is_empty() {
+        raster.add_events(history, settings, shown_ns.clone(), style);
+        if lives.is_empty() && events.is_empty() && history.growth(shown_ns.end).alive == 0 {
             raster.chart.empty_note = Some("No neuron has been built yet.".to_owned());
         }
         raster
@@ -129,9 +130,7 @@ impl OutputRaster {
         {
             let from_ns = life.built_ns.unwrap_or(i64::MIN).max(span_ns.start);
             let to_ns = life.pruned_ns.unwrap_or(i64::MAX).min(span_ns.end);
-            let cradle =
-                life.built_ns.and_then(|built_ns| history.occurrences_at(built_ns, 0).next());
-            let ink = Ink::of(cradle.map(|occurrence| occurrence.pattern));
+            let ink = Ink::of(history.cradle(life));
             let is_busy = from_ns > span_ns.start || !life.spikes_in(span_ns.clone()).is_empty();
             lines.entry((is_busy, ink)).or_default().push([seconds(from_ns), seconds(to_ns), y, y]);
         }
@@ -243,6 +242,36 @@ impl OutputRaster {
     }
 }
 
+/// Where neurons sleep, the few of thousands that get a row: those that have lately answered.
+fn called<'a>(
+    history: &'a History,
+    settings: &Settings,
+    span_ns: Range<i64>,
+    style: RasterStyle,
+) -> Vec<&'a Life> {
+    const MAX_ROWS: usize = 30;
+    let since_ns = span_ns.start - time::from_seconds(settings.scoring.early_window_s);
+    let mut lives = history.called(since_ns..span_ns.end);
+    if lives.len() > MAX_ROWS {
+        lives = history.called(span_ns.clone());
+    }
+    if style.order == RowOrder::Construction {
+        let built = history
+            .events(span_ns.clone())
+            .iter()
+            .filter(|event| event.kind == EventKind::Construct);
+        lives.extend(built.filter_map(|event| history.life(event.neuron)));
+    }
+    lives.retain(|life| Some(life.number) != style.selected);
+    lives.extend(
+        style
+            .selected
+            .and_then(|number| history.life(number))
+            .filter(|life| life.is_alive(span_ns.end)),
+    );
+    lives
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Standing {
     Other,
@@ -283,7 +312,8 @@ fn by_standing(
                 || Some(life.number) == selected
         });
     }
-    let title = if listed.len() < all { "Active neuron" } else { "Neuron" };
+    let title =
+        if listed.len() < all || settings.memory.sleep { "Active neuron" } else { "Neuron" };
     let mut ranked: Vec<_> = (listed.into_iter())
         .map(|(standing, life)| {
             let passed_ns = life.passed_ns(settings).filter(|_| standing == Standing::Passed);

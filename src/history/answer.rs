@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::History;
+use super::recall::debuts_ns;
 use crate::input::{Occurrence, PatternId};
 use crate::network::EventKind;
 use crate::preset::{Action, Preset, Trigger};
@@ -45,7 +46,7 @@ impl History {
             answered_by: answer.map(|(neuron, _)| neuron),
             chances: before.len() - while_stopped,
             while_stopped,
-            is_cut: self.may_predate(pattern, occurrences.first().copied(), preset),
+            is_cut: self.may_predate(pattern, preset),
         }
     }
 
@@ -113,7 +114,7 @@ impl History {
             let growth = self.growth(occurrence.start_ns);
             let is_full =
                 settings.construction.limit.is_some_and(|limit| growth.constructed >= limit)
-                    || growth.alive as usize >= settings.neuron_cap(inputs);
+                    || settings.is_at_cap(growth.alive, inputs);
             // At the cap, each pruning makes room for one more.
             let during = self.events(occurrence.start_ns..occurrence.end_ns);
             settings.construction.trigger != Trigger::Off
@@ -123,19 +124,12 @@ impl History {
         occurrences.iter().filter(is_stopped).count()
     }
 
-    fn may_predate(&self, pattern: PatternId, first: Option<&Occurrence>, preset: &Preset) -> bool {
-        let input = preset.settings.input;
-        let since_ns = if self.label_names.is_some() {
+    fn may_predate(&self, pattern: PatternId, preset: &Preset) -> bool {
+        if self.label_names.is_some() {
             let mut earlier = self.occurrences(i64::MIN..self.start_ns);
             return self.growth(self.start_ns).constructed > 0
                 && earlier.any(|it| it.pattern == pattern);
-        } else if let Some(index) = pattern.added_index() {
-            let mut added = preset.changes.iter().filter(|it| it.action == Action::NewPattern);
-            added.nth(index as usize).map_or(0, |change| change.at_ns.max(0))
-        } else {
-            let first_ns = first.filter(|_| input.fresh_epochs).map_or(0, |first| first.start_ns);
-            first_ns / input.epoch_ns() * input.epoch_ns()
-        };
-        since_ns < self.start_ns
+        }
+        debuts_ns(preset)(pattern) < self.start_ns
     }
 }

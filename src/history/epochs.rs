@@ -11,7 +11,8 @@ impl History {
     }
 
     /// Scores the epochs that have ended since the last call. A recording has none.
-    pub fn score_ended_epochs(&mut self, preset: &Preset) {
+    /// `awake` is from the records.
+    pub fn score_ended_epochs(&mut self, preset: &Preset, awake: &[(i64, u32)]) {
         if self.label_names.is_some() {
             return;
         }
@@ -24,7 +25,12 @@ impl History {
             // A snapshot without scores may have lost part of its first epoch's scoring window.
             let is_cut = self.start_ns > from_ns.max(epoch_ns.start) && epoch > scored;
             if !is_cut {
-                self.epochs.push(self.epoch_scores(epoch_ns, &settings));
+                let awake = awake.iter().find(|count| count.0 == epoch_ns.end);
+                let scores = self.epoch_scores(epoch_ns, &settings);
+                self.epochs.push(EpochScores {
+                    awake: awake.map_or(scores.awake, |count| count.1),
+                    ..scores
+                });
             }
         }
     }

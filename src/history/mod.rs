@@ -2,6 +2,7 @@
 
 mod answer;
 mod epochs;
+mod recall;
 mod saved;
 mod score;
 #[cfg(test)]
@@ -13,6 +14,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 pub use answer::{ANSWER_STREAK, Learning};
+pub use recall::debuts_ns;
 pub use saved::SavedHistory;
 pub use score::{EpochScores, Score, Verdict};
 
@@ -22,12 +24,16 @@ use crate::preset::Settings;
 
 /// Events and generated occurrences kept. The `continual` preset makes about 140 a second.
 pub const BUDGET_RECORDS: usize = 400_000;
+/// Where neurons sleep, so that `lifelong` always has its last hour.
+const LIFELONG_BUDGET_RECORDS: usize = 700_000;
 
 /// What a stretch of simulation adds to a history.
 #[derive(Clone, Debug, Default)]
 pub struct Records {
     pub events: Vec<Event>,
     pub occurrences: Vec<Occurrence>,
+    /// Only where neurons sleep, as no event tells of that.
+    pub awake_at_epoch_ends: Vec<(i64, u32)>,
 }
 
 /// A neuron that was not cancelled.
@@ -39,6 +45,9 @@ pub struct Life {
     pub built_ns: Option<i64>,
     /// Spikes from before the history's start.
     pub forgotten_spikes: usize,
+    /// The generated pattern during which it was built, where that is before the start.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pattern: Option<PatternId>,
     #[serde(skip)]
     pub pruned_ns: Option<i64>,
     #[serde(skip)]
@@ -47,7 +56,14 @@ pub struct Life {
 
 impl Life {
     fn new(number: u32, built_ns: Option<i64>) -> Self {
-        Self { number, built_ns, forgotten_spikes: 0, pruned_ns: None, spikes_ns: Vec::new() }
+        Self {
+            number,
+            built_ns,
+            forgotten_spikes: 0,
+            pattern: None,
+            pruned_ns: None,
+            spikes_ns: Vec::new(),
+        }
     }
 
     pub fn is_alive(&self, now_ns: i64) -> bool {
@@ -111,6 +127,8 @@ pub struct History {
     /// Labels' names. With these, every occurrence is known in advance and none is dropped.
     label_names: Option<Vec<String>>,
     epochs: Vec<EpochScores>,
+    /// Whether neurons sleep.
+    is_lifelong: bool,
 }
 
 impl History {
@@ -135,7 +153,13 @@ impl History {
             longest_occurrence_ns: 0,
             label_names: None,
             epochs: Vec::new(),
+            is_lifelong: false,
         }
+    }
+
+    /// Suits it to a run that starts with these settings.
+    pub fn fit(&mut self, settings: &Settings) {
+        self.is_lifelong = settings.memory.sleep;
     }
 
     /// Replaces the occurrences by a recording's.
@@ -154,7 +178,7 @@ impl History {
             .iter()
             .for_each(|&event| self.add(event));
         self.end_ns = self.end_ns.max(end_ns);
-        self.keep_within(BUDGET_RECORDS);
+        self.keep_within(if self.is_lifelong { LIFELONG_BUDGET_RECORDS } else { BUDGET_RECORDS });
     }
 
     fn add_occurrences(&mut self, occurrences: &[Occurrence]) {
@@ -224,6 +248,7 @@ impl History {
             self.growth(start_ns).constructed,
         );
         excerpt.label_names.clone_from(&self.label_names);
+        excerpt.is_lifelong = self.is_lifelong;
         let kept_ns = if self.label_names.is_some() {
             i64::MIN..i64::MAX
         } else {
@@ -240,6 +265,7 @@ impl History {
     fn lives_entering(&self, start_ns: i64) -> Vec<Life> {
         let entering = |life: &Life| Life {
             forgotten_spikes: life.spike_count(start_ns),
+            pattern: self.cradle(life).filter(|_| self.label_names.is_none()),
             ..Life::new(life.number, life.built_ns)
         };
         let mut lives: Vec<Life> = self.alive(start_ns).into_iter().map(entering).collect();

@@ -25,7 +25,7 @@ pub struct SavedHistory {
     occurrence_starts_ns: Vec<i64>,
     #[serde(with = "packed")]
     occurrence_patterns: Vec<u32>,
-    /// Only where the records no longer reach back to the first.
+    /// Only where they cannot be drawn from the records.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     epochs: Vec<EpochScores>,
 }
@@ -45,7 +45,11 @@ impl History {
             event_neurons: events.iter().map(|event| event.neuron).collect(),
             occurrence_starts_ns: generated().map(|occurrence| occurrence.start_ns).collect(),
             occurrence_patterns: generated().map(|occurrence| occurrence.pattern.0).collect(),
-            epochs: if self.start_ns > 0 { self.epochs_until(end_ns) } else { Vec::new() },
+            epochs: if self.start_ns > 0 || self.is_lifelong {
+                self.epochs_until(end_ns)
+            } else {
+                Vec::new()
+            },
         }
     }
 }

@@ -71,6 +71,7 @@ impl Score {
 
 /// The network at the end of an epoch.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "SavedEpoch")]
 #[non_exhaustive]
 pub struct EpochScores {
     /// When the epoch ended, or the run if it stopped sooner.
@@ -83,6 +84,28 @@ pub struct EpochScores {
     pub successful: u32,
     /// The neurons that spiked at all in the scoring window.
     pub active: u32,
+    /// Of the neurons alive, those being simulated: all of them, unless neurons sleep.
+    pub awake: u32,
+}
+
+/// Format version 1 has no `awake`.
+#[derive(Deserialize)]
+#[serde(rename = "EpochScores")]
+struct SavedEpoch {
+    end_s: f64,
+    neurons: u32,
+    constructed: u32,
+    successful: u32,
+    active: u32,
+    awake: Option<u32>,
+}
+
+impl From<SavedEpoch> for EpochScores {
+    fn from(
+        SavedEpoch { end_s, neurons, constructed, successful, active, awake }: SavedEpoch,
+    ) -> Self {
+        Self { end_s, neurons, constructed, successful, active, awake: awake.unwrap_or(neurons) }
+    }
 }
 
 impl History {
@@ -96,7 +119,18 @@ impl History {
         let grace_ns = time::from_milliseconds(scoring.grace_ms);
         let mut tallies: BTreeMap<PatternId, Tally> = BTreeMap::new();
         let mut later_ns = spikes_ns;
-        for occurrence in self.occurrences(span_ns.start - grace_ns..span_ns.end) {
+        // Where patterns are many and spikes few, most patterns need no tally.
+        let met: Option<Vec<PatternId>> = (spikes_ns.len() < 16).then(|| {
+            spikes_ns
+                .iter()
+                .flat_map(|&time_ns| self.occurrences_at(time_ns, grace_ns))
+                .map(|it| it.pattern)
+                .collect()
+        });
+        let occurrences = self.occurrences(span_ns.start - grace_ns..span_ns.end);
+        for occurrence in
+            occurrences.filter(|it| met.as_ref().is_none_or(|met| met.contains(&it.pattern)))
+        {
             while later_ns.first().is_some_and(|&time_ns| time_ns < occurrence.start_ns) {
                 later_ns = &later_ns[1..];
             }
@@ -164,6 +198,7 @@ impl History {
             constructed: growth.constructed,
             successful: count(Verdict::Successful),
             active: verdicts.len() as u32 - count(Verdict::Silent),
+            awake: growth.alive,
         }
     }
 }

@@ -15,6 +15,7 @@ fn history_with_spikes(spikes_ms: &[i64]) -> History {
     };
     let spike = |&time_ms: &i64| Event { time_ns: time_ms * MS, kind: EventKind::Spike, neuron: 1 };
     let records = Records {
+        awake_at_epoch_ends: Vec::new(),
         events: spikes_ms.iter().map(spike).collect(),
         occurrences: (0..20).map(occurrence).collect(),
     };
@@ -75,7 +76,7 @@ proptest! {
     fn a_replay_from_any_moment_rebuilds_the_same_history(seed: u64, cut_ns in 0..4 * SECOND) {
         let whole = simulated(seed);
         let mut rebuilt = whole.until(cut_ns);
-        rebuilt.append(&Records { events: whole.events.clone(), occurrences: whole.occurrences.clone() }, whole.end_ns);
+        rebuilt.append(&Records { events: whole.events.clone(), occurrences: whole.occurrences.clone(), ..Records::default() }, whole.end_ns);
         prop_assert_eq!(rebuilt, whole);
     }
 

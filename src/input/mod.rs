@@ -9,7 +9,7 @@ mod segment;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use generator::{Generator, GeneratorPosition, random_weights, sort_segment};
+pub use generator::{Generator, GeneratorPosition, random_weights, showings, sort_segment};
 pub use labels::Labels;
 #[cfg(feature = "bench")]
 pub use read::check_readers;

@@ -72,20 +72,42 @@ impl PatternId {
     /// Patterns that the user adds count from here, clear of an endless run's own.
     const FIRST_ADDED: u32 = 1 << 31;
 
+    /// And those that come only when they are shown, from here.
+    const FIRST_SHOWN: u32 = 3 << 30;
+
     pub fn added(index: u32) -> Self {
         Self(Self::FIRST_ADDED + index)
     }
 
-    pub fn added_index(self) -> Option<u32> {
-        self.0.checked_sub(Self::FIRST_ADDED)
+    pub fn shown(index: u32) -> Self {
+        Self(Self::FIRST_SHOWN + index)
     }
 
-    /// `1`, `2`… for the generator's own, and `N1`, `N2`… for added ones.
+    pub fn added_index(self) -> Option<u32> {
+        self.0.checked_sub(Self::FIRST_ADDED).filter(|_| self.0 < Self::FIRST_SHOWN)
+    }
+
+    pub fn shown_index(self) -> Option<u32> {
+        self.0.checked_sub(Self::FIRST_SHOWN)
+    }
+
+    /// `1`, `2`… for the generator's own, `N1`, `N2`… for added ones, and `S1`, `S2`… for shown ones.
     pub fn generated_name(self) -> String {
-        match self.added_index() {
-            Some(index) => format!("N{}", index + 1),
-            None => (self.0 + 1).to_string(),
+        match (self.added_index(), self.shown_index()) {
+            (Some(index), _) => format!("N{}", index + 1),
+            (_, Some(index)) => format!("S{}", index + 1),
+            _ => (self.0 + 1).to_string(),
         }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        let index = name.trim_start_matches(['N', 'S']).parse::<u32>().ok()?.checked_sub(1)?;
+        let first = match name.as_bytes()[0] {
+            b'N' => Self::FIRST_ADDED,
+            b'S' => Self::FIRST_SHOWN,
+            _ => 0,
+        };
+        (index < (1 << 30) - 1).then(|| Self(first + index))
     }
 }
 

@@ -5,10 +5,19 @@ use std::sync::Arc;
 use crate::input::Input;
 use crate::preset::Preset;
 use crate::simulation::Checkpoint;
+use crate::time::SECOND;
 
-pub const BUDGET_BYTES: usize = 64 << 20;
+/// Where neurons sleep there is more history to rewind in.
+pub fn live_budget_bytes(preset: &Preset) -> usize {
+    if preset.settings.memory.sleep { 144 << 20 } else { 64 << 20 }
+}
+
 /// A run that is not the live one gets less.
 pub const IDLE_BUDGET_BYTES: usize = 16 << 20;
+
+/// Further back than this, checkpoints may lie this many times as far apart.
+const RECENT_NS: i64 = 3600 * SECOND;
+const OLD_SPARSENESS: i64 = 16;
 
 /// Five seconds of the paper's input, which take some twenty milliseconds to simulate.
 pub fn spacing_ns(input: &Input, preset: &Preset) -> i64 {
@@ -50,7 +59,14 @@ impl Checkpoints {
     }
 
     pub fn size_bytes(&self) -> usize {
-        self.0.iter().map(|checkpoint| checkpoint.size_bytes()).sum()
+        let newcomers = |pair: &[Arc<Checkpoint>]| {
+            pair[1].learner.network.newcomers_bytes(pair[1].time_ns() - pair[0].time_ns())
+        };
+        self.0
+            .iter()
+            .map(|checkpoint| checkpoint.size_bytes())
+            .chain(self.0.windows(2).map(newcomers))
+            .sum()
     }
 
     /// Drops those that only lead to times before `start_ns`, then those that leave the least gap.
@@ -61,7 +77,11 @@ impl Checkpoints {
             let past = self.count_until(present_ns);
             let worth = |&index: &usize| {
                 let gap_ns = self.0[index + 1].time_ns() - self.0[index - 1].time_ns();
-                ((past.saturating_sub(2)..past).contains(&index), gap_ns)
+                let is_old = self.0[index + 1].time_ns() < present_ns.saturating_sub(RECENT_NS);
+                (
+                    (past.saturating_sub(2)..past).contains(&index),
+                    if is_old { gap_ns / OLD_SPARSENESS } else { gap_ns },
+                )
             };
             let Some(spare) = (1..self.0.len() - 1).min_by_key(worth) else { break };
             self.0.remove(spare);

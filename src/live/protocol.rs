@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::detail::{Detail, Watch};
 use crate::history::Records;
 use crate::input::Input;
-use crate::network::Network;
+use crate::network::{Census, Network};
 use crate::preset::{Action, Preset};
 use crate::simulation::Checkpoint;
 
@@ -62,6 +62,7 @@ pub struct Advance {
     pub checkpoints: Vec<Arc<Checkpoint>>,
     pub detail: Option<Detail>,
     pub inspected: Option<Inspected>,
+    pub census: Option<Census>,
     pub speed_reached: f64,
 }
 
@@ -70,12 +71,14 @@ impl Advance {
     pub fn absorb(&mut self, mut later: Self, span_ns: i64) {
         self.records.events.append(&mut later.records.events);
         self.records.occurrences.append(&mut later.records.occurrences);
+        self.records.awake_at_epoch_ends.append(&mut later.records.awake_at_epoch_ends);
         self.checkpoints.append(&mut later.checkpoints);
         if let Some(detail) = later.detail {
             self.detail.get_or_insert_default().follow_with(detail, span_ns);
         }
         (self.now_ns, self.is_seeking) = (later.now_ns, later.is_seeking);
         (self.inspected, self.speed_reached) = (later.inspected, later.speed_reached);
+        self.census = later.census;
     }
 
     pub fn size_bytes(&self) -> usize {

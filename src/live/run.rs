@@ -86,7 +86,7 @@ impl Run {
         if end_ns > self.history.end_ns() {
             let history = Arc::make_mut(&mut self.history);
             history.append(records, end_ns);
-            history.score_ended_epochs(&self.preset);
+            history.score_ended_epochs(&self.preset, &records.awake_at_epoch_ends);
         }
     }
 
@@ -145,7 +145,11 @@ impl Run {
             let stop_ns = end_ns.min((engine.now_ns().div_euclid(spacing_ns) + 1) * spacing_ns);
             engine.advance(stop_ns, Threads::One, &mut Records::default(), |_, _| {});
             checkpoints.insert(Arc::new(engine.checkpoint()));
-            checkpoints.thin(self.history.start_ns(), stop_ns, checkpoints::BUDGET_BYTES / 2);
+            checkpoints.thin(
+                self.history.start_ns(),
+                stop_ns,
+                checkpoints::live_budget_bytes(&self.preset) / 2,
+            );
             reached_ns.store(stop_ns, Relaxed);
         }
         checkpoints

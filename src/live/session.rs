@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
 
-use super::checkpoints::{BUDGET_BYTES, Checkpoints, IDLE_BUDGET_BYTES};
+use super::checkpoints::{Checkpoints, IDLE_BUDGET_BYTES, live_budget_bytes};
 use super::detail::{Detail, Watch};
 use super::protocol::{Advance, Command, Inspected, Pace, Report, Seek, Update};
 use super::run::Run;
@@ -16,6 +16,7 @@ use super::task::{Task, Waker};
 use super::worker;
 use crate::error::{Error, Result};
 use crate::input::Labels;
+use crate::network::Census;
 use crate::preset::{Action, Change, Preset, Settings};
 
 /// A seek younger than this is left to finish, so that dragging shows something on the way.
@@ -35,6 +36,8 @@ pub struct Session {
     pub now_ns: i64,
     pub detail: Detail,
     pub inspected: Option<Inspected>,
+    /// Only where neurons sleep.
+    pub census: Option<Census>,
     /// NaN until it is measured.
     pub speed_reached: f64,
     /// Why the simulation thread has ended.
@@ -78,8 +81,8 @@ impl Session {
             });
             Replay { task, reached_ns, end_ns: run.history.end_ns() }
         });
-        let mut session =
-            Self { replay, budget_bytes: BUDGET_BYTES, pace, ..Self::follower(run, wake) };
+        let budget_bytes = live_budget_bytes(&run.preset);
+        let mut session = Self { replay, budget_bytes, pace, ..Self::follower(run, wake) };
         session.seek(now_ns);
         session
     }
@@ -99,6 +102,7 @@ impl Session {
             now_ns,
             detail: Detail::starting_at(now_ns),
             inspected: None,
+            census: None,
             speed_reached: f64::NAN,
             failure: None,
             forks: Vec::new(),
@@ -160,6 +164,7 @@ impl Session {
             }
             self.detail.follow_with(detail, self.watch.span_ns);
             (self.inspected, self.speed_reached) = (advance.inspected, advance.speed_reached);
+            self.census = advance.census;
         }
         let sought_ns = self.wanted_ns.or(self.seek_under_way.map(|seek| seek.0));
         self.now_ns =
@@ -297,7 +302,6 @@ impl Session {
     }
 
     /// Whether everything shows the present, with nothing on its way.
-    #[cfg(any(test, feature = "bench"))]
     pub fn is_settled(&self) -> bool {
         self.wanted_ns.is_none() && self.seek_under_way.is_none() && self.actions.0.is_empty()
     }
@@ -346,6 +350,11 @@ impl Session {
             }
         }
         settings
+    }
+
+    /// Those of the timed changes, and those that are on their way.
+    pub fn actions(&self) -> impl Iterator<Item = &Action> {
+        self.run.preset.changes.iter().map(|change| &change.action).chain(&self.actions.0)
     }
 
     pub fn act(&mut self, action: Action) -> Result<()> {

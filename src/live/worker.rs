@@ -172,6 +172,7 @@ impl Worker {
         advance.speed_reached = self.clock.speed_reached;
         if !advance.is_seeking {
             advance.detail = Some(std::mem::replace(&mut self.detail, Detail::starting_at(now_ns)));
+            advance.census = self.engine.learner.network.census();
             advance.inspected = self
                 .watch
                 .neuron

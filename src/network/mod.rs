@@ -2,20 +2,29 @@
 //!
 //! `step` holds the model's six steps. Nearly all input spikes need only the last two, and `run`
 //! takes those in bulk, with the same arithmetic, so how the input is cut up changes nothing.
-//! `sparse` and `crossing` hold the options for sparse input.
+//! `sparse` and `crossing` hold the options for sparse input, and `sleep` those for memory.
 
 mod birth;
 mod block;
+mod call;
 mod crossing;
 mod event;
 mod gains;
+mod memory;
 mod population;
 mod recent;
 mod rules;
 mod run;
 mod saved;
+mod saved_memory;
+mod screen;
+#[cfg(feature = "bench")]
+mod screen_bench;
+mod sleep;
+mod sleeper;
 mod sparse;
 mod step;
+mod store;
 #[cfg(test)]
 pub mod tests;
 
@@ -32,8 +41,10 @@ pub use saved::SavedNetwork;
 use crate::preset::Settings;
 use crate::time::NEVER_NS;
 use gains::Decay;
+use memory::Memory;
 use population::{Population, Potential};
 use rules::Rules;
+use sleeper::Sleeper;
 
 #[derive(Clone)]
 pub struct Network {
@@ -60,6 +71,20 @@ pub struct Network {
     traces: Vec<sparse::Trace>,
     /// Made when the count trigger first needs it.
     recent: Option<recent::RecentInputs>,
+    /// Only where neurons sleep.
+    memory: Option<Box<Memory>>,
+    /// No screening of the sleepers comes before this.
+    screening_ns: i64,
+}
+
+/// The state of a network's memory.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Census {
+    /// Their numbers.
+    pub awake: Vec<u32>,
+    pub used_bytes: usize,
+    /// How many neurons have gone to keep within the budget.
+    pub crowded_out: u64,
 }
 
 impl Network {
@@ -80,6 +105,8 @@ impl Network {
             settled_ns: start_ns,
             traces: Vec::new(),
             recent: None,
+            memory: settings.memory.sleep.then(|| Box::new(Memory::new(inputs))),
+            screening_ns: if settings.memory.sleep { i64::MIN } else { i64::MAX },
         }
     }
 
@@ -88,18 +115,23 @@ impl Network {
         self.level = level;
     }
 
-    /// Adds a neuron before the first spike. It is never cancelled or pruned.
+    /// Adds a neuron before the first spike. It has no trial, and where neurons sleep it starts asleep.
     pub fn add_initial(&mut self, number: u32, weights: &[f32], threshold: Option<f32>) {
         let birth_weights = BirthWeights::new(weights);
         let neuron = Neuron {
             number,
             built_ns: None,
             last_spike_ns: NEVER_NS,
+            woken_ns: NEVER_NS,
             spikes: 0,
             threshold,
             birth_weights,
         };
-        self.population.push(neuron, weights, Potential::default());
+        if let Some(memory) = &mut self.memory {
+            memory.store.insert(Sleeper::of(neuron, || weights.to_vec()), &self.rules);
+        } else {
+            self.population.push(neuron, weights, Potential::default());
+        }
         self.highest_number = self.highest_number.max(number);
     }
 
@@ -109,6 +141,10 @@ impl Network {
         self.refresh_lanes();
         self.due_ns = i64::MIN;
         self.recent = None;
+        if let Some(memory) = &mut self.memory {
+            memory.store.forget_index();
+            self.screening_ns = memory.due_ns(&self.rules);
+        }
     }
 
     fn refresh_lanes(&mut self) {
@@ -117,13 +153,31 @@ impl Network {
         }
     }
 
-    /// In no particular order.
+    /// Those being simulated, in no particular order.
     pub fn neurons(&self) -> &[Neuron] {
         &self.population.neurons
     }
 
+    /// The sleepers too.
+    pub fn all_neurons(&self) -> impl Iterator<Item = &Neuron> {
+        let sleepers = self.memory.iter().flat_map(|memory| memory.store.all());
+        self.neurons().iter().chain(sleepers.map(|sleeper| &sleeper.neuron))
+    }
+
+    fn sleeper(&self, number: u32) -> Option<&Sleeper> {
+        self.memory.as_ref()?.store.get(number)
+    }
+
     pub fn neuron(&self, number: u32) -> Option<&Neuron> {
-        self.neurons().get(self.population.place_of(number)?)
+        let awake = self.population.place_of(number).map(|place| &self.neurons()[place]);
+        awake.or_else(|| Some(&self.sleeper(number)?.neuron))
+    }
+
+    /// `None` unless neurons sleep.
+    pub fn census(&self) -> Option<Census> {
+        let Memory { store, crowded_out, .. } = self.memory.as_deref()?;
+        let awake = self.neurons().iter().map(|neuron| neuron.number).collect();
+        Some(Census { awake, used_bytes: store.used_bytes(), crowded_out: *crowded_out })
     }
 
     pub fn constructed(&self) -> u32 {
@@ -131,10 +185,12 @@ impl Network {
     }
 
     pub fn weights(&self, number: u32) -> Option<Vec<f32>> {
-        Some(self.population.weights(self.population.place_of(number)?))
+        let awake = self.population.place_of(number).map(|place| self.population.weights(place));
+        awake.or_else(|| Some(self.sleeper(number)?.weights()))
     }
 
     /// `now_ns` is at or after the last input spike, here and in [`Self::proxy_potential`].
+    /// A sleeper has none.
     pub fn potential(&self, number: u32, now_ns: i64) -> Option<f32> {
         let potential = self.population.potential(self.population.place_of(number)?);
         Some(potential.at(Decay::over(now_ns - self.reference_ns, &self.rules)))
@@ -144,6 +200,14 @@ impl Network {
         self.proxy.at(Decay::over(now_ns - self.reference_ns, &self.rules))
     }
 
+    /// What a clone keeps alive beyond one that was made this much earlier: the sleepers built since.
+    pub fn newcomers_bytes(&self, gap_ns: i64) -> usize {
+        let share = (gap_ns as f64 / self.rules.trial_ns.max(1) as f64).min(1.0);
+        self.memory
+            .as_ref()
+            .map_or(0, |memory| (share * memory.store.untried_bytes() as f64) as usize)
+    }
+
     /// Roughly what a clone takes. Graded birth weights are left out, as all of a run shares them.
     pub fn size_bytes(&self) -> usize {
         let lanes = self.population.blocks.len() * crate::vector::LANES;
@@ -151,5 +215,9 @@ impl Network {
         inputs * (lanes * size_of::<f32>() + size_of::<i64>())
             + self.neurons().len() * (size_of::<Neuron>() + inputs / 8)
             + size_of_val(self.traces.as_slice())
+            + self
+                .memory
+                .as_ref()
+                .map_or(0, |it| it.store.list_bytes() + size_of_val(it.drive.as_slice()))
     }
 }

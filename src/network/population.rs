@@ -17,6 +17,8 @@ pub struct Neuron {
     pub built_ns: Option<i64>,
     /// Construction counts as a spike here, but not in `spikes`.
     pub last_spike_ns: i64,
+    /// When it last woke from memory.
+    pub woken_ns: i64,
     pub spikes: u32,
     /// Its own threshold, in place of the common one.
     pub threshold: Option<f32>,
@@ -26,6 +28,16 @@ pub struct Neuron {
 impl Neuron {
     pub fn threshold(&self, rules: &Rules) -> f32 {
         self.threshold.unwrap_or(rules.threshold)
+    }
+
+    /// Whether it has stopped learning, and is past the others' inhibition.
+    pub fn is_consolidated(&self, rules: &Rules) -> bool {
+        rules.memory.plastic_spikes.is_some_and(|spikes| self.spikes >= spikes)
+    }
+
+    /// Whether it sleeps with other weights than those that it was built with.
+    pub fn has_own_weights(&self) -> bool {
+        self.spikes > 0 || self.built_ns.is_none()
     }
 
     /// The first instant at which it is pruned, unless it has passed its trial.
@@ -149,7 +161,10 @@ impl Population {
         const FADED: f64 = -40.0;
         let last_spike_ns = self.neurons[place].last_spike_ns;
         let exponent = (last_spike_ns - reference_ns) as f64 / rules.depression_tau_ns;
-        let depresses = last_spike_ns != NEVER_NS && exponent > FADED && rules.depression > 0.0;
+        let depresses = last_spike_ns != NEVER_NS
+            && exponent > FADED
+            && rules.depression > 0.0
+            && !self.neurons[place].is_consolidated(rules);
         let block = &mut self.blocks[place / LANES];
         (block.last_spike_ns.0[place % LANES], block.depression.0[place % LANES]) = if depresses {
             ((last_spike_ns - reference_ns) as f32, (rules.depression * libm::exp(exponent)) as f32)
@@ -185,7 +200,7 @@ impl Population {
     ) {
         const FADED: f32 = -40.0;
         const STRIDE: usize = 16 * LANES;
-        if rules.potentiation == 0.0 {
+        if rules.potentiation == 0.0 || self.neurons[place].is_consolidated(rules) {
             return;
         }
         let since_ns = self.neurons[place].last_spike_ns;

@@ -38,11 +38,27 @@ pub struct Rules {
     pub count_window_ns: i64,
     /// How long one reference instant serves. Gains stay under e^20, well within `f32`.
     pub reference_span_ns: i64,
+    pub memory: MemoryRules,
+}
+
+#[derive(Clone, Debug)]
+pub struct MemoryRules {
+    pub wake_deviations: f64,
+    pub wake_share: f64,
+    pub screen_ns: i64,
+    pub recent_ns: i64,
+    pub wake_ns: i64,
+    pub linger_ns: i64,
+    pub quiet_ns: i64,
+    pub answered_ns: i64,
+    pub proven_spikes: u32,
+    pub budget_bytes: usize,
+    pub plastic_spikes: Option<u32>,
 }
 
 impl Rules {
     pub fn new(settings: &Settings, inputs: usize) -> Self {
-        let Settings { neuron, construction, plasticity, pruning, sparse, .. } = settings;
+        let Settings { neuron, construction, plasticity, pruning, sparse, memory, .. } = settings;
         let stretched_ns = |time_ms: f64| time_ms * sparse.time_scale * MS as f64;
         let membrane_tau_ns = stretched_ns(neuron.membrane_tau_ms);
         let depression_tau_ns = stretched_ns(plasticity.depression_tau_ms);
@@ -75,6 +91,19 @@ impl Rules {
             min_inputs: sparse.min_inputs as usize,
             count_window_ns: settings.stretched_ns(sparse.count_window_ms),
             reference_span_ns: (5.0 * membrane_tau_ns).min(20.0 * depression_tau_ns) as i64,
+            memory: MemoryRules {
+                wake_deviations: memory.wake_deviations,
+                wake_share: memory.wake_share,
+                proven_spikes: memory.proven_spikes,
+                screen_ns: settings.stretched_ns(memory.screen_ms),
+                recent_ns: settings.stretched_ns(memory.recent_ms),
+                wake_ns: settings.stretched_ns(memory.wake_ms),
+                linger_ns: settings.stretched_ns(memory.linger_ms),
+                quiet_ns: settings.stretched_ns(memory.quiet_ms),
+                answered_ns: settings.stretched_ns(memory.answered_ms),
+                budget_bytes: (memory.budget_mb * 1e6) as usize,
+                plastic_spikes: memory.plastic_spikes,
+            },
         }
     }
 

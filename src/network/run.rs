@@ -77,6 +77,7 @@ impl Network {
             let decay = Decay::over(now_ns - self.reference_ns, &self.rules);
             self.population.decay(decay);
             self.proxy = self.proxy.decayed(decay);
+            self.memory.iter_mut().for_each(|memory| memory.decay(decay));
             self.reference_ns = now_ns;
             self.refresh_lanes();
         }
@@ -88,7 +89,7 @@ impl Network {
         'lengths: for length in RUN_LENGTHS {
             let run = first..(first + length).min(batch.spikes.len());
             let last_ns = batch.time_ns(run.end - 1);
-            if last_ns >= self.due_ns {
+            if last_ns >= self.due_ns.min(self.screening_ns) {
                 continue;
             }
             let ceiling = Ceiling::new(batch.gains, run.clone());
@@ -136,6 +137,13 @@ impl Network {
             proxy.fast -= proxy_weight * fast;
         }
         self.proxy = proxy;
+        if let Some(memory) = &mut self.memory {
+            let gains = slow[run.clone()].iter().zip(&fast[run.clone()]);
+            for (spike, (slow, fast)) in batch.spikes[run.clone()].iter().zip(gains) {
+                let drive = &mut memory.drive[spike.input()];
+                (drive.slow, drive.fast) = (drive.slow + slow, drive.fast - fast);
+            }
+        }
         for block in &mut self.population.blocks {
             block.take_spikes(simd, batch.spikes, batch.gains, run.clone(), earliest_ns as f32);
         }

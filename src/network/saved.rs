@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::birth::BirthWeights;
 use super::population::Potential;
+use super::saved_memory::SavedMemory;
 use super::{Network, Neuron};
 use crate::packed;
 use crate::preset::Settings;
@@ -26,6 +27,8 @@ pub struct SavedNetwork {
     highest_number: u32,
     free_numbers: BTreeSet<u32>,
     neurons: Vec<SavedNeuron>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    memory: Option<SavedMemory>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -34,6 +37,8 @@ struct SavedNeuron {
     number: u32,
     built_ns: Option<i64>,
     last_spike_ns: i64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    woken_ns: Option<i64>,
     spikes: u32,
     threshold: Option<f32>,
     potential: Potential,
@@ -48,6 +53,7 @@ impl Network {
             number: neuron.number,
             built_ns: neuron.built_ns,
             last_spike_ns: neuron.last_spike_ns,
+            woken_ns: Some(neuron.woken_ns).filter(|&woken_ns| woken_ns != NEVER_NS),
             spikes: neuron.spikes,
             threshold: neuron.threshold,
             potential: self.population.potential(place),
@@ -65,6 +71,7 @@ impl Network {
             highest_number: self.highest_number,
             free_numbers: self.free_numbers.clone(),
             neurons: neurons.collect(),
+            memory: self.memory.as_ref().map(|memory| memory.to_saved()),
         }
     }
 }
@@ -72,7 +79,7 @@ impl Network {
 impl SavedNetwork {
     /// `None` if no run on this many inputs could be in this state at `now_ns`.
     pub fn restore(self, settings: &Settings, inputs: usize, now_ns: i64) -> Option<Network> {
-        if !self.is_possible(inputs, now_ns) {
+        if !self.is_possible(inputs, now_ns) || self.memory.is_some() != settings.memory.sleep {
             return None;
         }
         let mut network = Network {
@@ -97,11 +104,22 @@ impl SavedNetwork {
                 birth_weights,
                 ..
             } = saved;
-            let neuron =
-                Neuron { number, built_ns, last_spike_ns, spikes, threshold, birth_weights };
+            let woken_ns = saved.woken_ns.unwrap_or(NEVER_NS);
+            let neuron = Neuron {
+                number,
+                built_ns,
+                last_spike_ns,
+                woken_ns,
+                spikes,
+                threshold,
+                birth_weights,
+            };
             network.population.push(neuron, &saved.weights, saved.potential);
         }
-        network.refresh_lanes();
+        if let Some(saved) = self.memory {
+            network.memory = Some(Box::new(saved.restore(inputs, now_ns, &network.rules)?));
+        }
+        network.set_settings(settings);
         Some(network)
     }
 
@@ -115,7 +133,12 @@ impl SavedNetwork {
         let mut numbers = self.free_numbers.clone();
         let neurons_are_possible = self.neurons.iter().all(|neuron| {
             numbers.insert(neuron.number)
-                && neuron.built_ns.iter().chain([&neuron.last_spike_ns]).all(is_past)
+                && neuron
+                    .built_ns
+                    .iter()
+                    .chain(&neuron.woken_ns)
+                    .chain([&neuron.last_spike_ns])
+                    .all(is_past)
                 && neuron.threshold.is_none_or(|threshold| threshold.is_finite() && threshold > 0.0)
                 && is_finite(neuron.potential)
                 && are_weights(&neuron.weights)
@@ -124,6 +147,11 @@ impl SavedNetwork {
         let built = self.neurons.iter().filter(|neuron| neuron.built_ns.is_some()).count();
         let times_ns = [self.reference_ns, self.last_answer_ns, self.last_construction_ns];
         neurons_are_possible
+            && self
+                .memory
+                .iter()
+                .flat_map(SavedMemory::numbers)
+                .all(|number| numbers.insert(number))
             && self.highest_number < u32::MAX / 2
             && numbers.iter().all(|number| (1..=self.highest_number).contains(number))
             && (built..=self.highest_number as usize).contains(&(self.constructed as usize))

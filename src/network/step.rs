@@ -24,6 +24,9 @@ impl Network {
         if now_ns >= self.due_ns {
             self.prune(now_ns, events);
         }
+        if now_ns >= self.screening_ns {
+            self.screen(simd, now_ns, events);
+        }
 
         let mut firing = Vec::new();
         for (index, block) in self.population.blocks.iter().enumerate() {
@@ -89,13 +92,19 @@ impl Network {
                 self.population
                     .set_potential(place, Potential::reset(threshold, decay, &self.rules));
                 self.population.refresh_lane(place, self.reference_ns, &self.rules);
-            } else {
+            } else if !neuron.is_consolidated(&self.rules) {
                 let bump = -K * self.rules.lateral_inhibition * threshold * firing.len() as f32;
                 let Potential { slow, fast } = self.population.potential(place);
                 let inhibited =
                     Potential { slow: slow + bump / decay.slow, fast: fast - bump / decay.fast };
                 self.population.set_potential(place, inhibited);
             }
+        }
+        if let Some(memory) = &mut self.memory {
+            let bump = -K * self.rules.lateral_inhibition * firing.len() as f32;
+            memory.answered_ns = now_ns;
+            memory.inhibition.slow += bump / decay.slow;
+            memory.inhibition.fast -= bump / decay.fast;
         }
         self.constructed -= cancelled.len() as u32;
         self.free_numbers.extend(&cancelled);
@@ -158,6 +167,7 @@ impl Network {
             number,
             built_ns: Some(now_ns),
             last_spike_ns: now_ns,
+            woken_ns: NEVER_NS,
             spikes: 0,
             threshold: self.threshold_at_birth(&weights, now_ns),
             birth_weights: BirthWeights::new(&weights),

@@ -2,7 +2,9 @@
 //! with it, and benchmarks measure against it.
 
 mod generator;
+mod memory;
 mod network;
+mod neuron;
 
 pub use generator::PlainGenerator;
 pub use network::PlainNetwork;

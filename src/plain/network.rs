@@ -1,71 +1,15 @@
 use std::collections::BTreeSet;
 
+use super::memory::PlainMemory;
+use super::neuron::{PlainNeuron, Potential};
 use crate::network::{Event, EventKind};
 use crate::preset::{Settings, Trigger};
 use crate::time::{NEVER_NS, milliseconds};
 
-#[derive(Clone, Copy, Default)]
-struct Potential {
-    slow: f64,
-    fast: f64,
-}
-
-impl Potential {
-    fn after_spike(threshold: f64, settings: &Settings) -> Self {
-        let model = settings.neuron;
-        Self { slow: model.reset_slow * threshold, fast: model.reset_fast * threshold }
-    }
-
-    fn total(self) -> f64 {
-        self.slow + self.fast
-    }
-
-    fn decay(&mut self, slow: f64, fast: f64) {
-        *self = Self { slow: self.slow * slow, fast: self.fast * fast };
-    }
-
-    fn add_spike(&mut self, k: f64, weight: f64) {
-        self.slow += k * weight;
-        self.fast -= k * weight;
-    }
-}
-
-pub struct PlainNeuron {
-    pub number: u32,
-    pub weights: Vec<f64>,
-    potential: Potential,
-    built_ns: Option<i64>,
-    last_spike_ns: Option<i64>,
-    spikes: u32,
-    own_threshold: Option<f64>,
-}
-
-impl PlainNeuron {
-    fn threshold(&self, settings: &Settings) -> f64 {
-        self.own_threshold.unwrap_or(settings.neuron.threshold)
-    }
-
-    fn spikes_at(&self, time_ns: i64, potential: Potential, settings: &Settings) -> bool {
-        potential.total() > self.threshold(settings)
-            && self.last_spike_ns.is_none_or(|last| {
-                time_ns - last >= settings.stretched_ns(settings.neuron.refractory_ms)
-            })
-    }
-
-    fn has_failed(&self, time_ns: i64, settings: &Settings) -> bool {
-        let trial_start_ns = self.built_ns.and(if settings.sparse.spikes_renew_trial {
-            self.last_spike_ns
-        } else {
-            self.built_ns
-        });
-        self.spikes < settings.pruning.min_spikes
-            && trial_start_ns.is_some_and(|start| time_ns > start + settings.trial_ns())
-    }
-}
-
 pub struct PlainNetwork {
     pub settings: Settings,
     pub neurons: Vec<PlainNeuron>,
+    pub memory: PlainMemory,
     pub events: Vec<Event>,
     k: f64,
     now_ns: i64,
@@ -84,15 +28,16 @@ impl PlainNetwork {
         let initial = (1..).zip(initial_weights).map(|(number, weights)| PlainNeuron {
             number,
             weights: weights.iter().map(|&weight| f64::from(weight)).collect(),
-            potential: Potential::default(),
-            built_ns: None,
-            last_spike_ns: None,
-            spikes: 0,
-            own_threshold: None,
+            ..PlainNeuron::default()
         });
+        let (mut neurons, mut memory): (Vec<_>, _) = (initial.collect(), PlainMemory::default());
+        if settings.memory.sleep {
+            neurons.drain(..).for_each(|neuron| memory.put_to_sleep(neuron));
+        }
         Self {
             settings,
-            neurons: initial.collect(),
+            neurons,
+            memory,
             events: Vec::new(),
             k: 4_f64.powf(4.0 / 3.0) / 3.0,
             now_ns: 0,
@@ -109,6 +54,9 @@ impl PlainNetwork {
         self.wait_until(time_ns);
         self.decay_to(time_ns);
         self.prune();
+        if self.settings.memory.sleep {
+            self.screen();
+        }
         self.fire(false);
         if self.is_proxy_due(self.proxy) {
             self.construct();
@@ -120,6 +68,9 @@ impl PlainNetwork {
         }
         self.proxy.add_spike(self.k, size * self.settings.construction.proxy_weight);
         self.last_input_ns[input] = Some(time_ns);
+        if self.settings.memory.sleep {
+            self.memory.heard.push((time_ns, input, size));
+        }
         if self.settings.construction.trigger == Trigger::Count
             && self.inputs_in_window().len() >= self.settings.sparse.min_inputs as usize
         {
@@ -205,6 +156,46 @@ impl PlainNetwork {
         self.remove(EventKind::Prune, |neuron| neuron.has_failed(now_ns, &settings));
     }
 
+    fn screen(&mut self) {
+        let (now_ns, settings) = (self.now_ns, self.settings);
+        if !self.memory.takes_turn(now_ns, &settings) {
+            return;
+        }
+        self.memory.take_tired(&mut self.neurons, now_ns, &settings);
+        let forgotten = self.memory.forget(now_ns, &settings).into_iter();
+        self.events.extend(forgotten.map(|neuron| Event {
+            time_ns: now_ns,
+            kind: EventKind::Prune,
+            neuron,
+        }));
+        let room = (settings.network.max_neurons as usize).saturating_sub(self.neurons.len());
+        for mut neuron in self.memory.take_called(&self.last_input_ns, room, now_ns, &settings) {
+            (neuron.potential, neuron.woken_ns) = (self.potential_on_waking(&neuron), Some(now_ns));
+            self.neurons.push(neuron);
+        }
+        self.neurons.sort_by_key(|neuron| neuron.number);
+    }
+
+    /// Adds up each input spike and each inhibition that it slept through.
+    fn potential_on_waking(&self, neuron: &PlainNeuron) -> Potential {
+        let inhibition =
+            -self.settings.neuron.lateral_inhibition * neuron.threshold(&self.settings);
+        let inputs = self
+            .memory
+            .heard
+            .iter()
+            .map(|&(time_ns, input, size)| (time_ns, size * neuron.weights[input]));
+        let outputs =
+            self.memory.answers_ns.iter().filter(|_| !neuron.is_consolidated(&self.settings));
+        let mut potential = Potential::default();
+        for (time_ns, weight) in inputs.chain(outputs.map(|&time_ns| (time_ns, inhibition))) {
+            let (slow, fast) = self.decay_over(self.now_ns - time_ns);
+            potential.slow += self.k * weight * slow;
+            potential.fast -= self.k * weight * fast;
+        }
+        potential
+    }
+
     fn fire(&mut self, is_between_inputs: bool) {
         let (now_ns, settings) = (self.now_ns, &self.settings);
         let spikes = |neuron: &&PlainNeuron| {
@@ -229,15 +220,16 @@ impl PlainNetwork {
         }
         for neuron in &mut self.neurons {
             let threshold = neuron.threshold(&settings);
+            let is_plastic = !neuron.is_consolidated(&settings);
             if !spiking.contains(&neuron.number) {
-                for _ in &spiking {
+                for _ in spiking.iter().filter(|_| is_plastic) {
                     neuron.potential.add_spike(self.k, -model.lateral_inhibition * threshold);
                 }
                 continue;
             }
             for (weight, &last_input_ns) in neuron.weights.iter_mut().zip(&self.last_input_ns) {
                 if let Some(input_ns) =
-                    last_input_ns.filter(|_| last_input_ns >= neuron.last_spike_ns)
+                    last_input_ns.filter(|_| is_plastic && last_input_ns >= neuron.last_spike_ns)
                 {
                     let fade = (milliseconds(input_ns - now_ns)
                         / (plasticity.potentiation_tau_ms * sparse.time_scale))
@@ -255,6 +247,9 @@ impl PlainNetwork {
             });
         }
         self.inhibited_from_ns = now_ns;
+        if settings.memory.sleep {
+            self.memory.answers_ns.extend(spiking.iter().map(|_| now_ns));
+        }
     }
 
     fn is_proxy_due(&self, proxy: Potential) -> bool {
@@ -310,15 +305,14 @@ impl PlainNetwork {
         let own_threshold = (share > 0.0).then(|| share * self.potential_at_birth(&inputs));
         let number = (1..).find(|&number| self.numbers_taken.insert(number)).unwrap_or_default();
         let now = Some(self.now_ns);
-        let potential = Potential::default();
         self.neurons.push(PlainNeuron {
             number,
+            birth_weights: weights.clone(),
             weights,
-            potential,
             built_ns: now,
             last_spike_ns: now,
-            spikes: 0,
             own_threshold,
+            ..PlainNeuron::default()
         });
         self.neurons.sort_by_key(|neuron| neuron.number);
         self.events.push(Event {
@@ -333,7 +327,7 @@ impl PlainNetwork {
 
     fn depress(&mut self, input: usize) {
         let plasticity = self.settings.plasticity;
-        for neuron in &mut self.neurons {
+        for neuron in self.neurons.iter_mut().filter(|it| !it.is_consolidated(&self.settings)) {
             if let Some(spike_ns) =
                 neuron.last_spike_ns.filter(|&spike| Some(spike) > self.last_input_ns[input])
             {

@@ -20,6 +20,10 @@ pub enum Action {
         name: String,
         on: bool,
     },
+    /// Presents the generated pattern of this name a single time.
+    Show(String),
+    /// Presents each pattern that has come so far, once.
+    Quiz,
 }
 
 impl Action {
@@ -44,6 +48,8 @@ impl Action {
             Self::Set(parameter, value) => {
                 format!("{} → {}", parameter.label, parameter.describe(*value))
             }
+            Self::Show(name) => format!("Show {name} once"),
+            Self::Quiz => "Quiz".to_owned(),
             Self::NewPattern => "New pattern".to_owned(),
             Self::SwitchPattern { name, on } => {
                 format!("Pattern {name} {}", if *on { "on" } else { "off" })

@@ -22,7 +22,7 @@ pub use learned::{Learned, LearnedNeuron};
 pub use parameter::{Effect, Kind, NONE, Parameter};
 pub use read::{Document, parse_seed};
 pub use recording::{Layout, ReadOptions, RecordingFile, Separator, TimeUnit};
-pub use settings::{InputSettings, PARAMETERS, ScoringSettings, Settings, Trigger};
+pub use settings::{InputSettings, MemorySettings, PARAMETERS, ScoringSettings, Settings, Trigger};
 
 use crate::checksum::Checksum;
 use crate::error::{Error, Result};
@@ -48,8 +48,15 @@ macro_rules! built_in {
     };
 }
 
-pub const BUILT_IN: &[BuiltIn] =
-    built_in!("intermittent", "dense", "static", "static-dense", "continual");
+pub const BUILT_IN: &[BuiltIn] = built_in!(
+    "intermittent",
+    "dense",
+    "static",
+    "static-dense",
+    "continual",
+    "lifelong",
+    "consolidated"
+);
 
 /// Everything that decides a run: parameters, a seed, the input, and timed changes.
 ///
@@ -81,7 +88,8 @@ impl Default for Preset {
 }
 
 impl Preset {
-    /// One of `intermittent`, `dense`, `static`, `static-dense` and `continual`.
+    /// One of `intermittent`, `dense`, `static`, `static-dense`, `continual`, `lifelong` and
+    /// `consolidated`.
     pub fn built_in(name: &str) -> Result<Self> {
         let found = BUILT_IN.iter().find(|preset| preset.name.eq_ignore_ascii_case(name));
         let found = found.ok_or_else(|| {
@@ -192,9 +200,10 @@ impl Preset {
         const STATIC_NEURONS: u32 = 9;
         let mut twin = Self { name: "static".to_owned(), learned: None, ..self.clone() };
         twin.settings.construction.trigger = Trigger::Off;
+        twin.settings.memory = MemorySettings::default();
         twin.settings.network.initial_neurons = STATIC_NEURONS;
         twin.changes.retain(|change| {
-            !matches!(change.action, Action::Set(parameter, _) if parameter.group() == "construction")
+            !matches!(change.action, Action::Set(parameter, _) if matches!(parameter.group(), "construction" | "memory"))
         });
         twin
     }
@@ -213,6 +222,8 @@ impl Preset {
             sum = match &change.action {
                 Action::Set(parameter, value) => with_value(sum, (parameter, *value)),
                 Action::NewPattern => sum.text("new"),
+                Action::Show(name) => sum.text("show").text(name),
+                Action::Quiz => sum.text("quiz"),
                 Action::SwitchPattern { name, on } => sum.text(name).number((*on).into()),
             };
         }

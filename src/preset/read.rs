@@ -157,17 +157,27 @@ fn read_changes(list: Node<'_>) -> Result<(Vec<Change>, Vec<Node<'_>>)> {
 }
 
 fn read_change(node: Node<'_>) -> Result<Change> {
-    const KEYS: [&str; 6] = ["at_s", "set", "to", "new_pattern", "pattern", "on"];
+    const KEYS: [&str; 8] = ["at_s", "set", "to", "new_pattern", "pattern", "on", "show", "quiz"];
     let fields = node.fields()?;
     if let Some((name, _)) = fields.iter().find(|(name, _)| !KEYS.contains(&name.as_str())) {
         return Err(unknown("key", name, KEYS.into_iter()));
     }
     let text_of = |key| Some(fields.iter().find(|(name, _)| name == key)?.1.text.trim_matches('"'));
-    let [at_s, set, to, new_pattern, pattern, on] = KEYS.map(text_of);
+    let [at_s, set, to, new_pattern, pattern, on, show, quiz] = KEYS.map(text_of);
     let at_ns = at_s.and_then(time::parse_seconds).ok_or_else(|| {
         Error::new("the change has no valid at_s", "Give its time in seconds, such as `at_s: 12.5`")
     })?;
+    let is_alone = fields.len() == 2;
     let action = match (set, to, new_pattern, pattern, on.map(str::parse)) {
+        _ if is_alone && quiz == Some("true") => Action::Quiz,
+        _ if let Some(name) = show.filter(|name| is_alone && is_pattern_name(name)) => {
+            Action::Show(name.to_uppercase())
+        }
+        _ if show.or(quiz).is_some() => {
+            let fix =
+                "Write `show: \"S1\"` with a pattern's name, or `quiz: true`, beside at_s alone";
+            return Err(Error::new("the change does not say what to show", fix));
+        }
         (Some(key), Some(value), None, None, None) => {
             let parameter = Parameter::find(key)?;
             Action::set(parameter, parameter.parse(value)?)?
@@ -187,5 +197,5 @@ fn read_change(node: Node<'_>) -> Result<Change> {
 }
 
 fn is_pattern_name(name: &str) -> bool {
-    name.strip_prefix(['N', 'n']).unwrap_or(name).parse::<std::num::NonZeroU32>().is_ok()
+    name.strip_prefix(['N', 'n', 'S', 's']).unwrap_or(name).parse::<std::num::NonZeroU32>().is_ok()
 }

@@ -148,6 +148,32 @@ settings! {
         max_neurons: u32 = 1000, count(1, 2000), slider 1..2000, AtOnce,
             "Neuron cap", "", "Construction waits while this many neurons are simulated.";
     }
+    memory: MemorySettings {
+        sleep: bool = false, FLAG, slider 0..0, AtRestart,
+            "Sleep in memory", "", "Whether a neuron is simulated only while the input resembles what it has learned.";
+        wake_deviations: f64 = 7.0, real(0.0, 100.0), slider 2..12, AtOnce,
+            "Likeness to wake", "σ", "How far above chance a sleeper's strong inputs must have spiked for it to wake.";
+        wake_share: f64 = 0.3, real(0.0, 1.0), slider 0..1, AtOnce,
+            "Or share to wake", "", "This share of the way from chance to all of them is enough too, as few inputs allow few deviations.";
+        screen_ms: f64 = 2.0, real(0.5, 1e4), slider 1..20, AtOnce,
+            "Screening period", "ms", "How often the sleepers are held against the input.";
+        recent_ms: f64 = 5.0, real(0.5, 1e4), slider 1..30, AtOnce,
+            "Screening window", "ms", "The inputs that spiked this recently are those that a sleeper is held against.";
+        wake_ms: f64 = 20.0, real(0.0, 1e6), slider 0..100, AtOnce,
+            "Awake after waking", "ms", "How long a woken neuron has to spike before it sleeps again.";
+        linger_ms: f64 = 20.0, real(0.0, 1e7), slider 0..1000, AtOnce,
+            "Awake after a spike", "ms", "How long a neuron stays awake after it spikes.";
+        quiet_ms: f64 = 175.0, real(0.0, 1e7), slider 0..300, AtOnce,
+            "Asleep after birth", "ms", "A neuron this young is not woken, as the input still echoes the moment of its birth.";
+        answered_ms: f64 = 60.0, real(0.0, 1e7), slider 0..200, AtOnce,
+            "Answered for", "ms", "For this long after any spike, only proven neurons are woken.";
+        proven_spikes: u32 = 3, count(0, 1_000_000), slider 0..20, AtOnce,
+            "Spikes to be proven", "spikes", "After this many spikes a neuron is woken even if another has just answered.";
+        budget_mb: f64 = 32.0, real(0.001, 128.0), slider 1..128, AtOnce,
+            "Memory budget", "MB", "Past this, the sleepers that have gone longest without a spike are forgotten.";
+        plastic_spikes: Option<u32> = None, count_or_none(0, 1_000_000), slider 0..200, AtOnce,
+            "Spikes to consolidate", "spikes", "After this many spikes a neuron stops learning, and is no longer inhibited by others.";
+    }
     input: InputSettings {
         count: u32 = 2000, count(2, 100_000), slider 100..10000, AtRestart,
             "Inputs", "", "How many inputs the generator simulates.";
@@ -220,6 +246,16 @@ impl InputSettings {
     }
 }
 
+impl MemorySettings {
+    /// What a sleeper takes of the budget. Once it has spiked, it has a byte for each weight.
+    pub fn sleeper_bytes(inputs: usize, has_weights: bool) -> usize {
+        const BOOKKEEPING_BYTES: usize = 200;
+        BOOKKEEPING_BYTES
+            + inputs.div_ceil(8)
+            + if has_weights { inputs + inputs.div_ceil(8) } else { 0 }
+    }
+}
+
 impl Settings {
     /// The network's own yardstick of time, from which views take their spans.
     pub fn membrane_tau_ns(&self) -> i64 {
@@ -242,6 +278,33 @@ impl Settings {
     /// How many neurons may be simulated at once on this many inputs.
     pub fn neuron_cap(&self, inputs: usize) -> usize {
         (self.network.max_neurons as usize).min(MAX_SYNAPSES / inputs.max(1))
+    }
+
+    /// Whether this many living neurons leave no room for another. Sleepers take none.
+    pub fn is_at_cap(&self, alive: u32, inputs: usize) -> bool {
+        !self.memory.sleep && alive as usize >= self.neuron_cap(inputs)
+    }
+
+    /// Refuses a memory that the neurons on trial would fill by themselves.
+    pub fn memory_conflict(&self, inputs: usize) -> Option<Conflict> {
+        let is_trying = self.pruning.min_spikes > 0 && self.construction.trigger != Trigger::Off;
+        let gap_ns = match self.construction.trigger {
+            Trigger::Clock => self.stretched_ns(self.construction.clock_period_ms),
+            _ => self.inhibition_window_ns().max(self.membrane_tau_ns()),
+        };
+        let limit = self.construction.limit.map_or(f64::INFINITY, f64::from);
+        let on_trial = (self.trial_ns() as f64 / gap_ns as f64).min(limit).ceil();
+        let needed_mb = on_trial * MemorySettings::sleeper_bytes(inputs, false) as f64 / 1e6;
+        (self.memory.sleep && is_trying && needed_mb > self.memory.budget_mb).then(|| Conflict {
+            keys: &["memory.budget_mb", "pruning.window_s", "input.count", "memory.sleep"],
+            error: Error::new(
+                format_args!(
+                    "up to {on_trial} neurons on trial would take {needed_mb:.1} MB on {inputs} inputs, above memory.budget_mb of {}",
+                    self.memory.budget_mb
+                ),
+                "Shorten pruning.window_s, or raise memory.budget_mb",
+            ),
+        })
     }
 
     /// The first way in which these settings do not fit the generator.
@@ -305,6 +368,6 @@ impl Settings {
                 ),
             );
         }
-        None
+        self.memory_conflict(input.count as usize)
     }
 }

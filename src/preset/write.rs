@@ -52,6 +52,9 @@ impl Preset {
 
     fn write_settings(&self, out: &mut dyn Write) -> io::Result<()> {
         for group in PARAMETERS.chunk_by(|a, b| a.group() == b.group()) {
+            if group[0].group() == "memory" && self.settings.memory == Default::default() {
+                continue;
+            }
             writeln!(out, "    {}: (", group[0].group())?;
             for parameter in group {
                 let value = parameter.format(parameter.get(&self.settings));
@@ -72,6 +75,8 @@ impl Preset {
                 Action::Set(parameter, value) => {
                     format!("set: \"{}\", to: {}", parameter.key, parameter.format(*value))
                 }
+                Action::Show(name) => format!("show: \"{name}\""),
+                Action::Quiz => "quiz: true".to_owned(),
                 Action::NewPattern => "new_pattern: true".to_owned(),
                 Action::SwitchPattern { name, on } => format!("pattern: \"{name}\", on: {on}"),
             };

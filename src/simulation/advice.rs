@@ -36,7 +36,7 @@ impl Obstacle {
         {
             Some(Self::LimitSpent(limit))
         } else {
-            (growth.alive as usize >= cap).then_some(Self::AtCap(cap))
+            settings.is_at_cap(growth.alive, inputs).then_some(Self::AtCap(cap))
         }
     }
 
@@ -57,6 +57,12 @@ impl Obstacle {
             ),
         }
     }
+}
+
+pub fn explain_crowding(forgotten: u64) -> String {
+    format!(
+        "The memory has reached its budget, so the neurons unused for longest are forgotten: {forgotten} so far."
+    )
 }
 
 /// About the highest potential that this input gives a neuron whose weights are all 1.

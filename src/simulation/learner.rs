@@ -28,7 +28,10 @@ impl Learner {
         let carried = preset.learned.as_ref().map_or(0, |learned| learned.neurons.len());
         let (initial, cap) =
             (carried + random_neurons(preset) as usize, preset.settings.neuron_cap(inputs));
-        if initial > cap {
+        if let Some(conflict) = preset.settings.memory_conflict(inputs) {
+            return Err(conflict.error);
+        }
+        if initial > cap && !preset.settings.memory.sleep {
             return Err(Error::new(
                 format_args!(
                     "the run starts with {initial} neurons, above the cap of {cap} on {inputs} inputs"
@@ -77,7 +80,8 @@ impl Learner {
     /// An empty history for a learner that has not started.
     pub fn blank_history(&self, input: &Input) -> History {
         let mut history =
-            History::new(self.now_ns, self.network.neurons().iter().map(|neuron| neuron.number));
+            History::new(self.now_ns, self.network.all_neurons().map(|neuron| neuron.number));
+        history.fit(&self.preset.settings);
         if let Input::Recorded { labels, .. } = input {
             history.set_labels(labels);
         }
@@ -106,16 +110,20 @@ impl Learner {
                 }
             }
         }
+        if self.settings.memory.sleep && self.now_ns % self.settings.input.epoch_ns() == 0 {
+            records.awake_at_epoch_ends.push((self.now_ns, self.awake()));
+        }
+    }
+
+    pub fn awake(&self) -> u32 {
+        self.network.neurons().len() as u32
     }
 
     /// The neurons that have passed their trial, to start a run on another input.
     pub fn learned(&self, input_names: Vec<String>) -> Learned {
         let min_spikes = self.settings.pruning.min_spikes;
-        let passed = self
-            .network
-            .neurons()
-            .iter()
-            .filter(|n| n.built_ns.is_none() || n.spikes >= min_spikes);
+        let passed =
+            self.network.all_neurons().filter(|n| n.built_ns.is_none() || n.spikes >= min_spikes);
         let mut neurons: Vec<LearnedNeuron> = passed
             .filter_map(|neuron| {
                 let weights = self.network.weights(neuron.number)?.into();

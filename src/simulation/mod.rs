@@ -12,7 +12,7 @@ mod tests;
 
 use std::path::Path;
 
-pub use advice::{Obstacle, proxy_peak};
+pub use advice::{Obstacle, explain_crowding, proxy_peak};
 pub use engine::{Checkpoint, Engine};
 pub use learner::Learner;
 pub use player::{Player, Threads};
@@ -84,14 +84,14 @@ impl Simulation {
         time::seconds(self.engine.now_ns())
     }
 
-    /// The events so far, in order. Past 400,000 records the oldest are dropped.
+    /// The events so far, in order. Past 400,000 records, or 700,000 where neurons sleep, the oldest are dropped.
     pub fn events(&self) -> impl Iterator<Item = Event> {
         self.history().events(i64::MIN..i64::MAX).iter().copied()
     }
 
     /// The scores of each epoch so far. The last may be unfinished.
     pub fn epochs(&self) -> Vec<EpochScores> {
-        self.scorer.epochs(self.preset())
+        self.scorer.epochs(&self.engine.learner)
     }
 
     /// Writes a snapshot preset, whole or not at all.

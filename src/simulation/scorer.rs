@@ -34,10 +34,11 @@ impl Scorer {
     pub fn hear(&mut self, learner: &mut Learner, segment: &Segment, until_ns: i64) {
         self.records.events.clear();
         self.records.occurrences.clear();
+        self.records.awake_at_epoch_ends.clear();
         learner.hear(segment, until_ns, &mut self.records);
         self.history.append(&self.records, until_ns);
         if self.is_at_epoch_end() {
-            self.history.score_ended_epochs(&learner.preset);
+            self.history.score_ended_epochs(&learner.preset, &self.records.awake_at_epoch_ends);
             if self.forgets_old_epochs {
                 self.history.forget_before(self.last_epoch_ns().start);
             }
@@ -63,19 +64,19 @@ impl Scorer {
             seed: preset.seed,
             input_spikes: learner.input_spikes,
             scored,
-            epochs: self.epochs(preset),
+            epochs: self.epochs(learner),
         }
     }
 
     /// The last may be unfinished.
-    pub fn epochs(&self, preset: &Preset) -> Vec<EpochScores> {
-        let unfinished =
-            (!self.is_at_epoch_end()).then(|| scores(&self.history, self.last_epoch_ns(), preset));
+    pub fn epochs(&self, learner: &Learner) -> Vec<EpochScores> {
+        let unfinished = (!self.is_at_epoch_end()).then(|| {
+            let settings = learner.preset.settings_at(self.history.end_ns() - 1);
+            EpochScores {
+                awake: learner.awake(),
+                ..self.history.epoch_scores(self.last_epoch_ns(), &settings)
+            }
+        });
         self.history.ended_epochs().iter().copied().chain(unfinished).collect()
     }
-}
-
-fn scores(history: &History, epoch_ns: Range<i64>, preset: &Preset) -> EpochScores {
-    let settings = preset.settings_at(epoch_ns.end - 1);
-    history.epoch_scores(epoch_ns, &settings)
 }

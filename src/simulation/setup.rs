@@ -137,7 +137,7 @@ impl Request {
             Some(Arc::new(state.into_learned(&saved).map_err(|error| text.locate(error))?));
         self.override_start(&mut preset)?;
         let setup = Setup::new(preset, input)?;
-        let kept = setup.checkpoint.learner.network.neurons().len();
+        let kept = setup.checkpoint.learner.network.all_neurons().count();
         notes.push(format!("The input is not the snapshot's, so its {kept} learned neurons start a new clock and history."));
         Ok(setup.with_notes(notes))
     }

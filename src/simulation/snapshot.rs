@@ -106,14 +106,15 @@ impl State {
                 let alive = history.alive(self.time_ns);
                 history.start_ns() >= input.start_ns()
                     && history.growth(self.time_ns).constructed == network.constructed()
-                    && alive.len() == network.neurons().len()
+                    && alive.len() == network.all_neurons().count()
                     && alive.iter().all(|life| network.neuron(life.number).is_some())
             })
             .ok_or_else(|| inconsistent("history"))?;
         if let Input::Recorded { labels, .. } = input {
             history.set_labels(labels);
         }
-        history.score_ended_epochs(&preset);
+        history.fit(&preset.settings);
+        history.score_ended_epochs(&preset, &[]);
         let learner = Learner::resume(preset, network, self.time_ns, self.input_spikes);
         Ok((Checkpoint { learner, position }, history))
     }

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::*;
-use crate::network::tests::sparse_overrides;
+use crate::network::tests::{memory_overrides, sparse_overrides};
 use crate::preset::{Action, Change, Parameter};
 use crate::testing::{folder, seeded, small_preset};
 use crate::time::{MS, SECOND};
@@ -29,6 +29,11 @@ fn any_change() -> impl Strategy<Value = Change> {
         (0..2_i32).prop_map(move |value| set("sparse.cross_between_inputs", value.into())),
         (0.0..1.0).prop_map(move |value| set("sparse.threshold_share", value)),
         (2.0..30.0).prop_map(move |value| set("sparse.count_window_ms", value)),
+        (1.0..8.0).prop_map(move |value| set("memory.screen_ms", value)),
+        (0..4_i32).prop_map(move |value| set("memory.plastic_spikes", value.into())),
+        prop::sample::select(&["S1", "S2", "1", "N1"][..])
+            .prop_map(|name| Action::Show(name.to_owned())),
+        Just(Action::Quiz),
         Just(Action::NewPattern),
         any::<bool>().prop_map(|on| Action::SwitchPattern { name: "2".to_owned(), on }),
     ];
@@ -50,8 +55,9 @@ prop_compose! {
         name in prop::sample::select(&["intermittent", "dense", "static", "continual"][..]),
         changes in prop::collection::vec(any_change(), 0..5),
         sparse in prop::option::of(sparse_overrides()),
+        memory in prop::option::of(memory_overrides()),
     ) -> Preset {
-        let overrides = format!("input.epoch_s=1 pruning.window_s=0.5 {}", sparse.unwrap_or_default());
+        let overrides = format!("input.epoch_s=1 pruning.window_s=0.5 {} {}", sparse.unwrap_or_default(), memory.unwrap_or_default());
         let mut preset = Preset { seed, ..small_preset(name, &overrides) };
         changes.into_iter().for_each(|change| preset.add_change(change));
         preset
@@ -59,7 +65,7 @@ prop_compose! {
 }
 
 proptest! {
-    #![proptest_config(seeded(64))]
+    #![proptest_config(seeded(96))]
 
     #[test]
     fn pauses_and_threads_change_nothing(preset in scripted_preset(), stops_ns in prop::collection::vec(any_time_ns(), 0..6)) {
@@ -83,6 +89,7 @@ proptest! {
         second.run_until(3.5);
         let unbroken = run(&preset, 3.5);
         prop_assert_eq!(second.history(), unbroken.history());
+        prop_assert_eq!(second.epochs(), unbroken.epochs());
         prop_assert_eq!(second.engine.learner.input_spikes, unbroken.engine.learner.input_spikes);
     }
 
@@ -109,10 +116,10 @@ proptest! {
     }
 
     #[test]
-    fn a_damaged_snapshot_is_refused_or_runs(at in 0.0..1.0_f64, damage in prop::sample::select(&["", "9", "-", "A", ")", "99999999999"][..])) {
+    fn a_damaged_snapshot_is_refused_or_runs(name in prop::sample::select(&["intermittent", "lifelong"][..]), at in 0.0..1.0_f64, damage in prop::sample::select(&["", "9", "-", "A", ")", "99999999999"][..])) {
         let folder = folder();
         let path = folder.path().join("moment.ron");
-        run(&small_preset("intermittent", ""), 0.1).save(&path)?;
+        run(&small_preset(name, ""), 0.1).save(&path)?;
         let mut text = std::fs::read_to_string(&path).unwrap();
         let digits: Vec<usize> = text.match_indices(": ").map(|(index, _)| index + 2).collect();
         let index = digits[(at * digits.len() as f64) as usize];

@@ -6,6 +6,7 @@ use super::changes::{self, ChangeEdit};
 use super::edits::Step;
 use super::state::{Deleted, Workspace};
 use crate::error::{Error, Result};
+use crate::input::PatternId;
 use crate::preset::{Action, Change, Effect, Parameter, Settings};
 
 impl Workspace {
@@ -56,13 +57,23 @@ impl Workspace {
     pub fn act(&mut self, action: Action) -> Result<()> {
         if self.session.run.input.recording().is_some() {
             return Err(Error::new(
-                "patterns can be added only to generated input",
+                "patterns can be added or shown only in generated input",
                 "Choose a built-in preset",
             ));
         }
         self.session.act(action)?;
         self.mark_tuned();
         Ok(())
+    }
+
+    /// Presents a pattern once. With `None`, one that this run has never been shown.
+    pub fn show_once(&mut self, pattern: Option<PatternId>) -> Result<()> {
+        let shown = self.session.actions().filter_map(|action| match action {
+            Action::Show(name) => PatternId::named(name)?.shown_index(),
+            _ => None,
+        });
+        let fresh = PatternId::shown(shown.max().map_or(0, |last| last + 1));
+        self.act(Action::Show(pattern.unwrap_or(fresh).generated_name()))
     }
 
     /// An edit that reaches into the history adds a branch.

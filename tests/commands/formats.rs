@@ -21,6 +21,13 @@ fn a_version_1_preset_and_its_snapshot_give_the_events_that_they_gave() {
 }
 
 #[test]
+fn a_snapshot_with_sleepers_gives_the_events_that_it_gave() {
+    let place = with_files_of("v2");
+    place.run("run --preset lifelong.ron --until 6 --out out").success();
+    assert!(place.read("out/events.csv") == place.read("lifelong-events.csv"));
+}
+
+#[test]
 fn version_1_results_are_pooled_and_gone_on_from() {
     let place = with_files_of("v1");
     let pooled = place.run("report results.jsonl --json").success().output;

@@ -3,6 +3,7 @@
 mod discover;
 mod experiments;
 mod formats;
+mod lifelong;
 mod losing_nothing;
 mod recordings;
 mod run;

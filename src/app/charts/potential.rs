@@ -3,6 +3,7 @@
 use super::moment::Moment;
 use crate::figure::{Axis, Chart, EDGES, Ink, Shape};
 use crate::history::within;
+use crate::live::Sample;
 use crate::network::EventKind;
 use crate::preset::Action;
 use crate::time::seconds;
@@ -30,25 +31,27 @@ impl Moment<'_> {
             1.0,
             own.map_or_else(|| self.common_threshold(), Shape::level),
         );
-        let curve = |value: fn(&crate::live::Sample) -> Option<f32>| -> Vec<[f64; 2]> {
-            self.samples()
-                .iter()
-                .filter_map(|sample| Some([seconds(sample.time_ns), value(sample)?.into()]))
-                .collect()
-        };
+        let point =
+            |sample: &Sample, value: Option<f32>| Some([seconds(sample.time_ns), value?.into()]);
         let opacity = if self.focus.selected.is_some() { 0.55 } else { 1.0 };
-        chart.add("proxy", Ink::Faint, opacity, Shape::line(1.0, curve(|sample| sample.proxy)));
+        let proxy = self.samples().iter().filter_map(|sample| point(sample, sample.proxy));
+        chart.add("proxy", Ink::Faint, opacity, Shape::line(1.0, proxy.collect()));
         if let Some(life) = self.focus.selected.and_then(|number| self.run.history.life(number)) {
             // Before its birth, its number may have been a cancelled neuron's.
-            let mut points = curve(|sample| sample.neuron);
-            points
-                .retain(|point| life.built_ns.is_none_or(|built_ns| point[0] > seconds(built_ns)));
-            chart.add(
-                format!("neuron {}", life.number),
-                Ink::Accent,
-                1.0,
-                Shape::line(1.4, points),
+            let is_simulated =
+                |sample: &Sample| sample.neuron.is_some() && life.built_ns < Some(sample.time_ns);
+            let name = format!(
+                "neuron {}{}",
+                life.number,
+                if settings.memory.sleep { ", while awake" } else { "" }
             );
+            chart.add(&name, Ink::Accent, 1.0, Shape::line(1.4, Vec::new()));
+            for awake in
+                self.samples().split(|sample| !is_simulated(sample)).filter(|it| !it.is_empty())
+            {
+                let points = awake.iter().filter_map(|sample| point(sample, sample.neuron));
+                chart.add(&name, Ink::Accent, 1.0, Shape::line(1.4, points.collect()));
+            }
         }
         chart
     }

@@ -4,6 +4,7 @@ mod dialogs;
 mod experiments;
 mod header;
 mod live;
+mod memory;
 mod menus;
 mod notices;
 mod patterns;
@@ -79,11 +80,12 @@ fn side_ui(cx: &Context<'_>, ui: &mut Ui) {
             "Patterns",
             "How soon each pattern was learned, and a recording's findings and labels.",
         ),
+        (Tab::Memory, "Memory", "What is remembered. Show a pattern once, or quiz the network."),
         (Tab::Changes, "Changes", "This run's timed changes, to edit or remove."),
         (Tab::Compare, "Compare", "This run beside another."),
     ];
     ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 3.0;
+        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (0.0, 4.0);
         cx.send_all(widgets::choice(ui, cx.view.tab, &tabs).map(Message::ShowTab));
     });
     ui.separator();
@@ -95,6 +97,7 @@ fn side_ui(cx: &Context<'_>, ui: &mut Ui) {
             live::inspector_ui(cx, ui);
         }
         Tab::Patterns => patterns::patterns_ui(cx, ui),
+        Tab::Memory => memory::memory_ui(cx, ui),
         Tab::Changes => live::changes_ui(cx, ui),
         Tab::Compare => live::comparison_ui(cx, ui),
     }

@@ -69,7 +69,9 @@ fn every_plot_exports_in_every_format() {
     window.run_to(3.0);
     window.press(Key::ArrowDown);
     let formats = [Format::Svg, Format::Png([640, 400]), Format::Csv];
-    for plot in Plot::ALL.into_iter().filter(|&plot| plot != Plot::Experiment) {
+    for plot in
+        Plot::ALL.into_iter().filter(|plot| !matches!(plot, Plot::Recall | Plot::Experiment))
+    {
         for (format, is_whole_run) in formats.into_iter().zip([false, true, true]) {
             let export = Export::Plot { plot, format, is_whole_run };
             let path = folder.path().join(plot.name()).with_extension(export.extension());

@@ -8,7 +8,7 @@ use crate::app::message::Message;
 use crate::app::view::{Dialog, Tone};
 use crate::error::Result;
 use crate::live::Pace;
-use crate::preset::{NONE, Parameter};
+use crate::preset::{Action, NONE, Parameter};
 
 impl Model {
     pub fn update(&mut self, ctx: &Context, message: Message) {
@@ -71,6 +71,10 @@ impl Model {
             }
             Message::SetPruning(is_on) => workspace.set_pruning(is_on)?,
             Message::Act(action) => workspace.act(action).map(|()| view.tab = Tab::Patterns)?,
+            Message::ShowOnce(pattern) => {
+                workspace.show_once(pattern).and_then(|()| self.watch_memory())?
+            }
+            Message::Quiz => workspace.act(Action::Quiz).and_then(|()| self.watch_memory())?,
             Message::EditChange(gesture, edit) => workspace.edit_change(gesture, edit)?,
             Message::DropInherited => workspace.drop_inherited()?,
             Message::Undo => workspace.undo()?,
@@ -207,6 +211,12 @@ impl Model {
             }
         }
         Ok(())
+    }
+
+    fn watch_memory(&mut self) -> Result<()> {
+        self.workspace.session.set_playing(true);
+        self.view.tab = Tab::Memory;
+        self.prefer(|preferences| preferences.shows_neurons = true)
     }
 
     fn escape(&mut self) -> Result<()> {

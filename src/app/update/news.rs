@@ -3,7 +3,7 @@
 use super::state::Model;
 use crate::app::choices::{Tab, speed_near};
 use crate::app::message::Message;
-use crate::app::view::{Dialog, Focus, Tone};
+use crate::app::view::{Dialog, Focus, Tone, View};
 use crate::app::widgets::count_of;
 use crate::error::Result;
 use crate::live::Pace;
@@ -25,6 +25,9 @@ impl Model {
                 self.view.notices.dismiss_all(Tone::Warning);
             }
             (self.view.shows_experiments, self.view.renaming) = (false, None);
+            if self.view.tab == Tab::default() {
+                self.view.tab = View::usual_tab(&self.workspace);
+            }
             if self.view.tour.take().is_some() {
                 let seen = self.prefer(|preferences| preferences.has_seen_tour = true);
                 self.report(seen);

@@ -10,7 +10,8 @@ use crate::app::view::{Focus, View};
 use crate::error::{Error, Result};
 use crate::experiment::sweep_chart;
 use crate::figure::{
-    Chart, Figure, LatencyGrid, OutputRaster, RasterStyle, latency_over_time, split_growth, tables,
+    Chart, Figure, LatencyGrid, OutputRaster, Quiz, RasterStyle, latency_over_time, split_growth,
+    tables,
 };
 use crate::files::{self, csv_text};
 use crate::live::{Detail, Inspected, Run, Watch};
@@ -30,6 +31,7 @@ pub struct Scene {
     style: RasterStyle,
     is_latency_over_time: bool,
     inspected: Option<Inspected>,
+    quiz: Option<Quiz>,
     experiment: Option<(Chart, String)>,
     /// The axis, and the part of it that has been simulated.
     axis_ns: Range<i64>,
@@ -56,6 +58,7 @@ impl Scene {
             },
             is_latency_over_time: view.latency_style(workspace) == LatencyStyle::OverTime,
             inspected: session.inspected.clone(),
+            quiz: Quiz::latest(history, &session.run.preset, session.now_ns),
             experiment: view.sweep(workspace).map(|(_, sweep)| {
                 (sweep_chart(&sweep.results, view.sweep_form.metric).0, sweep.results.provenance())
             }),
@@ -166,6 +169,7 @@ impl Scene {
                     [charts::weight_histogram(neuron), charts::weight_change(neuron)]
                 })
                 .collect(),
+            Plot::Recall => self.quiz.iter().map(Quiz::chart).collect(),
             Plot::Experiment => {
                 provenance =
                     self.experiment.as_ref().map_or(provenance, |experiment| experiment.1.clone());

@@ -53,7 +53,7 @@ impl View {
             preferences,
             shows_experiments: false,
             maximised: None,
-            tab: Tab::default(),
+            tab: Self::usual_tab(workspace),
             latency_styles: [LatencyStyle::AtWork, LatencyStyle::OverTime],
             renaming: None,
             sweep_form: SweepForm::default(),
@@ -61,6 +61,14 @@ impl View {
             notices: Notices::default(),
             dialog: None,
             tour: None,
+        }
+    }
+
+    pub fn usual_tab(workspace: &Workspace) -> Tab {
+        if workspace.session.run.preset.settings.memory.sleep {
+            Tab::Memory
+        } else {
+            Tab::default()
         }
     }
 

@@ -8,6 +8,7 @@ mod pattern;
 mod random;
 mod schedule;
 mod script;
+mod showings;
 mod sort;
 #[cfg(test)]
 mod tests;
@@ -26,6 +27,7 @@ use background::{Background, InputSet, Scratch};
 use pattern::{Pattern, Replay};
 use random::{Purpose, stream};
 use script::Script;
+use showings::Showings;
 pub use sort::sort_segment;
 
 /// The generator just before a segment.
@@ -144,10 +146,21 @@ impl Generator {
         self.next.segment += 1;
         if let [epoch, 0] = place_in_epoch(&settings, self.next.segment) {
             self.next.background = epoch_start(&settings, self.seed, epoch);
-            if settings.fresh_epochs {
-                let first = first_pattern(&settings, epoch);
-                self.patterns.retain(|&id, _| id.0 >= first);
-            }
+        }
+        self.drop_spent_patterns(&settings);
+    }
+
+    /// They are drawn again if they come back.
+    fn drop_spent_patterns(&mut self, settings: &InputSettings) {
+        const SPARE_PATTERNS: usize = 12;
+        let (own, added) = (settings.patterns, self.script.added_patterns(self.next.segment));
+        if self.patterns.len() > (own + added) as usize + SPARE_PATTERNS {
+            let first = first_pattern(settings, place_in_epoch(settings, self.next.segment)[0]);
+            self.patterns.retain(|&id, _| {
+                (first..first + own).contains(&id.0)
+                    || id.added_index().is_some_and(|index| index < added)
+                    || self.replays.0.iter().any(|replay| replay.pattern == Some(id))
+            });
         }
     }
 
@@ -178,6 +191,9 @@ impl Generator {
     }
 
     fn pattern_in(&mut self, number: u64, settings: &InputSettings) -> Option<PatternId> {
+        if let Some(shown) = self.script.showings.pattern_in(number) {
+            return shown;
+        }
         let [epoch, index] = place_in_epoch(settings, number);
         self.schedule.take_if(|(held, _)| *held != epoch);
         let (_, schedule) = self.schedule.get_or_insert_with(|| {
@@ -227,4 +243,9 @@ fn add_noise(settings: &InputSettings, rng: &mut impl Rng, spikes: &mut Vec<Spik
 pub fn random_weights(seed: u64, neuron: u32, inputs: usize) -> Vec<f32> {
     let mut rng = stream(seed, Purpose::InitialWeights, [neuron.into(), 0]);
     (0..inputs).map(|_| rng.random()).collect()
+}
+
+/// When the preset's patterns are shown on request.
+pub fn showings(preset: &Preset) -> Showings {
+    Script::new(preset).showings
 }

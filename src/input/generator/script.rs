@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::showings::Showings;
 use crate::input::PatternId;
 use crate::preset::{Action, InputSettings, Preset};
 
@@ -16,6 +17,7 @@ pub struct Script {
     settings: Vec<(u64, InputSettings)>,
     additions: Vec<u64>,
     switches: BTreeMap<String, Vec<(u64, bool)>>,
+    pub showings: Showings,
 }
 
 impl Script {
@@ -25,6 +27,7 @@ impl Script {
             settings: vec![(0, current.input)],
             additions: Vec::new(),
             switches: BTreeMap::new(),
+            showings: Showings::default(),
         };
         for change in &preset.changes {
             let from = (change.at_ns.max(0) / current.input.segment_ns() + DELAY_SEGMENTS) as u64;
@@ -34,6 +37,14 @@ impl Script {
                     script.settings.push((from, current.input));
                 }
                 Action::Set(..) => {}
+                Action::Show(name) => {
+                    PatternId::named(name).into_iter().for_each(|id| script.showings.show(from, id))
+                }
+                Action::Quiz => script.showings.quiz(
+                    from,
+                    &current.input,
+                    script.additions.len().min(MAX_ADDED_PATTERNS),
+                ),
                 Action::NewPattern => script.additions.push(from),
                 Action::SwitchPattern { name, on } => {
                     script.switches.entry(name.clone()).or_default().push((from, *on));

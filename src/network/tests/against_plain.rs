@@ -4,7 +4,7 @@ use std::path::Path;
 
 use proptest::prelude::*;
 
-use super::sparse_overrides;
+use super::{memory_overrides, sparse_overrides};
 use crate::input::{Generator, Recording, Segment, random_weights};
 use crate::network::{Event, EventKind, Network};
 use crate::plain::PlainNetwork;
@@ -12,7 +12,7 @@ use crate::preset::{Preset, ReadOptions};
 use crate::testing::{preset, seeded};
 use crate::time::{self, MS};
 
-fn generate(preset: &Preset, segments: usize) -> Vec<Segment> {
+pub fn generate(preset: &Preset, segments: usize) -> Vec<Segment> {
     let mut generator = Generator::new(preset, None);
     let mut all = vec![Segment::default(); segments];
     all.iter_mut().for_each(|segment| generator.next_segment(segment));
@@ -82,6 +82,20 @@ fn sparse_preset() -> impl Strategy<Value = Preset> {
         .prop_map(|(seed, overrides)| Preset { seed, ..preset("intermittent", &overrides) })
 }
 
+/// Keys are both shorter and longer than the first look.
+fn sleepy_preset() -> impl Strategy<Value = Preset> {
+    let name = prop::sample::select(&["intermittent", "dense", "static"][..]);
+    (any::<u64>(), name, 110..160, memory_overrides()).prop_map(
+        |(seed, name, weight, overrides)| {
+            let size = format!(
+                "input.count=600 construction.total_weight={weight} neuron.threshold={}",
+                weight * 5 / 4
+            );
+            Preset { seed, ..preset(name, &format!("{size} {overrides}")) }
+        },
+    )
+}
+
 proptest! {
     #![proptest_config(seeded(24))]
 
@@ -119,9 +133,33 @@ proptest! {
         }
     }
 
+    /// As above, and the same neurons are awake.
+    #[test]
+    fn sleep_follows_the_plain_version(preset in sleepy_preset()) {
+        let (mut network, mut plain) = networks(&preset);
+        let mut events = Vec::new();
+        for segment in generate(&preset, 30) {
+            network.run(segment.start_ns, &segment.spikes, &mut events);
+            segment.spikes.iter().for_each(|&spike| plain.step(segment.time_ns(spike), spike.input()));
+            if events != plain.events {
+                let split = events.iter().zip(&plain.events).find(|(ours, theirs)| ours != theirs);
+                let gap_ns = split.map(|(ours, theirs)| (ours.time_ns - theirs.time_ns).abs());
+                prop_assert!(events.len() > 10 && gap_ns.is_some_and(|gap_ns| gap_ns < MS / 4), "{split:?}");
+                break;
+            }
+            let mut awake = network.census().unwrap().awake;
+            awake.sort_unstable();
+            prop_assert_eq!(awake, plain.neurons.iter().map(|it| it.number).collect::<Vec<_>>());
+            for neuron in plain.neurons.iter().chain(&plain.memory.sleepers) {
+                let ours = network.weights(neuron.number).unwrap();
+                prop_assert!(ours.iter().zip(&neuron.weights).all(|(&a, b)| (f64::from(a) - b).abs() < 1.1 / 255.0));
+            }
+        }
+    }
+
     /// One spike at a time never uses a ceiling over several, so this also proves the ceiling.
     #[test]
-    fn vector_width_and_batch_size_change_no_bit(preset in prop_oneof![varied_preset(), sparse_preset()], batch in 2..700_usize) {
+    fn vector_width_and_batch_size_change_no_bit(preset in prop_oneof![varied_preset(), sparse_preset(), sleepy_preset()], batch in 2..700_usize) {
         let segments = generate(&preset, 12);
         let outcome = |level, batch| {
             let (mut network, mut events) = (networks(&preset).0, Vec::new());
@@ -140,7 +178,7 @@ proptest! {
 
 #[test]
 fn the_engine_agrees_with_the_plain_version_at_full_size() {
-    for name in ["intermittent", "dense", "static"] {
+    for name in ["intermittent", "dense", "static", "lifelong", "consolidated"] {
         let preset = preset(name, "pruning.window_s=2 pruning.min_spikes=2");
         let (mut network, mut plain) = networks(&preset);
         let mut events = Vec::new();

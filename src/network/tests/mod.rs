@@ -1,5 +1,6 @@
 mod against_plain;
 mod by_hand;
+mod memory;
 
 use proptest::prelude::*;
 
@@ -17,6 +18,22 @@ pub fn sparse_overrides() -> impl Strategy<Value = String> {
                  pruning.window_s=0.15 pruning.min_spikes=3 sparse.min_inputs=5 \
                  sparse.threshold_share={share} sparse.saturate={saturate} sparse.time_scale={scale} \
                  sparse.spikes_renew_trial={renew} sparse.cross_between_inputs={cross}"
+            )
+        },
+    )
+}
+
+/// Overrides with which neurons sleep, often with too little room awake or asleep.
+pub fn memory_overrides() -> impl Strategy<Value = String> {
+    let plastic = prop::sample::select(&["none", "0", "2", "7"][..]);
+    let (budget_mb, cap) = (prop_oneof![Just(32.0), 0.02..0.03], prop_oneof![Just(1000), 2..6]);
+    (plastic, budget_mb, cap, 1.5..7.0, 1.0..6.0, [0.0..80.0, 0.0..80.0, 0.0..80.0]).prop_map(
+        |(plastic, budget_mb, cap, deviations, screen_ms, [linger_ms, quiet_ms, answered_ms])| {
+            format!(
+                "memory.sleep=true memory.plastic_spikes={plastic} memory.budget_mb={budget_mb} \
+                 network.max_neurons={cap} memory.wake_deviations={deviations} memory.screen_ms={screen_ms} \
+                 memory.linger_ms={linger_ms} memory.quiet_ms={quiet_ms} memory.answered_ms={answered_ms} \
+                 construction.limit=none construction.inhibition_window_ms=15 pruning.min_spikes=1 pruning.window_s=0.5"
             )
         },
     )

@@ -65,7 +65,7 @@ fn plot_choices_ui(ui: &mut Ui, plot: &mut Plot, format: &mut Format, is_whole_r
         ui.end_row();
     }
     row(ui, "Plot", plot, &Plot::ALL.map(|plot| (plot, plot.name(), "Export this plot.")));
-    if !matches!(plot, Plot::Weights | Plot::Experiment) {
+    if !matches!(plot, Plot::Weights | Plot::Recall | Plot::Experiment) {
         let ranges = [
             (false, "Visible range", "The stretch of time that the rasters show."),
             (true, "Whole run", "All of the history."),

@@ -36,6 +36,13 @@ pub fn inspector_ui(cx: &Context<'_>, ui: &mut Ui) {
             .history
             .life(number)
             .map(|life| story(&session.run.history, life, session.now_ns, &session.settings()));
+        let state = session.census.as_ref().zip(session.inspected.as_ref());
+        let state =
+            state.map_or(
+                "",
+                |(census, _)| if census.awake.contains(&number) { " Awake." } else { " Asleep." },
+            );
+        let story = story.map(|story| story + state);
         ui.label(
             egui::RichText::new(
                 story.unwrap_or("It was cancelled, or is not in this history.".to_owned()),
@@ -87,6 +94,15 @@ fn story(history: &History, life: &Life, now_ns: i64, settings: &Settings) -> St
     let passed_ns = life.passed_ns(settings).filter(|&passed_ns| passed_ns < now_ns);
     story
         + &match (life.pruned_ns.filter(|&pruned_ns| pruned_ns < now_ns), passed_ns) {
+            (Some(pruned_ns), _)
+                if settings.memory.sleep
+                    && (passed_ns.is_some()
+                        || life.built_ns.is_some_and(|built_ns| {
+                            pruned_ns - built_ns < settings.trial_ns()
+                        })) =>
+            {
+                format!(" Forgotten at {}, to keep the memory within its budget.", at(pruned_ns))
+            }
             (Some(pruned_ns), _) => {
                 format!(" Pruned at {}: {count} spikes in its trial were too few.", at(pruned_ns))
             }

@@ -4,9 +4,10 @@ use egui::Ui;
 
 use crate::app::context::Context;
 use crate::app::message::Message;
+use crate::app::panels::memory::LIFELONG_TIP;
 use crate::app::widgets;
 use crate::preset::{NONE, Parameter, Settings, Trigger};
-use crate::simulation::Obstacle;
+use crate::simulation::{Obstacle, explain_crowding};
 
 /// What keeps the parameter from having any effect now.
 pub fn why_dead(
@@ -40,6 +41,10 @@ pub fn why_dead(
         | "construction.inhibition_window_ms"
         | "construction.cancel_window_ms"
         | "sparse.threshold_share" => stopped,
+        "memory.sleep" | "memory.plastic_spikes" => None,
+        _ if parameter.group() == "memory" => {
+            (!settings.memory.sleep).then_some("no neuron sleeps")
+        }
         "pruning.window_s" if settings.pruning.min_spikes == 0 => Some("pruning is off"),
         "pruning.min_spikes" | "pruning.window_s" => stopped.filter(|_| {
             // Raising the spikes to survive can still prune a neuron that has few.
@@ -58,6 +63,13 @@ pub fn why_dead(
 }
 
 pub fn obstacle_ui(cx: &Context<'_>, ui: &mut Ui, settings: &Settings) {
+    /// Twice as many as `continual` has on trial, so that it runs at half its first speed.
+    const MANY_NEURONS: u32 = 300;
+    let (session, alive) = (cx.session, cx.session.run.history.growth(cx.session.now_ns).alive);
+    let is_endless = session.run.input.recording().is_none() && settings.input.fresh_epochs;
+    let lifelong = (is_endless && !settings.memory.sleep && settings.pruning.min_spikes > 0)
+        .then(|| ("Open lifelong", Message::open_lifelong(session.run.preset.seed)));
+    let crowded_out = session.census.as_ref().map_or(0, |census| census.crowded_out);
     let (text, remedy) = match cx.workspace.obstacle() {
         Some(obstacle @ Obstacle::LimitSpent(_)) => (
             obstacle.explain(),
@@ -66,18 +78,30 @@ pub fn obstacle_ui(cx: &Context<'_>, ui: &mut Ui, settings: &Settings) {
         Some(obstacle @ Obstacle::AtCap(_)) => {
             let remedy = (settings.pruning.min_spikes == 0)
                 .then_some(("Turn pruning on", Message::SetPruning(true)));
-            (obstacle.explain(), remedy.or(Some(("Restart", Message::Restart))))
+            (obstacle.explain(), remedy.or(lifelong).or(Some(("Restart", Message::Restart))))
         }
         _ if settings.construction.trigger == Trigger::Off => (
             "This network builds no neurons, so the dimmed sliders have no effect.".to_owned(),
             Message::set("construction.trigger", 0.0).map(|it| ("Turn construction on", it)),
+        ),
+        _ if crowded_out > 0 => (explain_crowding(crowded_out), None),
+        _ if alive >= MANY_NEURONS && lifelong.is_some() => (
+            format!(
+                "Over {MANY_NEURONS} neurons are simulated all the time, and each new pattern slows this run further. In lifelong they sleep until they are needed."
+            ),
+            lifelong,
         ),
         _ => return,
     };
     widgets::callout(ui, ui.visuals().warn_fg_color, |ui| {
         ui.label(egui::RichText::new(text).size(11.5));
         if let Some((label, message)) = remedy {
-            cx.button(ui, label, "Let neurons be built again.", message);
+            let tip = if matches!(message, Message::OpenRequest(_)) {
+                LIFELONG_TIP
+            } else {
+                "Let neurons be built again."
+            };
+            cx.button(ui, label, tip, message);
         }
     });
 }
