@@ -36,7 +36,7 @@ pub fn describe(simulation: &Simulation, speed: f64) -> String {
     text += &table(&rows, &[]);
     if let Some(last) = outcome.epochs.last().filter(|_| simulation.preset().settings.memory.sleep)
     {
-        text += &format!("\n\nOf the {} neurons, {} are awake.", last.neurons, last.awake);
+        text += &format!("\n\nNeurons awake: {} of {}.", last.awake, last.neurons);
     }
     if outcome.scored {
         text + &active_neurons(simulation)

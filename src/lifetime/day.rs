@@ -21,7 +21,7 @@ pub struct Day {
     pub peak_memory_mb: Option<f64>,
     /// Of the rare patterns at its end.
     pub answered: usize,
-    pub stray_hz: f64,
+    pub marker: Marker,
     /// Infinite if the history does not hold the last hour.
     pub slowest_rewind_s: f64,
     pub neurons: u32,
@@ -60,7 +60,7 @@ pub fn live(network: &Preset, length_ns: i64, go_on: &dyn Fn(f64) -> Result<()>)
     Ok(Day {
         peak_memory_mb: peak_memory_mb(std::process::id()),
         answered: marker.answered(test),
-        stray_hz: marker.stray_hz(),
+        marker,
         slowest_rewind_s,
         neurons: session.run.history.growth(end_ns).alive,
     })

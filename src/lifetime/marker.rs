@@ -84,6 +84,17 @@ impl Marker {
             .count()
     }
 
+    pub fn mean_stray_hz(&self) -> f64 {
+        f64::from(self.strays.iter().sum::<u32>()) / seconds(self.end_ns.max(1))
+    }
+
+    /// The share of the stretches in which strays reach this rate.
+    pub fn share_straying(&self, rate_hz: f64) -> f64 {
+        let reaching =
+            self.strays.iter().filter(|&&count| f64::from(count) >= rate_hz * seconds(STRETCH_NS));
+        reaching.count() as f64 / self.strays.len().max(1) as f64
+    }
+
     /// In the worst stretch. A last one that is cut short counts with the one before.
     pub fn stray_hz(&self) -> f64 {
         let last = ((self.end_ns / STRETCH_NS) as usize).max(1) - 1;

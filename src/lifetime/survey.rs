@@ -63,7 +63,19 @@ impl Survey {
                 0,
                 RARE_TARGET,
             ),
-            ("stray spikes in the worst 225 s (Hz)", Some(day.stray_hz), 2, Target::Under(1.0)),
+            ("stray spikes (Hz)", Some(day.marker.mean_stray_hz()), 2, Target::Under(1.0)),
+            (
+                "stray spikes in the worst 225 s (Hz)",
+                Some(day.marker.stray_hz()),
+                2,
+                Target::Under(1.0),
+            ),
+            (
+                "such stretches with 1 Hz or more (%)",
+                Some(100.0 * day.marker.share_straying(1.0)),
+                1,
+                Target::None,
+            ),
             (
                 "slowest rewind in the last hour (s)",
                 Some(day.slowest_rewind_s),

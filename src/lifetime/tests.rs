@@ -28,7 +28,7 @@ fn patterns_are_answered_on_return_after_their_trials_have_ended() {
 /// With this much jitter, a showing has nothing of the one before.
 #[test]
 fn showings_with_no_pattern_in_them_are_not_answered() {
-    let mut lesson = Lesson::new(&preset("lifelong", "input.jitter_ms=25"));
+    let mut lesson = Lesson::new(&preset("lifelong", "input.jitter_ms=12"));
     let test = lesson.add_many(12);
     assert!(mark(&lesson, &|_| Ok(())).unwrap().answered(test) <= 1);
 }

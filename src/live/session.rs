@@ -164,8 +164,8 @@ impl Session {
             }
             self.detail.follow_with(detail, self.watch.span_ns);
             (self.inspected, self.speed_reached) = (advance.inspected, advance.speed_reached);
-            self.census = advance.census;
         }
+        self.census = advance.census;
         let sought_ns = self.wanted_ns.or(self.seek_under_way.map(|seek| seek.0));
         self.now_ns =
             sought_ns.map_or(advance.now_ns, |to_ns| to_ns.min(self.run.history.end_ns()));

@@ -170,9 +170,9 @@ impl Worker {
         }
         (advance.now_ns, advance.is_seeking) = (now_ns, self.seek_to_ns.is_some());
         advance.speed_reached = self.clock.speed_reached;
+        advance.census = self.engine.learner.network.census();
         if !advance.is_seeking {
             advance.detail = Some(std::mem::replace(&mut self.detail, Detail::starting_at(now_ns)));
-            advance.census = self.engine.learner.network.census();
             advance.inspected = self
                 .watch
                 .neuron

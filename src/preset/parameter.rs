@@ -140,6 +140,13 @@ impl Parameter {
         if self.unit.is_empty() { String::new() } else { format!(" {}", self.unit) }
     }
 
+    /// The same, in the singular after a 1.
+    pub fn unit_suffix_of(&self, value: f64) -> String {
+        let is_singular = value == 1.0 && !matches!(self.kind, Kind::Real { .. });
+        let suffix = self.unit_suffix();
+        suffix.strip_suffix('s').filter(|_| is_singular).unwrap_or(&suffix).to_owned()
+    }
+
     /// The text that [`Self::parse`] reads back exactly.
     pub fn format(&self, value: f64) -> String {
         match self.kind {
@@ -154,7 +161,7 @@ impl Parameter {
         if value == NONE {
             return self.format(value);
         }
-        self.format((value * 1e5).round() / 1e5) + &self.unit_suffix()
+        self.format((value * 1e5).round() / 1e5) + &self.unit_suffix_of(value)
     }
 }
 

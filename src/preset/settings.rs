@@ -151,7 +151,7 @@ settings! {
     memory: MemorySettings {
         sleep: bool = false, FLAG, slider 0..0, AtRestart,
             "Sleep in memory", "", "Whether a neuron is simulated only while the input resembles what it has learned.";
-        wake_deviations: f64 = 7.0, real(0.0, 100.0), slider 2..12, AtOnce,
+        wake_deviations: f64 = 8.0, real(0.0, 100.0), slider 2..12, AtOnce,
             "Likeness to wake", "σ", "How far above chance a sleeper's strong inputs must have spiked for it to wake.";
         wake_share: f64 = 0.3, real(0.0, 1.0), slider 0..1, AtOnce,
             "Or share to wake", "", "This share of the way from chance to all of them is enough too, as few inputs allow few deviations.";

@@ -23,7 +23,11 @@ fn a_pattern_that_is_shown_once_is_answered_90_s_later() {
     window.present("Show once");
     assert!(window.shows("Pattern S1 came at") && window.shows("It built"));
     window.click("Wait 90 s");
-    assert!(window.session().now_ns >= 93 * SECOND && window.shows(" asleep"));
+    let (now_ns, awake) =
+        (window.session().now_ns, window.session().census.as_ref().unwrap().awake.len());
+    let asleep = window.session().run.history.growth(now_ns).alive as usize - awake;
+    assert!(now_ns > 92 * SECOND && asleep > 1000, "{now_ns}");
+    assert!(window.shows(&asleep.to_string()));
     window.present("Show S1 again");
     assert!(window.shows("woke and answered"));
     window.click("Look at that moment");

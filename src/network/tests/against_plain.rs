@@ -54,6 +54,17 @@ fn agreement(ours: &[Event], theirs: &[Event], kind: EventKind) -> f64 {
     }
 }
 
+/// The network is chaotic, so the two versions are compared until rounding first moves a threshold
+/// crossing to a neighbouring input spike. They may part in no other way.
+#[track_caller]
+fn has_split(ours: &[Event], theirs: &[Event]) -> bool {
+    let split = ours.iter().zip(theirs).find(|(ours, theirs)| ours != theirs);
+    let is_slight =
+        split.is_some_and(|(ours, theirs)| (ours.time_ns - theirs.time_ns).abs() < MS / 4);
+    assert!(ours == theirs || ours.len() > 10 && is_slight, "{split:?}");
+    ours != theirs
+}
+
 prop_compose! {
     fn varied_preset()(
         seed: u64,
@@ -111,8 +122,6 @@ proptest! {
         super::assert_same_events(&events, &plain.events, MS / 100);
     }
 
-    /// The network is chaotic, so the two are compared until rounding first moves a threshold
-    /// crossing to a neighbouring input spike.
     #[test]
     fn the_engine_follows_the_plain_version(preset in varied_preset()) {
         let (mut network, mut plain) = networks(&preset);
@@ -120,10 +129,7 @@ proptest! {
         for segment in generate(&preset, 30) {
             network.run(segment.start_ns, &segment.spikes, &mut events);
             segment.spikes.iter().for_each(|&spike| plain.step(segment.time_ns(spike), spike.input()));
-            if events != plain.events {
-                let split = events.iter().zip(&plain.events).find(|(ours, theirs)| ours != theirs);
-                let gap_ns = split.map(|(ours, theirs)| (ours.time_ns - theirs.time_ns).abs());
-                prop_assert!(events.len() > 10 && gap_ns.is_some_and(|gap_ns| gap_ns < MS / 4), "{split:?}");
+            if has_split(&events, &plain.events) {
                 break;
             }
             for neuron in &plain.neurons {
@@ -133,7 +139,6 @@ proptest! {
         }
     }
 
-    /// As above, and the same neurons are awake.
     #[test]
     fn sleep_follows_the_plain_version(preset in sleepy_preset()) {
         let (mut network, mut plain) = networks(&preset);
@@ -141,10 +146,7 @@ proptest! {
         for segment in generate(&preset, 30) {
             network.run(segment.start_ns, &segment.spikes, &mut events);
             segment.spikes.iter().for_each(|&spike| plain.step(segment.time_ns(spike), spike.input()));
-            if events != plain.events {
-                let split = events.iter().zip(&plain.events).find(|(ours, theirs)| ours != theirs);
-                let gap_ns = split.map(|(ours, theirs)| (ours.time_ns - theirs.time_ns).abs());
-                prop_assert!(events.len() > 10 && gap_ns.is_some_and(|gap_ns| gap_ns < MS / 4), "{split:?}");
+            if has_split(&events, &plain.events) {
                 break;
             }
             let mut awake = network.census().unwrap().awake;

@@ -113,7 +113,7 @@ fn field_ui(ui: &mut Ui, control: &Control, tip: &str) -> Option<(f64, bool)> {
                 .map(|number| number / stretch)
                 .or(none.filter(|_| text.trim().eq_ignore_ascii_case("none")))
         })
-        .suffix(if value == NONE { String::new() } else { parameter.unit_suffix() });
+        .suffix(if value == NONE { String::new() } else { parameter.unit_suffix_of(value) });
     let response = ui.add(field).accessible_name(name).on_hover_text(tip);
     if response.dragged() || response.has_focus() {
         new = if is_whole { new.round() } else { new }.clamp(min, none.unwrap_or(max));

@@ -75,8 +75,7 @@ fn counts_ui(cx: &Context<'_>, ui: &mut Ui) {
     ui.columns_const(|columns: &mut [Ui; 3]| {
         for (ui, (count, name, colour, tip)) in columns.iter_mut().zip(counts) {
             ui.spacing_mut().item_spacing.y = 0.0;
-            let figure = ui.label(widgets::title(count.to_string()).size(21.0).color(colour));
-            figure.accessible_name(format!("{count} {name}")).on_hover_text(tip);
+            ui.label(widgets::title(count.to_string()).size(21.0).color(colour)).on_hover_text(tip);
             widgets::caption(ui, name).on_hover_text(tip);
         }
     });
