@@ -9,6 +9,8 @@ use crate::preset::{Action, Preset};
 use crate::time::seconds;
 
 const SAMPLES: i64 = 700;
+/// More would hide the curves.
+const MAX_EPOCH_MARKS: i64 = 70;
 
 /// With marks at the preset's changes, and where an epoch brings new patterns.
 pub fn growth_chart(history: &History, preset: &Preset, span_ns: Range<i64>) -> Chart {
@@ -26,8 +28,9 @@ pub fn growth_chart(history: &History, preset: &Preset, span_ns: Range<i64>) -> 
     let input = preset.settings.input;
     let epoch_ns = input.epoch_ns();
     let epochs = (span_ns.start / epoch_ns).max(1)..=span_ns.end / epoch_ns;
+    let are_few = (span_ns.end - span_ns.start) / epoch_ns <= MAX_EPOCH_MARKS;
     let fresh = epochs
-        .filter(|_| input.fresh_epochs && preset.recording.is_none())
+        .filter(|_| are_few && input.fresh_epochs && preset.recording.is_none())
         .map(|epoch| epoch * epoch_ns);
     let changes = |is_new: bool| {
         preset

@@ -4,16 +4,16 @@ use std::ops::Range;
 
 use super::{Axis, Chart, Glyph, Ink, Shape};
 use crate::history::{History, debuts_ns};
-use crate::input::showings;
+use crate::input::{Occurrence, showings};
 use crate::preset::Preset;
 use crate::time::seconds;
 
 #[derive(Clone, Debug)]
 pub struct Quiz {
     pub span_ns: Range<i64>,
-    /// How many patterns it presents in all.
-    pub length: usize,
-    /// For each one so far: the seconds since it first came, and whether it was answered.
+    /// How many patterns it has yet to present.
+    pub to_come: usize,
+    /// For each one so far that had come before: the seconds since it first came, and whether it was answered.
     pub answers: Vec<(f64, bool)>,
 }
 
@@ -27,14 +27,22 @@ impl Quiz {
         let segments =
             showings(preset).quizzes().take_while(|it| span_ns(it).start <= now_ns).last()?;
         let (span_ns, length) = (span_ns(&segments), (segments.end - segments.start) as usize / 2);
-        let over = history.occurrences(span_ns.clone()).filter(|it| it.end_ns <= now_ns);
-        let answers = over.map(|it| {
-            (seconds((it.start_ns - debut_ns(it.pattern)).max(0)), history.recall(it).is_some())
-        });
-        (span_ns.start >= history.start_ns() && preset.recording.is_none()).then(|| Self {
+        let over = || history.occurrences(span_ns.clone()).filter(|it| it.end_ns <= now_ns);
+        let answer = |occurrence: &Occurrence| {
+            let debut_ns = debut_ns(occurrence.pattern);
+            // An epoch's patterns are on offer a little before they first come.
+            let mut earlier = history.occurrences(debut_ns..occurrence.start_ns);
+            (debut_ns < history.start_ns() || earlier.any(|it| it.pattern == occurrence.pattern))
+                .then(|| {
+                    (seconds(occurrence.start_ns - debut_ns), history.recall(occurrence).is_some())
+                })
+        };
+        let (to_come, answers) =
+            (length.saturating_sub(over().count()), over().filter_map(answer).collect());
+        (span_ns.start >= history.start_ns() && preset.recording.is_none()).then_some(Self {
             span_ns,
-            length,
-            answers: answers.collect(),
+            to_come,
+            answers,
         })
     }
 

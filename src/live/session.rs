@@ -297,6 +297,11 @@ impl Session {
         let last_ns =
             self.run.end_ns().unwrap_or(crate::time::MAX_NS).max(self.run.history.end_ns());
         let to_ns = to_ns.clamp(self.run.history.start_ns(), last_ns);
+        // What a run into the future would still report would put this present in the past.
+        let end_ns = self.run.history.end_ns();
+        if to_ns <= end_ns && self.seek_under_way.is_some_and(|seek| seek.0 > end_ns) {
+            self.forget_thread();
+        }
         self.wanted_ns = Some(to_ns);
         self.now_ns = to_ns.min(self.run.history.end_ns());
     }

@@ -170,7 +170,9 @@ fn read_change(node: Node<'_>) -> Result<Change> {
     let is_alone = fields.len() == 2;
     let action = match (set, to, new_pattern, pattern, on.map(str::parse)) {
         _ if is_alone && quiz == Some("true") => Action::Quiz,
-        _ if let Some(name) = show.filter(|name| is_alone && is_pattern_name(name)) => {
+        _ if let Some(name) =
+            show.filter(|name| is_alone && is_pattern_name(name) && name.len() <= 9) =>
+        {
             Action::Show(name.to_uppercase())
         }
         _ if show.or(quiz).is_some() => {

@@ -41,13 +41,13 @@ fn a_quiz_is_plotted_exported_and_replayed() {
     window.present("Quiz");
     let quiz = window.model().digest.remembered.quiz.clone().unwrap();
     assert!(quiz.answers.len() >= 9 && quiz.answered() >= 8, "{quiz:?}");
-    assert!(window.shows(&format!("{} of {} answered", quiz.answered(), quiz.length)));
+    assert!(window.shows(&format!("{} of {} answered", quiz.answered(), quiz.answers.len())));
     let [table, saved] = ["recall.csv", "preset.ron"].map(|name| folder.path().join(name));
     window.send(Message::Export(
         Export::Plot { plot: Plot::Recall, format: Format::Csv, is_whole_run: false },
         table.clone(),
     ));
-    assert_eq!(std::fs::read_to_string(table).unwrap().lines().count(), 1 + quiz.length);
+    assert_eq!(std::fs::read_to_string(table).unwrap().lines().count(), 1 + quiz.answers.len());
 
     window.send(Message::Export(Export::Preset, saved.clone()));
     let mut replay = Simulation::open(&saved).unwrap();
@@ -85,4 +85,25 @@ fn a_full_memory_says_so() {
     let mut window = Window::paused(small_preset("lifelong", tight));
     window.run_to(40.0);
     assert!(window.shows("unused for longest") && window.shows("forgotten to fit"));
+}
+
+#[test]
+fn a_quiz_does_not_count_patterns_that_have_not_come_yet() {
+    let mut window = Window::paused(preset("lifelong", "input.epoch_s=3"));
+    window.run_to(2.95);
+    window.send(Message::Act(Action::Quiz));
+    window.send(Message::ShowTab(Tab::Memory));
+    window.run_to(5.0);
+    let quiz = window.model().digest.remembered.quiz.clone().unwrap();
+    assert!(quiz.to_come == 0 && (3..=4).contains(&quiz.answers.len()), "{quiz:?}");
+}
+
+#[test]
+fn pausing_a_wait_stops_at_the_present() {
+    let mut window = Window::paused(small_preset("lifelong", ""));
+    let ctx = window.0.ctx.clone();
+    window.app_mut().model.update(&ctx, Message::RunTo(9000 * SECOND));
+    window.wait_until(|window| window.session().now_ns > SECOND);
+    window.press(Key::Space);
+    assert_eq!(window.session().now_ns, window.session().run.history.end_ns());
 }

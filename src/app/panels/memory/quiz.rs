@@ -33,7 +33,7 @@ pub fn quiz_ui(cx: &Context<'_>, ui: &mut Ui) {
             "A quiz presents every pattern so far, and plots recall against age.",
         ));
     };
-    let left = quiz.length.saturating_sub(quiz.answers.len());
+    let left = quiz.to_come;
     let state = if left > 0 {
         format!("; {left} to come")
     } else {

@@ -22,8 +22,11 @@ pub fn showing_ui(cx: &Context<'_>, ui: &mut Ui) {
         cx.send_all(
             widgets::primary_button(ui, "Show once", tip).then_some(Message::ShowOnce(None)),
         );
-        let later = Message::RunTo(cx.session.target_ns() + 90 * SECOND);
-        cx.button(ui, "Wait 90 s", "Let 90 simulated seconds pass, at top speed.", later);
+        // A showing that waits for the end of one wait would be put off by the next.
+        ui.add_enabled_ui(cx.session.target_ns() <= now_ns, |ui| {
+            let tip = "Let 90 simulated seconds pass, at top speed.";
+            cx.button(ui, "Wait 90 s", tip, Message::RunTo(now_ns + 90 * SECOND));
+        });
         if let Some(&(_, pattern)) = last {
             let label = format!("Show {} again", pattern.generated_name());
             cx.button(ui, &label, "Present it one more time.", Message::ShowOnce(Some(pattern)));
