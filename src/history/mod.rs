@@ -189,8 +189,12 @@ impl History {
     }
 
     fn add(&mut self, event: Event) {
-        let Event { time_ns, kind, neuron } = event;
         self.events.push(event);
+        self.follow(event);
+    }
+
+    /// Brings the lives and the growth up to date.
+    fn follow(&mut self, Event { time_ns, kind, neuron }: Event) {
         let mut constructed = self.growth(i64::MAX).constructed;
         match (kind, self.lives.get_mut(&neuron)) {
             (EventKind::Construct, _) => {
@@ -229,9 +233,15 @@ impl History {
         self.forget_before(start_ns);
     }
 
+    /// The old lives go before the new ones are made, or a long history would be held twice.
     pub fn forget_before(&mut self, start_ns: i64) {
-        let epochs = std::mem::take(&mut self.epochs);
-        *self = Self { epochs, ..self.excerpt(start_ns.max(self.start_ns)..self.end_ns) };
+        let span_ns = start_ns.max(self.start_ns)..self.end_ns;
+        let frame = self.eventless_excerpt(span_ns.clone());
+        let mut events = std::mem::take(&mut self.events);
+        *self = Self { epochs: std::mem::take(&mut self.epochs), ..frame };
+        events.retain(|event| span_ns.contains(&event.time_ns));
+        events.iter().for_each(|&event| self.follow(event));
+        self.events = events;
     }
 
     /// The history as it was at `end_ns`.
@@ -241,6 +251,12 @@ impl History {
     }
 
     fn excerpt(&self, span_ns: Range<i64>) -> Self {
+        let mut excerpt = self.eventless_excerpt(span_ns.clone());
+        self.events(span_ns).iter().for_each(|&event| excerpt.add(event));
+        excerpt
+    }
+
+    fn eventless_excerpt(&self, span_ns: Range<i64>) -> Self {
         let start_ns = span_ns.start;
         let mut excerpt = Self::starting_with(
             start_ns,
@@ -256,7 +272,6 @@ impl History {
         };
         excerpt
             .add_occurrences(within(&self.occurrences, kept_ns, |occurrence| occurrence.start_ns));
-        self.events(span_ns.clone()).iter().for_each(|&event| excerpt.add(event));
         excerpt.end_ns = span_ns.end;
         excerpt
     }

@@ -9,7 +9,7 @@ use crate::time::SECOND;
 
 /// Where neurons sleep there is more history to rewind in.
 pub fn live_budget_bytes(preset: &Preset) -> usize {
-    if preset.settings.memory.sleep { 144 << 20 } else { 64 << 20 }
+    if preset.settings.memory.sleep { 160 << 20 } else { 64 << 20 }
 }
 
 /// A run that is not the live one gets less.
