@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::workplace::{BINARY, Outcome, SMALL, Workplace, wait_until};
 
-const FIND_WINDOW: &str = "search --onlyvisible --name firstsight.–";
+const FIND_WINDOW: &str = "search --onlyvisible --name firstsight.*continual";
 
 /// Ends with the test, however that ends.
 struct Process(Child);
