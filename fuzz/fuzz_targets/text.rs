@@ -3,8 +3,12 @@
 #![no_main]
 
 const NAMES: [&str; 3] = ["spikes.csv", "spikes.gdf", "spikes.ras"];
-const OPTIONS: [&str; 7] = [
+const OPTIONS: [&str; 11] = [
     "()",
+    "(layout: Some(parallel))",
+    "(layout: Some(binned), time_unit: Some(ms))",
+    r#"(trial_column: Some("1"))"#,
+    r#"(exclude: ["1-3", "*a"])"#,
     "(layout: Some(trains))",
     "(layout: Some(columns))",
     "(separator: Some(spaces), time_unit: Some(ns))",

@@ -11,4 +11,4 @@ pub use engine::engine;
 #[cfg(feature = "gui")]
 pub use window::window;
 
-pub use crate::input::check_readers;
+pub use crate::input::{check_readers, unpack_lzf};

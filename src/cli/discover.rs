@@ -42,9 +42,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let labels = arguments.labels.as_deref().map(Labels::read).transpose()?;
     let recording = Arc::new(Recording::read(&arguments.file, &arguments.read)?);
-    recording.warnings.iter().for_each(|note| console::tell(format_args!("warning: {note}")));
+    let labels =
+        arguments.labels.as_deref().map(|path| Labels::read(path, &recording)).transpose()?;
+    let doubt = labels.as_ref().and_then(|labels| labels.doubt(&recording));
+    let warnings: Vec<String> = recording.warnings.iter().cloned().chain(doubt).collect();
+    warnings.iter().for_each(|note| console::tell(format_args!("warning: {note}")));
     interrupt::catch(|| {});
     if let Some(folder) = &arguments.out {
         let named = [arguments.file.clone()].into_iter().chain(arguments.labels.clone());
@@ -64,7 +67,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Ok((findings, detectors))
     })?;
     findings.notes.iter().for_each(|note| console::tell(format_args!("note: {note}")));
-    let report = Report { arguments, recording: &recording, findings, labels, detectors };
+    let report = Report { arguments, recording: &recording, findings, labels, detectors, warnings };
     if let Some(folder) = &arguments.out {
         report.write_files(folder)?;
     }
@@ -105,6 +108,7 @@ struct Report<'a> {
     labels: Option<Labels>,
     /// Only with `--out`.
     detectors: Option<Detectors>,
+    warnings: Vec<String>,
 }
 
 impl Report<'_> {
@@ -152,12 +156,17 @@ impl Report<'_> {
     fn write_detections(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut rows = Vec::new();
         for (number, pattern) in self.numbered() {
-            rows.extend(pattern.detections_ns.iter().map(|&time_ns| (time_ns, number)));
+            let times_ns = pattern.detections_ns.iter().zip(&pattern.occurrences_ns);
+            rows.extend(times_ns.map(|(&time_ns, span_ns)| (time_ns, number, span_ns.start)));
         }
         rows.sort_unstable();
-        writeln!(out, "time_s,pattern")?;
-        rows.iter()
-            .try_for_each(|&(time_ns, number)| writeln!(out, "{},{number}", ExactSeconds(time_ns)))
+        writeln!(out, "time_s,pattern,start_s,trial")?;
+        rows.iter().try_for_each(|&(time_ns, number, start_ns)| {
+            let trial = self.recording.coverage.trial_at(time_ns);
+            let (name, zero_ns) = trial.map_or(("", 0), |trial| (&trial.name, trial.zero_ns));
+            let [time, start] = [time_ns, start_ns].map(|ns| ExactSeconds(ns - zero_ns));
+            writeln!(out, "{time},{number},{start},{}", csv_text(name))
+        })
     }
 
     fn write_members(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -193,6 +202,7 @@ impl Report<'_> {
             "spikes": self.recording.times_ns.len(),
             "neurons": self.recording.names.len(),
             "patterns": self.numbered().map(describe).collect::<Vec<_>>(),
+            "warnings": self.warnings,
         })
     }
 

@@ -78,8 +78,11 @@ impl TrialFlags {
     fn open(&self) -> Result<(Preset, Input, Vec<PathBuf>)> {
         let (preset, notes) = self.preset.request(&self.files).settings_only()?;
         let input = Input::open(&preset)?;
-        let of_file = input.recording().into_iter().flat_map(|recording| &recording.warnings);
-        notes.iter().chain(of_file).for_each(|note| console::tell(format_args!("warning: {note}")));
+        let of_file = input.warnings();
+        notes
+            .iter()
+            .chain(&of_file)
+            .for_each(|note| console::tell(format_args!("warning: {note}")));
         let files = input.files(&preset).into_iter().chain(self.preset.preset.clone()).collect();
         Ok((preset, input, files))
     }

@@ -1,5 +1,6 @@
 //! `firstsight inspect`: how a spike file is read.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde_json::json;
@@ -11,10 +12,12 @@ use crate::preset::ReadOptions;
 use crate::time;
 
 const SHOWN_IDS: usize = 8;
+const SHOWN_FILES: usize = 8;
+const SHOWN_COLUMNS: usize = 10;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A spike file, or a Kilosort/Phy or NEST folder
+    /// A spike file, or a folder such as a sorter's
     file: PathBuf,
     /// Prints the result as one line of JSON
     #[arg(long)]
@@ -53,7 +56,7 @@ fn as_json(recording: &Recording) -> serde_json::Value {
         "columns": reading.columns,
         "time_column": column(reading.time_column),
         "id_column": column(reading.id_column),
-        "population_column": column(reading.population_column),
+        "population_column": column(reading.population_columns.first().copied()),
         "unit": unit.map(|unit| unit.clock.to_string()),
         "unit_reason": unit.map(|unit| &unit.reason),
         "unit_assumed": unit.map(|unit| unit.is_assumed),
@@ -61,13 +64,22 @@ fn as_json(recording: &Recording) -> serde_json::Value {
         "neuron_rate_hz": {"min": rates.min_hz, "median": rates.median_hz, "max": rates.max_hz},
         "ids": recording.names,
         "warnings": recording.warnings,
+        "trials": recording.coverage.trial_count(),
+        "observed_s": rates.observed_s,
+        "trial_column": column(reading.trial_columns.last().copied()),
+        "population_columns": reading.titles(&reading.population_columns),
+        "count_column": column(reading.count_column),
+        "container": reading.container.unwrap_or("text"),
+        "variable": reading.variable,
+        "qualities": reading.qualities.iter().cloned().collect::<BTreeMap<_, _>>(),
     })
 }
 
 fn describe(recording: &Recording) -> String {
     let reading = &recording.reading;
-    let Rates { spikes, neurons, total_hz, min_hz, median_hz, max_hz, .. } = recording.rates();
-    let mut format = reading.format.name().to_owned();
+    let Rates { spikes, neurons, observed_s, total_hz, min_hz, median_hz, max_hz, .. } =
+        recording.rates();
+    let mut format = reading.description();
     if let (Some(separator), Some(encoding)) = (reading.separator, reading.encoding) {
         format += &format!(", separated by {}, in {encoding}", separator.name());
     }
@@ -77,8 +89,15 @@ fn describe(recording: &Recording) -> String {
     let (first_s, last_s) =
         (time::seconds(recording.first_ns()), time::seconds(recording.last_ns()));
     let [total, min, median, max] = [total_hz, min_hz, median_hz, max_hz].map(three_digits);
-    let mut facts: Vec<_> =
-        reading.files.iter().map(|file| ("file", file.display().to_string())).collect();
+    let mut facts: Vec<_> = reading
+        .files
+        .iter()
+        .take(SHOWN_FILES)
+        .map(|file| ("file", file.display().to_string()))
+        .collect();
+    let more = reading.files.len().saturating_sub(SHOWN_FILES);
+    facts.extend((more > 0).then(|| ("", format!("and {more} more"))));
+    facts.extend(reading.variable.iter().map(|name| ("variable", excerpt(name))));
     facts.push(("format", format));
     facts.extend(
         reading.unit.iter().map(|unit| ("unit", format!("{}. {}", unit.clock, unit.reason))),
@@ -91,6 +110,20 @@ fn describe(recording: &Recording) -> String {
             format!("{total} Hz in all; {min} to {max} Hz for each neuron, median {median} Hz"),
         ),
     ]);
+    let coverage = &recording.coverage;
+    if !coverage.trials.is_empty() {
+        let clocks = if coverage.has_own_clocks() { "one after another" } else { "on one clock" };
+        facts.push(("trials", format!("{}, {clocks}", coverage.trial_count())));
+    }
+    if coverage.observed_ns.len() > 1 {
+        facts.push((
+            "observed",
+            format!("{} s, in {} stretches", three_digits(observed_s), coverage.observed_ns.len()),
+        ));
+    }
+    let qualities: Vec<String> =
+        reading.qualities.iter().map(|(name, count)| format!("{count} {name}")).collect();
+    facts.extend((!qualities.is_empty()).then(|| ("quality", qualities.join(", "))));
     let lines: Vec<String> = facts.iter().map(|(name, fact)| format!("{name:<9}{fact}")).collect();
     lines.join("\n")
 }
@@ -102,12 +135,16 @@ fn three_digits(value: f64) -> String {
 
 /// The first rows under their columns' names and roles.
 fn sample(reading: &Reading) -> String {
-    let columns: Vec<usize> = (0..reading.columns.len()).collect();
+    let is_shown = |column: &usize| *column < SHOWN_COLUMNS || reading.role(*column).is_some();
+    let columns: Vec<usize> = (0..reading.columns.len()).filter(is_shown).collect();
+    let cut = |row: &Vec<String>| {
+        columns.iter().map(|&it| row.get(it).cloned().unwrap_or_default()).collect()
+    };
     let role =
         |&column: &usize| reading.role(column).map_or(String::new(), |role| format!("[{role}]"));
     let roles: Vec<String> = columns.iter().map(role).collect();
-    let mut rows = vec![reading.columns.clone()];
+    let mut rows = vec![cut(&reading.columns)];
     rows.extend(roles.iter().any(|role| !role.is_empty()).then_some(roles));
-    rows.extend_from_slice(&reading.sample_rows);
-    console::table(&rows, &columns)
+    rows.extend(reading.sample_rows.iter().map(cut));
+    console::table(&rows, &(0..columns.len()).collect::<Vec<_>>())
 }

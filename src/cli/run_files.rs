@@ -8,10 +8,12 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::figure::{
-    Chart, Figure, LatencyGrid, OutputRaster, RasterStyle, growth_chart, split_growth, tables,
+    Chart, Figure, LatencyGrid, OutputRaster, RasterStyle, add_gaps, growth_chart, split_growth,
+    tables,
 };
 use crate::files::{self, AtomicFile};
 use crate::history::History;
+use crate::input::{Coverage, Input};
 use crate::network::{Event, EventKind};
 use crate::preset::Preset;
 use crate::simulation::Simulation;
@@ -20,6 +22,7 @@ use crate::time;
 pub struct RunFiles {
     folder: PathBuf,
     preset: Arc<Preset>,
+    input: Input,
     events: AtomicFile,
     /// Every neuron's latency rows, as nobody knows yet which will be left at the end.
     spool: BufWriter<File>,
@@ -40,7 +43,8 @@ impl RunFiles {
     pub fn create(folder: &Path, simulation: &Simulation) -> Result<Self> {
         files::create_folder(folder)?;
         let mut events = AtomicFile::create(&folder.join("events.csv"))?;
-        events.write(|out| writeln!(out, "{}", tables::EVENTS_HEADER))?;
+        let input = simulation.engine.input.clone();
+        events.write(|out| tables::write_header(out, tables::EVENTS_HEADER, input.coverage()))?;
         let spool =
             tempfile::tempfile_in(folder).map_err(|error| Error::writing(folder, &error))?;
         let history = simulation.history();
@@ -48,6 +52,7 @@ impl RunFiles {
         let mut files = Self {
             folder: folder.to_owned(),
             preset: simulation.engine.learner.preset.clone(),
+            input,
             events,
             spool: BufWriter::new(spool),
             spooled_bytes: 0,
@@ -58,7 +63,7 @@ impl RunFiles {
     }
 
     pub fn append(&mut self, history: &History, events: &[Event]) -> Result<()> {
-        self.events.write(|out| tables::write_events(out, events))?;
+        self.events.write(|out| tables::write_events(out, events, self.input.coverage()))?;
         self.spool_latencies(history, events).map_err(|error| Error::writing(&self.folder, &error))
     }
 
@@ -77,6 +82,7 @@ impl RunFiles {
             tables::write_latency(
                 &mut row,
                 history,
+                self.input.coverage(),
                 grace_ns,
                 (event.neuron, *spikes),
                 event.time_ns,
@@ -94,7 +100,7 @@ impl RunFiles {
         let Self { folder, events, spool, living, .. } = self;
         events.commit()?;
         files::write_atomically(&folder.join("latencies.csv"), |out| {
-            write_survivors(out, spool, &living)
+            write_survivors(out, spool, &living, simulation.engine.input.coverage())
         })?;
         let (network, input) = (&simulation.engine.learner.network, &simulation.engine.input);
         files::write_atomically(&folder.join("weights.csv"), |out| {
@@ -116,8 +122,9 @@ fn write_survivors(
     out: &mut dyn Write,
     spool: BufWriter<File>,
     living: &BTreeMap<u32, (usize, u64)>,
+    coverage: &Coverage,
 ) -> io::Result<()> {
-    writeln!(out, "{}", tables::LATENCIES_HEADER)?;
+    tables::write_header(out, tables::LATENCIES_HEADER, coverage)?;
     let mut spool = spool.into_inner()?;
     spool.rewind()?;
     let mut at_byte = 0;
@@ -143,16 +150,12 @@ fn write_figures(folder: &Path, simulation: &Simulation) -> Result<()> {
     let (history, preset) = (simulation.history(), simulation.preset());
     let span_ns = history.start_ns()..history.end_ns().max(history.start_ns() + 1);
     let settings = preset.settings_at(span_ns.end);
-    let raster = |title: &str, end_ns: i64| Chart {
-        title: title.to_owned(),
-        ..OutputRaster::new(
-            history,
-            &settings,
-            span_ns.start..end_ns,
-            end_ns,
-            RasterStyle::default(),
-        )
-        .chart
+    let raster = |title: &str, end_ns: i64| {
+        let (shown_ns, style) = (span_ns.start..end_ns, RasterStyle::default());
+        let mut chart =
+            OutputRaster::new(history, &settings, shown_ns.clone(), end_ns, style).chart;
+        add_gaps(&mut chart, simulation.engine.input.coverage(), shown_ns, false);
+        Chart { title: title.to_owned(), ..chart }
     };
     let opening_ns = span_ns.start + 300 * settings.membrane_tau_ns();
     let [opening, whole] = if span_ns.start > simulation.engine.input.start_ns() {

@@ -1,6 +1,7 @@
 //! History → charts → SVG, PNG and CSV, with no window.
 
 mod chart;
+mod gaps;
 mod growth;
 mod latency;
 mod page;
@@ -17,13 +18,14 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 pub use chart::{Axis, Chart, EDGES, Glyph, Layer, Shape, Ticks};
+pub use gaps::add_gaps;
 pub use growth::{add_growth, growth_chart, shrink_constructed, split_growth};
 pub use latency::{LatencyGrid, latency_over_time};
 pub use palette::{Ink, heat};
 pub use png::{MAX_PNG_SIDE, rasterise};
 pub use quiz::Quiz;
 pub use raster::{OutputRaster, RasterStyle, RowOrder, add_bands, pattern_label};
-pub use sorted::sorted_raster;
+pub use sorted::{plain_raster, sorted_raster};
 
 use crate::error::Result;
 use crate::files;

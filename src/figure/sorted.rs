@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::gaps::add_gaps;
 use super::{Axis, Chart, EDGES, Figure, Glyph, Ink, Shape};
 use crate::discovery::{Findings, Pattern};
 use crate::input::{PatternId, Recording};
@@ -30,7 +31,14 @@ pub fn sorted_raster(recording: &Recording, findings: &Findings, provenance: Str
     let members = sorting.rows.iter().take_while(|row| row.1.is_some()).count();
     let mut charts = Vec::new();
     charts.extend(close_ns.map(|span_ns| {
-        stretch("The patterns' members, close up", recording, sorting, members, span_ns)
+        stretch(
+            "The patterns' members, close up",
+            recording,
+            sorting,
+            members,
+            span_ns,
+            3 * MAX_MARKS,
+        )
     }));
     charts.extend(
         (0..)
@@ -43,10 +51,34 @@ pub fn sorted_raster(recording: &Recording, findings: &Findings, provenance: Str
         _ => "The whole recording",
     };
     let place = if members > 0 && charts.len() > sorting.patterns.len() { charts.len() } else { 0 };
-    charts.insert(place, stretch(title, recording, sorting, sorting.rows.len(), whole_ns));
+    charts.insert(
+        place,
+        stretch(title, recording, sorting, sorting.rows.len(), whole_ns, 3 * MAX_MARKS),
+    );
     let mut figure = Figure::panels(provenance, 1, charts);
     figure.size[0] = 1100.0;
     figure
+}
+
+/// The whole recording in few marks, with the neurons in the order of their ids.
+pub fn plain_raster(recording: &Recording) -> Chart {
+    let rows = (0..recording.names.len() as u32).map(|input| (input, None)).collect();
+    let whole_ns = recording.start_ns()..recording.end_ns();
+    let sorting = Sorting { rows, patterns: &[] };
+    let mut chart = stretch(
+        "The spikes as they are read",
+        recording,
+        &sorting,
+        sorting.rows.len(),
+        whole_ns,
+        MAX_MARKS / 8,
+    );
+    for layer in &mut chart.layers {
+        if let Shape::Marks { size, .. } = &mut layer.shape {
+            (*size, layer.ink, layer.opacity) = (size.min(2.2), Ink::Spike, 0.9);
+        }
+    }
+    chart
 }
 
 /// The stretch that shows the most patterns, and then the most occurrences.
@@ -79,6 +111,7 @@ fn stretch(
     sorting: &Sorting<'_>,
     rows: usize,
     span_ns: Range<i64>,
+    max_marks: usize,
 ) -> Chart {
     let inputs: Vec<u32> = sorting.rows[..rows].iter().map(|row| row.0).collect();
     let mut chart = Chart::new(title, Axis::time(&span_ns), neuron_axis(recording, &inputs));
@@ -96,7 +129,7 @@ fn stretch(
     }
     let row_of = rows_by_input(recording, &inputs);
     let spikes = spikes_in(recording, &span_ns);
-    let stride = spikes.len().div_ceil(3 * MAX_MARKS).max(1);
+    let stride = spikes.len().div_ceil(max_marks).max(1);
     let mut marks: BTreeMap<Ink, Vec<[f64; 2]>> = BTreeMap::new();
     for spike in spikes.step_by(stride) {
         let Some(row) = row_of[recording.inputs[spike] as usize] else { continue };
@@ -120,6 +153,7 @@ fn stretch(
         };
         chart.add(name, ink, opacity, Shape::marks(Glyph::Dot, size, points));
     }
+    add_gaps(&mut chart, &recording.coverage, span_ns, true);
     chart
 }
 

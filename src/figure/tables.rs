@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{Chart, Shape};
 use crate::files::csv_text;
 use crate::history::History;
-use crate::input::Input;
+use crate::input::{Coverage, Input};
 use crate::network::Event;
 use crate::time::ExactSeconds;
 
@@ -13,9 +13,27 @@ pub const EVENTS_HEADER: &str = "time_s,event,neuron";
 pub const LATENCIES_HEADER: &str = "neuron,spike,time_s,pattern,latency_ms";
 pub const WEIGHTS_HEADER: &str = "neuron,input,weight";
 
-pub fn write_events(out: &mut dyn Write, events: &[Event]) -> io::Result<()> {
-    let write =
-        |e: &Event| writeln!(out, "{},{},{}", ExactSeconds(e.time_ns), e.kind.name(), e.neuron);
+/// A recording with trials adds two columns to every table of times.
+pub fn write_header(out: &mut dyn Write, header: &str, coverage: &Coverage) -> io::Result<()> {
+    writeln!(out, "{header}{}", if coverage.trials.is_empty() { "" } else { ",trial,trial_time_s" })
+}
+
+/// Ends a row, with those two columns if there are trials.
+pub fn end_row(out: &mut dyn Write, coverage: &Coverage, time_ns: i64) -> io::Result<()> {
+    match coverage.trial_at(time_ns) {
+        Some(trial) => {
+            writeln!(out, ",{},{}", csv_text(&trial.name), ExactSeconds(time_ns - trial.zero_ns))
+        }
+        None if coverage.trials.is_empty() => writeln!(out),
+        None => writeln!(out, ",,"),
+    }
+}
+
+pub fn write_events(out: &mut dyn Write, events: &[Event], coverage: &Coverage) -> io::Result<()> {
+    let write = |e: &Event| {
+        write!(out, "{},{},{}", ExactSeconds(e.time_ns), e.kind.name(), e.neuron)?;
+        end_row(out, coverage, e.time_ns)
+    };
     events.iter().try_for_each(write)
 }
 
@@ -23,6 +41,7 @@ pub fn write_events(out: &mut dyn Write, events: &[Event]) -> io::Result<()> {
 pub fn write_latency(
     out: &mut dyn Write,
     history: &History,
+    coverage: &Coverage,
     grace_ns: i64,
     (neuron, spike): (u32, usize),
     time_ns: i64,
@@ -30,10 +49,11 @@ pub fn write_latency(
     write!(out, "{neuron},{spike},{},", ExactSeconds(time_ns))?;
     match history.latency_ms(time_ns, grace_ns) {
         Some((pattern, latency_ms)) => {
-            writeln!(out, "{},{latency_ms:.6}", csv_text(&history.pattern_name(pattern)))
+            write!(out, "{},{latency_ms:.6}", csv_text(&history.pattern_name(pattern)))?
         }
-        None => writeln!(out, ","),
+        None => write!(out, ",")?,
     }
+    end_row(out, coverage, time_ns)
 }
 
 pub fn write_weights(

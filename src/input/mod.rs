@@ -1,5 +1,6 @@
 //! Sources of spikes in time order, a segment at a time: the generator, and spike files.
 
+mod coverage;
 mod generator;
 mod labels;
 mod read;
@@ -9,11 +10,13 @@ mod segment;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use coverage::{Coverage, total_ns};
 pub use generator::{Generator, GeneratorPosition, random_weights, showings, sort_segment};
 pub use labels::Labels;
+pub use read::reading::{Format, Reading};
+pub use read::{ReadFailure, earlier_options};
 #[cfg(feature = "bench")]
-pub use read::check_readers;
-pub use read::{ReadFailure, Reading};
+pub use read::{check_readers, unpack_lzf};
 pub use recording::{Rates, Recording};
 pub use segment::{Occurrence, PatternId, Segment, Spike};
 
@@ -35,8 +38,9 @@ impl Input {
     /// Reads the files that the preset names, if any.
     pub fn open(preset: &Preset) -> Result<Self> {
         let Some(file) = &preset.recording else { return Ok(Self::Generated) };
-        let labels = file.labels.as_deref().map(Labels::read).transpose()?.unwrap_or_default();
         let recording = Recording::read(&file.path, &file.read)?;
+        let labels = file.labels.as_deref().map(|path| Labels::read(path, &recording));
+        let labels = labels.transpose()?.unwrap_or_default();
         Ok(Self::Recorded { recording: Arc::new(recording), labels: Arc::new(labels) })
     }
 
@@ -45,6 +49,18 @@ impl Input {
             Self::Generated => None,
             Self::Recorded { recording, .. } => Some(recording),
         }
+    }
+
+    /// Empty for the generator.
+    pub fn coverage(&self) -> &Coverage {
+        static WHOLE: Coverage = Coverage { observed_ns: Vec::new(), trials: Vec::new() };
+        self.recording().map_or(&WHOLE, |recording| &recording.coverage)
+    }
+
+    /// What the user should know about how the spikes and the labels were read.
+    pub fn warnings(&self) -> Vec<String> {
+        let Self::Recorded { recording, labels } = self else { return Vec::new() };
+        recording.warnings.iter().cloned().chain(labels.doubt(recording)).collect()
     }
 
     /// Every file that the spikes and the labels were read from.

@@ -1,38 +1,45 @@
 //! Spikes from a file, held in memory.
 
-use std::path::Path;
+use std::ops::Range;
 
-use super::{ReadFailure, Reading, Segment, Spike, read};
+use super::coverage::{Coverage, total_ns};
+use super::read::reading::Reading;
+use super::segment::{Segment, Spike};
 use crate::checksum::Checksum;
-use crate::error::Result;
-use crate::preset::ReadOptions;
 use crate::time::{self, SECOND};
 
 /// At least one spike, sorted by time and then by input.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Recording {
-    /// On the recording's own clock.
+    /// On the file's clock. Trials with clocks of their own are put one after another.
     pub times_ns: Vec<i64>,
     /// For each spike, an index into `names`.
     pub inputs: Vec<u32>,
     /// The ids of the neurons that have a spike, as the file gave them, in natural order.
     pub names: Vec<String>,
+    pub coverage: Coverage,
     /// What the user should know about how it was read.
     pub warnings: Vec<String>,
     pub reading: Reading,
 }
 
-/// A recording's counts, and its rates over the time that it plays for.
+/// A recording's counts, and its rates over the time that was observed.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Rates {
     pub spikes: usize,
     pub neurons: usize,
-    pub duration_s: f64,
+    pub observed_s: f64,
     /// Of all neurons together. The other rates are of single neurons.
     pub total_hz: f64,
     pub min_hz: f64,
     pub median_hz: f64,
     pub max_hz: f64,
+}
+
+/// It starts at zero if the spikes start near it, and otherwise at the first one's whole second.
+pub fn playing_span_ns(first_ns: i64, last_ns: i64) -> Range<i64> {
+    let is_near_zero = (0..=(last_ns - first_ns) / 10).contains(&first_ns);
+    (if is_near_zero { 0 } else { first_ns.div_euclid(SECOND) * SECOND })..last_ns + 1
 }
 
 impl Recording {
@@ -49,22 +56,10 @@ impl Recording {
                 .map(|spike| ids.partition_point(|&id| id < spike.1) as u32)
                 .collect(),
             names: ids.iter().map(u32::to_string).collect(),
+            coverage: Coverage::default(),
             warnings: Vec::new(),
             reading: Reading::default(),
         }
-    }
-
-    /// Reads a spike file or folder in any known format.
-    pub fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
-        Self::attempt(path, options).map_err(|failure| failure.error)
-    }
-
-    /// As [`Recording::read`], but a failure also tells what was found up to then.
-    pub fn attempt(
-        path: &Path,
-        options: &ReadOptions,
-    ) -> std::result::Result<Self, Box<ReadFailure>> {
-        read::recording(path, options)
     }
 
     /// For each input, its number of spikes.
@@ -75,15 +70,15 @@ impl Recording {
     }
 
     pub fn rates(&self) -> Rates {
-        let duration_s = time::seconds(self.end_ns() - self.start_ns());
+        let observed_s = self.observed_s();
         let mut counts = self.spike_counts();
         counts.sort_unstable();
-        let rate_hz = |rank: usize| counts.get(rank).map_or(0.0, |&n| n as f64 / duration_s);
+        let rate_hz = |rank: usize| counts.get(rank).map_or(0.0, |&n| n as f64 / observed_s);
         let last = counts.len().saturating_sub(1);
         Rates {
             spikes: self.times_ns.len(),
             neurons: counts.len(),
-            duration_s,
+            observed_s,
             total_hz: self.total_rate_hz(),
             min_hz: rate_hz(0),
             median_hz: rate_hz(last / 2).midpoint(rate_hz(counts.len() / 2)),
@@ -99,11 +94,8 @@ impl Recording {
         self.times_ns.last().copied().unwrap_or_default()
     }
 
-    /// Zero if the spikes start near it; otherwise the first spike's whole second.
     pub fn start_ns(&self) -> i64 {
-        let first_ns = self.first_ns();
-        let is_near_zero = (0..=(self.last_ns() - first_ns) / 10).contains(&first_ns);
-        if is_near_zero { 0 } else { first_ns.div_euclid(SECOND) * SECOND }
+        playing_span_ns(self.first_ns(), self.last_ns()).start
     }
 
     /// Just after the last spike.
@@ -111,9 +103,17 @@ impl Recording {
         self.last_ns() + 1
     }
 
-    /// The spikes of all inputs together, per second.
+    /// All the time that it plays for, unless it has gaps or says when it was observed.
+    pub fn observed_s(&self) -> f64 {
+        time::seconds(match &self.coverage.observed_ns[..] {
+            [] => self.end_ns() - self.start_ns(),
+            observed_ns => total_ns(observed_ns),
+        })
+    }
+
+    /// The spikes of all inputs together, per observed second.
     pub fn total_rate_hz(&self) -> f64 {
-        self.times_ns.len() as f64 / time::seconds(self.end_ns() - self.start_ns())
+        self.times_ns.len() as f64 / self.observed_s()
     }
 
     /// Tells whether a snapshot was made on these very spikes.

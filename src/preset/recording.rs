@@ -33,10 +33,18 @@ pub struct ReadOptions {
     /// The column of neuron ids: its name, or its number from 1
     #[arg(long, value_name = "COLUMN")]
     pub id_column: Option<String>,
-    /// The column that tells apart neurons with the same id, or `none`
-    #[arg(long, value_name = "COLUMN")]
+    /// The columns that tell apart neurons with the same id, or `none`
+    #[arg(long, value_name = "COLUMNS")]
     pub population_column: Option<String>,
-    /// How the spikes of a text file are arranged
+    /// The columns that name each spike's trial, or `none`
+    #[arg(long, value_name = "COLUMNS")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trial_column: Option<String>,
+    /// The variable, sheet or table that holds the spikes, in a file that has several
+    #[arg(long, value_name = "NAME")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variable: Option<String>,
+    /// How the spikes of a table or a matrix are arranged
     #[arg(long, ignore_case = true)]
     pub layout: Option<Layout>,
     /// What separates the cells of a text file
@@ -45,10 +53,22 @@ pub struct ReadOptions {
     /// The encoding of a text file with no byte-order mark, such as windows-1250
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,
-    /// Keeps the clusters that are marked as noise in a Phy folder
+    /// Keeps only the neurons of these qualities, such as good,mua
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub quality: Vec<String>,
+    /// Keeps only these neurons: ids, ranges such as 3-7, or patterns such as A1:*
+    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_negative_numbers = true)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub neurons: Vec<String>,
+    /// Leaves out these neurons
+    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_negative_numbers = true)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub exclude: Vec<String>,
+    /// Keeps the clusters that a sorter marks as noise, and the times that NWB marks as invalid
     #[arg(long)]
     pub keep_noise: bool,
-    /// Reads one NEST file without the other files of its recorder
+    /// Reads one NEST or Neuroscope file without the others of its recording
     #[arg(long)]
     pub single_file: bool,
     /// Leaves out the spikes before this time
@@ -65,9 +85,16 @@ impl ReadOptions {
         // A unit and a sample rate are two answers to one question.
         let clock =
             if self.time_unit.is_some() || self.sample_rate_hz.is_some() { &self } else { &base };
+        let (time_unit, sample_rate_hz) = (clock.time_unit, clock.sample_rate_hz);
+        let or = |own: Vec<String>, base| if own.is_empty() { base } else { own };
         Self {
-            time_unit: clock.time_unit,
-            sample_rate_hz: clock.sample_rate_hz,
+            time_unit,
+            sample_rate_hz,
+            trial_column: self.trial_column.or(base.trial_column),
+            variable: self.variable.or(base.variable),
+            quality: or(self.quality, base.quality),
+            neurons: or(self.neurons, base.neurons),
+            exclude: or(self.exclude, base.exclude),
             time_column: self.time_column.or(base.time_column),
             id_column: self.id_column.or(base.id_column),
             population_column: self.population_column.or(base.population_column),
@@ -79,6 +106,10 @@ impl ReadOptions {
             from_s: self.from_s.or(base.from_s),
             to_s: self.to_s.or(base.to_s),
         }
+    }
+
+    pub fn has_no_trials(&self) -> bool {
+        self.trial_column.as_ref().is_some_and(|column| column.eq_ignore_ascii_case("none"))
     }
 
     /// The fields that are set, as a preset spells them.
@@ -112,7 +143,7 @@ impl TimeUnit {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "snake_case")]
 pub enum Layout {
     /// A row for each spike
     Table,
@@ -120,6 +151,20 @@ pub enum Layout {
     Trains,
     /// A column of times for each neuron
     Columns,
+    /// A row of times above or below a row of ids
+    Parallel,
+    /// Counts in bins, with the longer side as time unless the file says otherwise
+    Binned,
+    /// Counts, with a row for each neuron
+    BinnedRows,
+    /// Counts, with a column for each neuron
+    BinnedColumns,
+}
+
+impl Layout {
+    pub fn is_binned(self) -> bool {
+        matches!(self, Self::Binned | Self::BinnedRows | Self::BinnedColumns)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]

@@ -8,7 +8,7 @@ use super::snapshot::State;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::history::History;
-use crate::input::Input;
+use crate::input::{Input, earlier_options};
 use crate::preset::{
     self, Action, Change, Document, Parameter, Preset, ReadOptions, RecordingFile,
 };
@@ -41,8 +41,7 @@ impl Setup {
     pub fn new(preset: Preset, input: Input) -> Result<Self> {
         let checkpoint = Checkpoint::start(Arc::new(preset), &input)?;
         let history = checkpoint.learner.blank_history(&input);
-        let notes =
-            input.recording().map(|recording| recording.warnings.clone()).unwrap_or_default();
+        let notes = input.warnings();
         Ok(Self { input, checkpoint, history, notes, is_resumed: false })
     }
 
@@ -71,6 +70,15 @@ impl Setup {
     pub fn preset(&self) -> &Arc<Preset> {
         &self.checkpoint.learner.preset
     }
+}
+
+/// The preset with the options that give an earlier release's reading of its file, and that reading.
+fn as_read_earlier(preset: &Preset, input: &Input) -> Option<(Preset, Input)> {
+    let mut earlier = preset.clone();
+    let file = earlier.recording.as_mut()?;
+    file.read = earlier_options(&input.recording()?.reading, &file.read);
+    let input = Input::open(&earlier).ok()?;
+    Some((earlier, input))
 }
 
 impl Request {
@@ -118,7 +126,15 @@ impl Request {
         };
         let state: State = text.parse()?;
         state.check(&saved).map_err(|error| text.locate(error))?;
-        let input = Input::open(&preset)?;
+        let mut input = Input::open(&preset)?;
+        if !state.was_made_on(&input)
+            && self.read == ReadOptions::default()
+            && let Some((earlier, same)) =
+                as_read_earlier(&preset, &input).filter(|it| state.was_made_on(&it.1))
+        {
+            (preset, input) = (earlier, same);
+            notes.push("The snapshot was made when this file was read more plainly, such as without its trials, and it is read that way again. Open the file itself for today's reading.".to_owned());
+        }
         let is_same_input = state.was_made_on(&input);
         if is_same_input && self.seed.is_none_or(|seed| seed == saved.seed) {
             self.override_at(&mut preset, state.time_ns())?;

@@ -52,12 +52,13 @@ impl Workspace {
                 self.news.push(News::Unread);
                 self.preview = Some(Preview::new(*request, Some(*failure)));
             }
-            Arrival::Labels(key, path, labels) => {
+            Arrival::Labels(key, path, labels, doubt) => {
                 let (count, names) = (labels.occurrences.len(), labels.names.len());
                 self.take_labels(&key, &path, labels);
                 self.news.push(News::Remark(format!(
                     "Scores now go by the labels: {count} occurrences of {names} patterns."
                 )));
+                self.news.extend(doubt.map(News::Warning));
                 self.news.push(News::Opened(path));
             }
             Arrival::Parked(id, run, purpose) => self.take_parked(id, run, purpose)?,

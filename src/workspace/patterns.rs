@@ -16,15 +16,18 @@ use crate::simulation::{Obstacle, Setup};
 
 impl Workspace {
     pub fn open_labels(&mut self, path: PathBuf) -> Result<()> {
-        let key = self.live().record.recording.clone().ok_or_else(|| {
-            Error::new(
-                "labels belong to a spike file, and none is playing",
-                "Open the spike file first",
-            )
-        })?;
+        let recording = self.session.run.input.recording().cloned();
+        let (key, recording) =
+            self.live().record.recording.clone().zip(recording).ok_or_else(|| {
+                Error::new(
+                    "labels belong to a spike file, and none is playing",
+                    "Open the spike file first",
+                )
+            })?;
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        self.loading
-            .push_back(Loading::start(name, &self.wake, move || reading::labels(key, path)));
+        self.loading.push_back(Loading::start(name, &self.wake, move || {
+            reading::labels(key, path, &recording)
+        }));
         Ok(())
     }
 

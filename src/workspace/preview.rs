@@ -1,6 +1,7 @@
 //! A spike file read on trial, to see what other reading options give.
 
 use crate::error::Result;
+use crate::figure::{Chart, plain_raster};
 use crate::input::{Rates, ReadFailure, Reading, Recording};
 use crate::live::{Task, Waker};
 use crate::preset::ReadOptions;
@@ -22,22 +23,38 @@ pub struct Sighting {
     /// What it holds, in a sentence.
     pub contents: Result<String>,
     pub warnings: Vec<String>,
+    /// A small raster of the reading.
+    pub raster: Option<Chart>,
 }
 
 impl Sighting {
     fn of(recording: Recording) -> Self {
-        let Rates { spikes, neurons, min_hz, median_hz, max_hz, .. } = recording.rates();
+        let Rates { spikes, neurons, observed_s, min_hz, median_hz, max_hz, .. } =
+            recording.rates();
+        let time = match (recording.coverage.trial_count(), recording.coverage.observed_ns.len()) {
+            (0, 0 | 1) => format!(
+                "from {:.3} s to {:.3} s",
+                seconds(recording.first_ns()),
+                seconds(recording.last_ns())
+            ),
+            (0, stretches) => format!("in {stretches} stretches, {observed_s:.1} s in all"),
+            (trials, _) => format!("in {trials} trials, {observed_s:.1} s in all"),
+        };
         let contents = format!(
-            "{spikes} spikes of {neurons} neurons, from {:.3} s to {:.3} s. \
-             Their rates run from {min_hz:.3} to {max_hz:.3} Hz, with a median of {median_hz:.3} Hz.",
-            seconds(recording.first_ns()),
-            seconds(recording.last_ns()),
+            "{spikes} spikes of {neurons} neurons, {time}. \
+             Their rates run from {min_hz:.3} to {max_hz:.3} Hz, with a median of {median_hz:.3} Hz."
         );
-        Self { reading: recording.reading, contents: Ok(contents), warnings: recording.warnings }
+        let raster = Some(plain_raster(&recording));
+        Self {
+            reading: recording.reading,
+            contents: Ok(contents),
+            warnings: recording.warnings,
+            raster,
+        }
     }
 
     fn of_failure(ReadFailure { error, reading }: ReadFailure) -> Self {
-        Self { reading, contents: Err(error), warnings: Vec::new() }
+        Self { reading, contents: Err(error), warnings: Vec::new(), raster: None }
     }
 }
 

@@ -58,8 +58,8 @@ pub enum Arrival {
     File(Box<Opened>),
     /// A spike file that other choices may read.
     Unread(Box<Request>, Box<ReadFailure>),
-    /// For the recording with this key.
-    Labels(String, PathBuf, Arc<Labels>),
+    /// For the recording with this key, and why they may not fit it.
+    Labels(String, PathBuf, Arc<Labels>, Option<String>),
     Parked(RunId, Run, Purpose),
     /// The input of the sweep with this preset file: to open a trial, or else to go on.
     SweepInput(String, Input, Option<Key>),
@@ -91,7 +91,7 @@ pub fn file(request: Request) -> Result<Arrival> {
     Opened::read(&request).map(|opened| Arrival::File(Box::new(opened))).or_else(|error| {
         let attempt = request.input.as_deref().map(|path| Recording::attempt(path, &request.read));
         match attempt {
-            Some(Err(failure)) if !failure.reading.sample_rows.is_empty() => {
+            Some(Err(failure)) if failure.leaves_a_choice() => {
                 Ok(Arrival::Unread(Box::new(request), failure))
             }
             _ => Err(error),
@@ -99,11 +99,13 @@ pub fn file(request: Request) -> Result<Arrival> {
     })
 }
 
-pub fn labels(key: String, path: PathBuf) -> Result<Arrival> {
-    Labels::read(&path).map(|labels| Arrival::Labels(key, path, Arc::new(labels)))
+pub fn labels(key: String, path: PathBuf, recording: &Recording) -> Result<Arrival> {
+    let labels = Labels::read(&path, recording)?;
+    let doubt = labels.doubt(recording);
+    Ok(Arrival::Labels(key, path, Arc::new(labels), doubt))
 }
 
-/// Whether its first line heads a table of intervals, which no table of spikes is.
+/// Whether its first line heads a table of intervals or of trials, which no table of spikes is.
 pub fn looks_like_labels(path: &Path) -> bool {
     let mut head = Vec::new();
     if !path.is_file()
@@ -114,9 +116,12 @@ pub fn looks_like_labels(path: &Path) -> bool {
     let text = files::detect_encoding(&head).0.decode(&head).0.to_lowercase();
     let words: Vec<&str> =
         text.lines().next().unwrap_or_default().split(|c: char| !c.is_alphabetic()).collect();
-    words.contains(&"start")
-        && (words.contains(&"end") || words.contains(&"stop"))
-        && !words.contains(&"time")
+    let has = |list: &str| list.split(' ').any(|word| words.contains(&word));
+    let is_intervals = has("start onset") && has("end stop offset duration");
+    let is_trials = has("trial")
+        && has("pattern label condition stimulus")
+        && !has("time times t frame sample");
+    (is_intervals || is_trials) && !has("neuron unit cell cluster channel electrode spike spikes")
 }
 
 /// With no labels yet.

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use crate::checksum::Checksum;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::input::{Reading, Recording};
+use crate::input::{Coverage, Reading, Recording};
 use crate::time::MAX_NS;
 
 const MAX_HEADING_BYTES: u64 = 256 << 20;
@@ -26,6 +26,8 @@ struct Heading {
     spikes: u32,
     names: Vec<String>,
     warnings: Vec<String>,
+    #[serde(default)]
+    coverage: Coverage,
 }
 
 /// Where a recording can be had.
@@ -48,10 +50,17 @@ impl Spikes {
     }
 }
 
-/// Equal for recordings with the same spikes and ids.
+/// Equal for recordings with the same spikes, ids, trials and gaps.
 pub fn key(recording: &Recording) -> String {
     let sum = Checksum::new().number(recording.fingerprint());
-    format!("{:016x}", recording.names.iter().fold(sum, |sum, name| sum.text(name)).value())
+    let mut sum = recording.names.iter().fold(sum, |sum, name| sum.text(name));
+    for span_ns in &recording.coverage.observed_ns {
+        sum = sum.number(span_ns.start as u64).number(span_ns.end as u64);
+    }
+    for trial in &recording.coverage.trials {
+        sum = sum.text(&trial.name).number(trial.span_ns.start as u64).number(trial.zero_ns as u64);
+    }
+    format!("{:016x}", sum.value())
 }
 
 pub fn size_bytes(recording: &Recording) -> usize {
@@ -63,6 +72,7 @@ pub fn write(path: &Path, recording: &Recording) -> Result<()> {
         spikes: recording.times_ns.len() as u32,
         names: recording.names.clone(),
         warnings: recording.warnings.clone(),
+        coverage: recording.coverage.clone(),
     };
     files::write_atomically(path, |out| {
         let mut out = BufWriter::new(GzEncoder::new(out, Compression::fast()));
@@ -79,7 +89,7 @@ pub fn write(path: &Path, recording: &Recording) -> Result<()> {
 fn read(path: &Path) -> io::Result<Recording> {
     let (mut file, mut line) = (BufReader::new(GzDecoder::new(File::open(path)?)), String::new());
     file.by_ref().take(MAX_HEADING_BYTES).read_line(&mut line)?;
-    let Heading { spikes, names, warnings } = serde_json::from_str(&line)?;
+    let Heading { spikes, names, warnings, coverage } = serde_json::from_str(&line)?;
     let (mut times_ns, mut inputs) = (Vec::new(), Vec::new());
     times_ns.try_reserve_exact(spikes as usize)?;
     inputs.try_reserve_exact(spikes as usize)?;
@@ -96,8 +106,8 @@ fn read(path: &Path) -> io::Result<Recording> {
         times_ns.push(time_ns);
         inputs.push(spike.1);
     }
-    last.ok_or_else(damaged)?;
-    Ok(Recording { times_ns, inputs, names, warnings, reading: Reading::default() })
+    last.filter(|_| coverage.is_sound()).ok_or_else(damaged)?;
+    Ok(Recording { times_ns, inputs, names, coverage, warnings, reading: Reading::default() })
 }
 
 fn damaged() -> io::Error {

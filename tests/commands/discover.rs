@@ -52,7 +52,7 @@ fn out_holds_the_findings_and_presets_that_run() {
     let summary = place.run("discover a.csv --time-unit ms --out found").success().output;
     assert!(summary.contains(&SEQUENCE.join(" ")), "{summary}");
 
-    assert!(place.read("found/detections.csv").starts_with("time_s,pattern\n"));
+    assert!(place.read("found/detections.csv").starts_with("time_s,pattern,start_s,trial\n"));
     let detections = rows(&place, "found/detections.csv");
     assert!(detections.iter().all(|row| &row[1] == "1"));
     assert_one_in_each(
@@ -118,7 +118,7 @@ fn with_nothing_found_the_tables_have_only_their_headers() {
         let done = place.run(&format!("discover {name}.csv --out {name}")).success();
         assert!(done.output.contains("No pattern"));
         assert!(done.errors.contains(remark));
-        assert_eq!(place.read(&format!("{name}/detections.csv")), "time_s,pattern\n");
+        assert_eq!(place.read(&format!("{name}/detections.csv")), "time_s,pattern,start_s,trial\n");
         assert_eq!(place.read(&format!("{name}/members.csv")), "pattern,neuron,offset_s\n");
         place.run(&format!("run --preset {name}/detectors.ron")).success();
     }

@@ -36,3 +36,11 @@ fn version_1_results_are_pooled_and_gone_on_from() {
     assert!(again.errors.contains("Going on from 2 of 2"), "{}", again.errors);
     assert_eq!((pooled.lines().count(), pooled), (2, again.output));
 }
+
+#[test]
+fn a_version_1_snapshot_on_piled_trials_and_merged_wells_goes_on_as_it_did() {
+    let place = with_files_of("v1");
+    let outcome = place.run("run --preset piled.ron --out out").success();
+    assert!(outcome.errors.contains("read that way again"), "{}", outcome.errors);
+    assert!(place.read("out/events.csv") == place.read("piled-events.csv"));
+}

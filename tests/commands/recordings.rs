@@ -97,3 +97,84 @@ fn real_files_read_as_expected() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn awkward_files_give_their_stated_outcomes() {
+    let (place, folder) = (Workplace::new(), in_project("../shared/awkward"));
+    let there = |arguments: &str| {
+        Outcome::from(
+            place.command(BINARY, arguments).current_dir(&folder).output().expect("it starts"),
+        )
+    };
+    let mut table = csv::Reader::from_path(folder.join("expected.csv")).expect("expected.csv");
+    let rows: Vec<csv::StringRecord> = table.records().collect::<Result<_, _>>().expect("rows");
+    assert!(rows.len() >= 46);
+    for row in rows {
+        let (file, outcome, flags, says) = (&row[0], &row[1], &row[2], &row[7]);
+        let inspected = there(&format!("inspect {file} {flags} --json"));
+        assert!(format!("{}{}", inspected.output, inspected.errors).contains(says), "{file}");
+        assert!(outcome != "warn" || inspected.errors.contains(says), "{file}");
+        if outcome != "read" && inspected.status == Some(1) {
+            assert!(!says.is_empty(), "{file}: {}", inspected.errors);
+            continue;
+        }
+        let found = inspected.json();
+        for (field, cell) in
+            ["spikes", "neurons", "first_s", "last_s"].iter().zip(row.iter().skip(3))
+        {
+            let is_close = |expected: f64| {
+                found[field].as_f64().is_some_and(|it| (it - expected).abs() < 1e-6)
+            };
+            assert!(cell.parse().ok().is_none_or(is_close), "{file}: {field} is {}", found[field]);
+        }
+        assert_eq!(
+            there(&format!("run --input {file} {flags} --json")).json()["input_spikes"],
+            found["spikes"]
+        );
+        assert_eq!(
+            there(&format!("discover {file} {flags} --json")).json()["spikes"],
+            found["spikes"]
+        );
+    }
+    let labelled = |name: &str| there(&format!("discover planted.csv --labels {name} --json"));
+    assert!(
+        labelled("labels_with_id.csv").json()["patterns"][0]["label"]["recall"].as_f64()
+            > Some(0.9)
+    );
+    assert!(labelled("labels_ms.csv").errors.contains("lie outside the recording"));
+}
+
+#[test]
+fn results_give_the_trial_and_its_own_clock() {
+    let rows: String = (0..200)
+        .map(|row| format!("{},{},{}\n", ["a", "b"][row / 100], 10 + row % 100, row % 50))
+        .collect();
+    let place = Workplace::with_file("a.csv", format!("trial,time_ms,neuron\n{rows}"));
+    let found = place.run("inspect a.csv --json").json();
+    assert_eq!((&found["trials"], &found["trial_column"]), (&json!(2), &json!("trial")));
+    assert!(found["observed_s"].as_f64().is_some_and(|it| (0.19..0.23).contains(&it)));
+    place
+        .run("run --input a.csv --set neuron.threshold=3 --exclude 7 --out out --save a.ron")
+        .success();
+    let events = place.read("out/events.csv");
+    assert!(events.starts_with("time_s,event,neuron,trial,trial_time_s\n"), "{events}");
+    let last: Vec<&str> = events.lines().last().expect("an event").split(',').collect();
+    assert!(last[3] == "b" && last[4] < "0.11" && last[0] > "0.11", "{last:?}");
+    assert_eq!(place.run("run --preset a.ron --json").json()["input_spikes"], 196);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "slow"]
+fn a_file_that_does_not_fit_in_memory_is_refused() {
+    let counts = "1000000,0\n".repeat(90);
+    let place = Workplace::with_file("a.csv", counts);
+    let mut shell = place.command("sh", "-c");
+    shell
+        .arg("ulimit -v 800000; exec \"$0\" inspect a.csv --layout binned --sample-rate 1")
+        .arg(BINARY);
+    let outcome = Outcome::from(shell.output().expect("it starts"));
+    assert_eq!(outcome.status, Some(1));
+    outcome.assert_refusal(&["does not fit in the memory"]);
+}

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::moment::Moment;
-use crate::figure::{Axis, Chart, Glyph, Ink, Shape, add_bands, pattern_label};
+use crate::figure::{Axis, Chart, Glyph, Ink, Shape, add_bands, add_gaps, pattern_label};
 use crate::history::within;
-use crate::input::PatternId;
+use crate::input::{PatternId, total_ns};
 use crate::live::InputSpike;
 use crate::time::seconds;
 use crate::workspace::Dossier;
@@ -66,6 +66,7 @@ impl Moment<'_> {
             );
         }
         self.add_birth(&mut chart, spikes);
+        add_gaps(&mut chart, self.run.input.coverage(), self.axis_ns.clone(), true);
         if spikes.is_empty()
             && self.detail.start_ns <= self.axis_ns.start
             && !self.samples().is_empty()
@@ -170,12 +171,17 @@ impl Moment<'_> {
         let edges: Vec<_> =
             self.samples().iter().filter(|sample| sample.time_ns % bin_ns == 0).collect();
         let inputs = self.focus.rows().row_of.len() as f64;
+        let coverage = self.run.input.coverage();
+        // A bin that was hardly observed has no rate.
         let rate = |pair: &[&crate::live::Sample]| {
-            let rate_hz = (pair[1].input_spikes - pair[0].input_spikes) as f64
-                / seconds(pair[1].time_ns - pair[0].time_ns);
-            [seconds(pair[1].time_ns - bin_ns / 2), rate_hz / inputs]
+            let observed_ns = total_ns(&coverage.observed_in(pair[0].time_ns..pair[1].time_ns));
+            let rate_hz =
+                (pair[1].input_spikes - pair[0].input_spikes) as f64 / seconds(observed_ns);
+            (2 * observed_ns >= bin_ns)
+                .then(|| [seconds(pair[1].time_ns - bin_ns / 2), rate_hz / inputs])
         };
-        let points: Vec<[f64; 2]> = edges.windows(2).map(rate).collect();
+        let rates: Vec<Option<[f64; 2]>> = edges.windows(2).map(rate).collect();
+        let points: Vec<[f64; 2]> = rates.iter().flatten().copied().collect();
         // A round top holds still as the curve scrolls.
         let least_hz = if points.iter().any(|point| point[1] > 0.0) { 1e-3 } else { 1.0 };
         let highest_hz = points.iter().fold(least_hz, |highest: f64, point| highest.max(point[1]));
@@ -191,7 +197,12 @@ impl Moment<'_> {
         if self.focus.shows_patterns {
             add_bands(&mut chart, &self.run.history, self.shown_ns(), false);
         }
-        chart.add("mean of all inputs", Ink::Strong, 0.75, Shape::line(1.0, points));
+        for stretch in rates.split(Option::is_none).filter(|it| !it.is_empty() || points.is_empty())
+        {
+            let points = stretch.iter().flatten().copied().collect();
+            chart.add("mean of all inputs", Ink::Strong, 0.75, Shape::line(1.0, points));
+        }
+        add_gaps(&mut chart, coverage, self.axis_ns.clone(), false);
         chart
     }
 }

@@ -10,8 +10,8 @@ use crate::app::view::{Focus, View};
 use crate::error::{Error, Result};
 use crate::experiment::sweep_chart;
 use crate::figure::{
-    Chart, Figure, LatencyGrid, OutputRaster, Quiz, RasterStyle, latency_over_time, split_growth,
-    tables,
+    Chart, Figure, LatencyGrid, OutputRaster, Quiz, RasterStyle, add_gaps, latency_over_time,
+    split_growth, tables,
 };
 use crate::files::{self, csv_text};
 use crate::live::{Detail, Inspected, Run, Watch};
@@ -132,14 +132,16 @@ impl Scene {
             Plot::Output => self.paired(|run, now_ns, is_live| {
                 let style =
                     RasterStyle { selected: self.style.selected.filter(|_| is_live), ..self.style };
-                OutputRaster::new(
+                let mut chart = OutputRaster::new(
                     &run.history,
                     &run.preset.settings_at(now_ns),
                     axis_ns.clone(),
                     now_ns,
                     style,
                 )
-                .chart
+                .chart;
+                add_gaps(&mut chart, run.input.coverage(), axis_ns.clone(), false);
+                chart
             }),
             Plot::Latency if self.is_latency_over_time => self.paired(|run, now_ns, _| {
                 let settings = run.preset.settings_at(now_ns);
@@ -189,21 +191,23 @@ impl Scene {
 
     fn write_table(&self, plot: Plot, detail: &Detail, out: &mut dyn Write) -> io::Result<()> {
         let Run { history, input, preset, .. } = &self.run;
+        let coverage = input.coverage();
         match (plot, &self.inspected) {
             (Plot::Input, _) => {
-                writeln!(out, "time_s,neuron")?;
+                tables::write_header(out, "time_s,neuron", coverage)?;
                 let names: Vec<String> =
                     (0..input.count(preset)).map(|index| csv_text(&input.name(index))).collect();
                 detail.spikes.iter().try_for_each(|spike| {
-                    writeln!(out, "{},{}", ExactSeconds(spike.time_ns), names[spike.input as usize])
+                    write!(out, "{},{}", ExactSeconds(spike.time_ns), names[spike.input as usize])?;
+                    tables::end_row(out, coverage, spike.time_ns)
                 })
             }
             (Plot::Output, _) => {
-                writeln!(out, "{}", tables::EVENTS_HEADER)?;
-                tables::write_events(out, history.events(self.span_ns.clone()))
+                tables::write_header(out, tables::EVENTS_HEADER, coverage)?;
+                tables::write_events(out, history.events(self.span_ns.clone()), coverage)
             }
             (Plot::Latency, _) => {
-                writeln!(out, "{}", tables::LATENCIES_HEADER)?;
+                tables::write_header(out, tables::LATENCIES_HEADER, coverage)?;
                 let grace_ns =
                     time::from_milliseconds(preset.settings_at(self.span_ns.end).scoring.grace_ms);
                 history.alive(self.span_ns.end).into_iter().try_for_each(|life| {
@@ -212,7 +216,14 @@ impl Scene {
                         .iter()
                         .zip(life.spike_count(self.span_ns.start) + 1..);
                     spikes.try_for_each(|(&time_ns, spike)| {
-                        tables::write_latency(out, history, grace_ns, (life.number, spike), time_ns)
+                        tables::write_latency(
+                            out,
+                            history,
+                            coverage,
+                            grace_ns,
+                            (life.number, spike),
+                            time_ns,
+                        )
                     })
                 })
             }

@@ -23,7 +23,7 @@ fn each_direction_in_ca1_is_one_pattern_and_is_learned_live() {
     let findings = findings_in(&recording);
     assert_eq!(findings.patterns.len(), 2);
     let answers_ns = live_answers_ns(&recording, &findings);
-    let labels = Labels::read(&Path::new(SHARED).join("ca1_laps.csv")).unwrap();
+    let labels = Labels::read(&Path::new(SHARED).join("ca1_laps.csv"), &recording).unwrap();
     for (id, name) in (0..).zip(&labels.names) {
         let runs = labels.occurrences.iter().filter(|run| run.pattern.0 == id);
         let runs_ns: Vec<_> = runs.map(|run| run.start_ns..run.end_ns).collect();

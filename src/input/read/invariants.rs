@@ -3,16 +3,21 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use super::layouts::label_table;
 use crate::error::{Error, Result};
-use crate::input::{Labels, Recording};
+use crate::input::coverage::holds;
+use crate::input::labels::Labels;
+use crate::input::recording::Recording;
 use crate::time::MAX_NS;
 
 /// Reads `path` as spikes and as labels, and panics unless each gives a valid result or a fit
 /// error. `options` are a preset's `recording.read`, in RON.
 pub fn check_readers(path: &Path, options: &str) {
     let options = ron::from_str(options).expect("valid options");
-    check_recording(&Recording::read(path, &options));
-    check_labels(&Labels::read(path));
+    let recording = Recording::read(path, &options);
+    check_recording(&recording);
+    let coverage = recording.map(|recording| recording.coverage).unwrap_or_default();
+    check_labels(&label_table::read(path, &coverage));
 }
 
 fn check_recording(outcome: &Result<Recording>) {
@@ -20,13 +25,16 @@ fn check_recording(outcome: &Result<Recording>) {
         Ok(recording) => recording,
         Err(error) => return check_error(error),
     };
-    let Recording { times_ns, inputs, names, .. } = recording;
+    let Recording { times_ns, inputs, names, coverage, .. } = recording;
     assert!(!times_ns.is_empty() && times_ns.len() == inputs.len());
     assert!(times_ns.iter().zip(inputs).is_sorted());
     assert!(-MAX_NS < recording.first_ns() && recording.end_ns() <= MAX_NS);
     assert!(recording.spike_counts().iter().all(|&count| count > 0));
     assert_eq!(names.iter().collect::<HashSet<_>>().len(), names.len(), "{names:?}");
     assert!(recording.rates().max_hz.is_finite());
+    assert!(coverage.is_sound(), "{coverage:?}");
+    let is_observed = |&time_ns: &i64| holds(&coverage.observed_ns, time_ns);
+    assert!(coverage.observed_ns.is_empty() || times_ns.iter().all(is_observed), "{coverage:?}");
 }
 
 fn check_labels(outcome: &Result<Labels>) {

@@ -195,7 +195,8 @@ fn a_workspace_of_format_2_opens_whole_and_goes_on_to_the_same_events() {
     for (id, until_s) in [(2, 3.0), (3, 60.0)] {
         workspace.watch(RunId(id));
         workspace.go_to(until_s);
-        crate::figure::tables::write_events(&mut events, &workspace.events()).unwrap();
+        crate::figure::tables::write_events(&mut events, &workspace.events(), &Default::default())
+            .unwrap();
     }
     assert!(events == fs::read(format_2().join("workspace-events.csv")).unwrap());
 }

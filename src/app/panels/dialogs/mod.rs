@@ -4,6 +4,7 @@ mod export;
 mod files;
 mod help;
 mod import;
+mod read_options;
 
 use egui::{Id, Modal, Ui};
 

@@ -10,7 +10,7 @@ use crate::app::message::Message;
 use crate::app::panels::header::pane_header_ui;
 use crate::app::widgets;
 use crate::app::widgets::chart::{self, Drawn, X_AXIS_HEIGHT, legend_ui};
-use crate::figure::{Chart, Ink, OutputRaster, RasterStyle};
+use crate::figure::{Chart, Ink, OutputRaster, RasterStyle, add_gaps};
 use crate::preset::Trigger;
 use crate::time::seconds;
 
@@ -109,6 +109,7 @@ pub fn output_ui(cx: &Context<'_>, ui: &mut Ui, pane: Pane, has_x_axis: bool) ->
         side.now_ns,
         style,
     );
+    add_gaps(&mut raster.chart, side.run.input.coverage(), focus.window_ns(cx.session), false);
     if let Some(note) = side.absence(cx) {
         (raster.chart.layers, raster.chart.empty_note) = (Vec::new(), Some(note));
     } else if raster.chart.empty_note.is_some() && settings.construction.trigger == Trigger::Off {

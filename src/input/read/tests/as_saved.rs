@@ -188,7 +188,7 @@ fn whatever_is_guessed_or_unused_gives_a_warning() {
         (&sampled, "", "evenly spaced"),
         ("7.0 53\n", "", "is taken as the times"),
         ("100,1\n250,2\n", "", "`column 1` is taken as the times"),
-        ("trial,neuron,time_s\n1,1,0.5\n2,1,0.25\n", "", "all trials are put on one clock"),
+        ("trial,neuron,time_s\n1,1,0.5\n2,1,0.25\n", "", "they play one after another"),
         ("time_s,neuron\n0.5,1\n0.5,1\n", "", "are kept: 1 of 2"),
         ("start_time,end_time,neuron\n0.5,0.6,1\n", "", "`end_time` is not"),
         (CLEAN, "--time-unit ms", "says seconds. But as --time-unit asks"),

@@ -3,12 +3,8 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::input::read::{check_readers, hdf5};
-
-fn bytes_of(name: &str) -> Vec<u8> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/input/read/tests/files");
-    std::fs::read(folder.join(name)).expect("a sample file")
-}
+use crate::input::read::check_readers;
+use crate::input::read::containers::guard::guarded;
 
 /// Under another name, since the contents decide.
 fn sample(name: &str) -> Result<Recording> {
@@ -47,8 +43,42 @@ fn other_and_damaged_files_are_refused() {
 }
 
 #[test]
+fn nwb_gaps_invalid_times_padding_and_qualities_are_read() -> Result<()> {
+    let outcome = sample("gaps.nwb");
+    assert_eq!(listed(&outcome), "1.5=1 2=2 10.25=1");
+    for part in ["1 times are NaN", "with 1 of the 4 spikes. --keep-noise", "--quality good leaves"]
+    {
+        assert_warns(&outcome, part);
+    }
+    let rates = outcome?.rates();
+    assert!(
+        (rates.observed_s - 2.5).abs() < 1e-6 && (rates.total_hz - 1.2).abs() < 1e-6,
+        "{rates:?}"
+    );
+    let with = |flags| read(bytes_of("gaps.nwb"), flags);
+    assert_eq!(listed(&with("--keep-noise --quality good")), "1.5=1 10.25=1 10.75=1");
+    assert!((with("--to 5")?.observed_s() - 1.0).abs() < 1e-6);
+    Ok(())
+}
+
+#[test]
+fn one_of_several_units_tables_can_be_chosen() -> Result<()> {
+    let with = |flags| read_path(&sample_path("same/linked.nwb"), flags);
+    assert_eq!(with("")?.names, ["probe:0", "probe:1", "probe:2", "units:0", "units:1"]);
+    assert_eq!(with("")?.reading.files.len(), 2);
+    assert_eq!(with("--variable /units")?.names, ["0", "1"]);
+    assert_warns(&sample("same/linked.nwb"), "links to probe.nwb, which is not beside it");
+    Ok(())
+}
+
+#[test]
+fn an_unknown_filter_is_named() {
+    assert_refused(sample("blosc.nwb"), "cannot be read: Blosc");
+}
+
+#[test]
 fn a_panic_in_the_library_becomes_an_error() {
-    assert_refused(hdf5::guarded(|| panic!("out of bounds")), "damaged");
+    assert_refused(guarded::<()>("file", || panic!("out of bounds")), "damaged");
 }
 
 proptest! {

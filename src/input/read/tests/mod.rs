@@ -1,15 +1,21 @@
 //! The readers, on small files of each form.
 
 mod as_saved;
+mod binary_files;
+mod choosing;
+mod doubts;
+mod every_reader;
 mod hdf5_files;
 mod labels;
+mod layouts;
 mod phy_folders;
 mod properties;
 mod refusals;
 mod text_formats;
+mod trials;
 
 use std::fmt::Debug;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::Parser;
 use tempfile::TempDir;
@@ -36,6 +42,29 @@ fn folder_with(files: &[(&str, impl AsRef<[u8]>)]) -> TempDir {
         std::fs::write(folder.path().join(name), bytes).expect("a writable folder");
     }
     folder
+}
+
+/// One of the files that the scripts in `files` write.
+fn sample_path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("src/input/read/tests/files").join(name)
+}
+
+fn bytes_of(name: &str) -> Vec<u8> {
+    std::fs::read(sample_path(name)).expect("a sample file")
+}
+
+fn rows(count: usize, row: impl Fn(f64) -> String) -> String {
+    (0..count).map(|number| row(number as f64) + "\n").collect()
+}
+
+/// Each neuron's times, in an order that its name has no part in.
+fn trains_of(recording: &Recording) -> Vec<Vec<i64>> {
+    let mut trains = vec![Vec::new(); recording.names.len()];
+    for (&time_ns, &input) in recording.times_ns.iter().zip(&recording.inputs) {
+        trains[input as usize].push(time_ns);
+    }
+    trains.sort();
+    trains
 }
 
 fn read_path(path: &Path, flags: &str) -> Result<Recording> {

@@ -80,10 +80,10 @@ fn a_damaged_folder_is_refused() {
     let seconds = npy("<f4", "3,", [0.25, 0.5, 1.5].map(f32::to_le_bytes).as_flattened());
     let cases: [(&str, &[u8], &str); 9] = [
         ("spike_times.npy", b"1,2,3", "not a NumPy array"),
-        ("spike_times.npy", &npy("|O", "3,", &[0; 24]), "not one list of numbers"),
+        ("spike_times.npy", &npy("|O", "3,", &[0; 24]), "pickle"),
         ("spike_times.npy", &npy("|u1", "3, 2", &[0; 6]), "not one list of numbers"),
         ("spike_times.npy", &npy("<u8", "3,", &[0; 16]), "too short for its 3 numbers"),
-        ("spike_times.npy", &npy("<u8", &format!("{},", u64::MAX), &[]), "too short"),
+        ("spike_times.npy", &npy("<u8", &format!("{},", u64::MAX), &[]), "spikes, but"),
         ("spike_times.npy", &seconds, "--time-unit s"),
         ("spike_clusters.npy", &npy("|u1", "2,", &[1, 2]), "has 3 spikes, but"),
         ("params.py", b"\nsample_rate = rate()\n", "params.py, line 2"),
@@ -104,4 +104,49 @@ fn too_many_spikes_are_refused_unread() {
         file.set_len(header.len() as u64 + 100_000_001).unwrap();
     }
     assert_refused(read_path(folder.path(), ""), "limit of 100 million spikes");
+}
+
+#[test]
+fn the_rate_may_be_written_as_numpy_2_does() {
+    for rate in ["np.float64(20000.0)", "float(2e4)", "numpy.int32(20000)"] {
+        let folder = folder(&[("params.py", format!("sample_rate = {rate}").as_bytes())]);
+        assert_eq!(listed(&read_path(folder.path(), "")), SPIKES, "{rate}");
+    }
+}
+
+#[test]
+fn sample_numbers_that_have_wrapped_round_give_a_warning() {
+    let with = |element, data: &[u8]| {
+        read_path(folder(&[("spike_times.npy", &npy(element, "3,", data))]).path(), "")
+    };
+    assert_warns(
+        &with("<i4", [i32::MAX - 9, i32::MAX, i32::MIN + 5].map(i32::to_le_bytes).as_flattened()),
+        "overflow",
+    );
+    assert_warns(
+        &with("<u4", [u32::MAX - 9, 5, 70].map(u32::to_le_bytes).as_flattened()),
+        "overflow",
+    );
+    let early = with("<u8", [-5000, 10_000, 30_000].map(i64::to_le_bytes).as_flattened());
+    assert_eq!(listed(&early), "-0.25=4 0.5=2 1.5=4");
+    assert_warns(&early, "--from 0");
+}
+
+#[test]
+fn the_sorter_s_verdicts_count_until_there_are_a_curator_s() {
+    let by_sorter: (&str, &[u8]) =
+        ("cluster_KSLabel.tsv", b"cluster_id\tKSLabel\n2\tgood\n4\tmua\n");
+    assert_eq!(listed(&read_path(folder(&[by_sorter]).path(), "--quality good")), "0.5=2");
+    let curated = folder(&[by_sorter, ("cluster_group.tsv", b"cluster_id\tgroup\n4\tgood\n")]);
+    assert_eq!(listed(&read_path(curated.path(), "--quality good")), "0.25=4 1.5=4");
+}
+
+#[test]
+fn of_several_probes_one_must_be_named() {
+    let outer = crate::testing::folder();
+    for name in ["probe00", "probe01"] {
+        std::fs::rename(folder(&[]).keep(), outer.path().join(name)).unwrap();
+    }
+    assert_refused(read_path(outer.path(), ""), "`probe00`, `probe01`");
+    assert_eq!(listed(&read_path(outer.path(), "--variable probe01")), SPIKES);
 }

@@ -4,10 +4,10 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::*;
-use crate::input::read::cells::Cells;
 use crate::input::read::check_readers;
-use crate::input::read::ids::natural_order;
-use crate::input::read::number::Decimal;
+use crate::input::read::containers::cells::Cells;
+use crate::input::read::gather::ids::natural_order;
+use crate::input::read::values::number::Decimal;
 use crate::preset::Separator;
 use crate::time::{ExactSeconds, MAX_NS, SECOND};
 
@@ -43,6 +43,11 @@ fn scraps() -> impl Strategy<Value = String> {
         "1e18",
         "4e9",
         "NaN",
+        "[",
+        "]",
+        "trial",
+        "count",
+        "0,0,1,0,0,0,2,0,0,0\n",
         "é",
         "\0",
         "\u{feff}",
@@ -55,6 +60,26 @@ fn scraps() -> impl Strategy<Value = String> {
         "timestamps population node_ids\n",
     ];
     prop::collection::vec(select(scraps.to_vec()), 0..40).prop_map(|scraps| scraps.concat())
+}
+
+/// As pandas writes it, with or without its header and index.
+fn matrix(
+    neurons: usize,
+    length: usize,
+    is_turned: bool,
+    has_labels: bool,
+    cell: impl Fn(usize, usize) -> String,
+) -> String {
+    let (height, width) = if is_turned { (length, neurons) } else { (neurons, length) };
+    let line = |label: String, cells: Vec<String>| {
+        format!("{}{}\n", if has_labels { label + "," } else { String::new() }, cells.join(","))
+    };
+    let header =
+        has_labels.then(|| line(String::new(), (0..width).map(|it| it.to_string()).collect()));
+    let at = |row, column| if is_turned { cell(column, row) } else { cell(row, column) };
+    let rows =
+        (0..height).map(|row| line(row.to_string(), (0..width).map(|it| at(row, it)).collect()));
+    header.into_iter().chain(rows).collect()
 }
 
 proptest! {
@@ -102,6 +127,48 @@ proptest! {
     }
 
     #[test]
+    fn padded_trains_survive_either_way_round(
+        trains in prop::collection::vec(prop::collection::btree_set(1..100 * SECOND, 8..30), 6..12),
+        padding in select(vec!["", "nan", "NaN", "0", "0.0"]),
+        (is_turned, has_labels) in any::<(bool, bool)>(),
+    ) {
+        let mut trains: Vec<Vec<i64>> = trains.into_iter().map(Vec::from_iter).collect();
+        let longest = trains.iter().map(Vec::len).max().unwrap();
+        let cell = |neuron: usize, at: usize| trains[neuron].get(at).map_or(padding.to_owned(), |&it| ExactSeconds(it).to_string());
+        let text = matrix(trains.len(), longest, is_turned, has_labels, cell);
+        trains.sort();
+        prop_assert_eq!(trains_of(&read(text, "")?), trains);
+    }
+
+    #[test]
+    fn counts_survive_either_way_round(
+        counts in prop::collection::vec(prop::collection::vec(select(vec![0, 0, 0, 0, 1, 2]), 40), 3..15),
+        (is_turned, has_labels) in any::<(bool, bool)>(),
+    ) {
+        let text = matrix(counts.len(), 40, is_turned, has_labels, |neuron, bin| counts[neuron][bin].to_string());
+        let train = |row: &Vec<usize>| (0..).zip(row).flat_map(|(bin, &count)| vec![bin * SECOND / 20; count]).collect();
+        let mut trains: Vec<Vec<i64>> = counts.iter().map(train).filter(|it: &Vec<i64>| !it.is_empty()).collect();
+        trains.sort();
+        prop_assert_eq!(trains_of(&read(text, "--sample-rate 20")?), trains);
+    }
+
+    #[test]
+    fn every_spike_can_be_traced_to_its_trial_and_its_own_time(
+        mut spikes in prop::collection::vec((0..6_u8, -SECOND..3 * SECOND), 1..200),
+        stride_ns in select(vec![0, 4 * SECOND, 60 * SECOND]),
+    ) {
+        spikes.iter_mut().for_each(|spike| spike.1 += i64::from(spike.0) * stride_ns);
+        let text: String = spikes.iter().map(|&(trial, time_ns)| format!("{trial},{},7\n", ExactSeconds(time_ns))).collect();
+        let recording = read(format!("trial,time_s,neuron\n{text}"), "")?;
+        let trace = |&time_ns: &i64| recording.coverage.trial_at(time_ns).map(|it| (it.name.parse().unwrap(), time_ns - it.zero_ns));
+        let mut traced: Vec<(u8, i64)> = recording.times_ns.iter().filter_map(trace).collect();
+        traced.sort_unstable();
+        spikes.sort_unstable();
+        prop_assert_eq!(traced, spikes);
+        prop_assert!(stride_ns == 0 || !recording.coverage.has_own_clocks());
+    }
+
+    #[test]
     fn times_are_exact(time_ns in -MAX_NS..MAX_NS) {
         for text in [ExactSeconds(time_ns).to_string(), format!("{time_ns}E-9")] {
             prop_assert_eq!(Decimal::parse(&text).and_then(|it| it.shifted(9)), Some(time_ns));
@@ -142,7 +209,7 @@ proptest! {
     fn any_text_gives_an_error_or_a_valid_result(
         text in scraps(),
         name in select(vec!["a.csv", "a.gdf", "a.ras"]),
-        options in select(vec!["()", "(layout: Some(trains))", "(layout: Some(columns))"]),
+        options in select(vec!["()", "(layout: Some(trains))", "(layout: Some(columns))", "(layout: Some(parallel))", "(layout: Some(binned), time_unit: Some(ms))"]),
     ) {
         check_readers(&folder_with(&[(name, text)]).path().join(name), options);
     }

@@ -1,17 +1,13 @@
 //! Files that must not be read as spikes, and what is said of them.
 
 use super::*;
-use crate::input::read::ids::MAX_NEURONS;
+use crate::input::read::gather::ids::MAX_NEURONS;
 
 #[track_caller]
 fn assert_all_refused(cases: &[(&str, &str)]) {
     let outcomes = cases.iter().map(|&(text, part)| (text, part, listed(&read(text, ""))));
     let wrong: Vec<_> = outcomes.filter(|(_, part, found)| !found.contains(part)).collect();
     assert!(wrong.is_empty(), "text, expected, found: {wrong:#?}");
-}
-
-fn rows(count: usize, row: impl Fn(f64) -> String) -> String {
-    (0..count).map(|number| row(number as f64) + "\n").collect()
 }
 
 #[test]
@@ -59,7 +55,8 @@ fn a_file_without_spikes_is_refused_with_the_cause() {
         ("Dear reader,\nthere is nothing here.\n", "no plain number"),
         ("0.1\n0.2\n0.3\n", "only one column"),
         ("frame,neuron\n1,2\n", "--sample-rate"),
-        ("PK\x03\x04", "a spreadsheet"),
+        ("PK\x03\x04", "spreadsheet"),
+        ("PAR1\x15\x04", "a Parquet file"),
         ("\0\x01\x02\x03\x04\x05\x06\x07", "neither text nor"),
     ]);
     let folder = crate::testing::folder();
@@ -92,9 +89,9 @@ fn voltages_are_refused() {
 }
 
 #[test]
-fn a_matrix_of_counts_is_refused() {
+fn a_matrix_of_counts_needs_its_rate() {
     let row = |number: f64| rows(60, |at| format!("{}", (number + at) % 3.0)).replace('\n', ",");
-    assert_refused(read(rows(10, row), ""), "a matrix");
+    assert_refused(read(rows(10, row), ""), "--sample-rate");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Simulators' text files, and trains.
 
 use super::*;
-use crate::input::read::Format;
+use crate::input::Format;
 
 const NEST_3: &str = "# NEST version: 3.8.0\n# RecordingBackendASCII version: 2\n";
 const PYNN: &str = "# first_id = 0\n# last_id = 8\n# dt = 0.1\n";
@@ -108,4 +108,57 @@ fn a_train_in_each_column() {
     let outcome = read("a,b\n0.5,0.25\n1.5,1.25\n2.5,\n", "");
     assert_eq!(listed(&outcome), "0.25=b 0.5=a 1.25=b 1.5=a 2.5=a");
     assert_warns(&outcome, "--layout");
+}
+
+#[test]
+fn a_nest_recorder_may_have_any_extension_but_other_files_stay_apart() {
+    let file = |rows: &str| format!("{NEST_3}sender\ttime_ms\n{rows}");
+    let nest = folder_with(&[("e-3-0.spk", file("1\t500.0\n")), ("e-3-1.spk", file("2\t250.0\n"))]);
+    for name in ["", "e-3-0.spk"] {
+        assert_eq!(listed(&read_path(&nest.path().join(name), "")), "0.25=2 0.5=1");
+    }
+    let days = folder_with(&[
+        ("rat-3-0.csv", "t,unit\n0.5,1\n1.5,2\n"),
+        ("rat-3-1.csv", "t,unit\n2.5,1\n"),
+    ]);
+    assert_eq!(listed(&read_path(&days.path().join("rat-3-1.csv"), "")), "2.5=1");
+    assert_refused(read_path(days.path(), ""), "not one neuron's list");
+}
+
+#[test]
+fn an_axion_list_has_notes_beside_and_wells_below() {
+    let text = "Investigator,Ann,Time (s),Electrode,Amplitude(mV)\nPlate,7,0.25,A1_11,0.02\n\
+                Rate,12.5 kHz,0.5,B2_11,0.03\nFilter,on,,,\n,,,,\n\
+                Well Information,,,,\nWell,A1,A2,A3,B1,B2\nConcentration,1,2,3,4,5\n";
+    assert_eq!(listed(&read(text, "")), "0.25=A1_11 0.5=B2_11");
+    assert_eq!(warnings(&read(text, "")), "");
+}
+
+#[test]
+fn neuro_explorer_s_intervals_and_events_are_no_neurons() {
+    let text = "sig001a\tsig002a\tEvent003\tAllFile_From\tAllFile_To\n\
+                0.5\t0.25\t1.0\t0.0\t9.0\n1.5\t1.25\t \t \t \n2.5\t \t \t \t \n";
+    assert_eq!(
+        listed(&read(text, "")),
+        "0.25=sig002a 0.5=sig001a 1.25=sig002a 1.5=sig001a 2.5=sig001a"
+    );
+    assert_warns(&read(text, ""), "Event003, AllFile_From");
+}
+
+#[test]
+fn neuroscope_leaves_out_its_two_bad_clusters() {
+    let xml = "<p><acquisitionSystem><samplingRate>20000</samplingRate></acquisitionSystem></p>";
+    let folder = folder_with(&[
+        ("a.1.res", "5000\n6000\n7000\n"),
+        ("a.1.clu", "3\n2\n0\n1\n"),
+        ("a.xml", xml),
+    ]);
+    for name in ["", "a.1.clu", "a.xml"] {
+        assert_eq!(listed(&read_path(&folder.path().join(name), "")), "0.25=2");
+    }
+    assert_eq!(listed(&read_path(folder.path(), "--keep-noise")), "0.25=2 0.3=0 0.35=1");
+    std::fs::remove_file(folder.path().join("a.xml")).unwrap();
+    assert_refused(read_path(folder.path(), ""), "--sample-rate");
+    std::fs::write(folder.path().join("a.1.clu"), "2\n0\n1\n").unwrap();
+    assert_refused(read_path(folder.path(), "--sample-rate 1"), "a count and then a cluster");
 }

@@ -1,0 +1,17 @@
+//! Ways of arranging spikes, each of which works in every container.
+
+pub mod binned;
+pub mod candidates;
+pub mod content;
+pub mod detect;
+pub mod label_table;
+pub mod margins;
+pub mod nested;
+pub mod per_file;
+pub mod roles;
+pub mod signals;
+pub mod spike_table;
+pub mod tabular;
+pub mod trains;
+pub mod units;
+pub mod variables;

@@ -1,0 +1,1 @@
+<parameters><video><samplingRate>25</samplingRate></video><acquisitionSystem><samplingRate>30000</samplingRate></acquisitionSystem></parameters>

@@ -1,0 +1,6 @@
+//! What a number, a name or a unit in a file means. Every other part of the reader uses these.
+
+pub mod cell;
+pub mod clock;
+pub mod names;
+pub mod number;
