@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::discovery::Findings;
 use crate::error::{Error, Result};
 use crate::experiment::{Metric, SweepAxis};
 use crate::figure::Quiz;
@@ -53,6 +54,44 @@ pub enum Plot {
     Weights,
     Recall,
     Experiment,
+    Found(Exhibit),
+}
+
+/// What the Patterns view exports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Exhibit {
+    Detections,
+    Members,
+    Summary,
+    Lanes,
+    Spikes,
+    Mean,
+    Aligned,
+    Score,
+}
+
+impl Exhibit {
+    pub const ALL: [Self; 8] = [
+        Self::Detections,
+        Self::Members,
+        Self::Summary,
+        Self::Lanes,
+        Self::Spikes,
+        Self::Mean,
+        Self::Aligned,
+        Self::Score,
+    ];
+
+    pub fn is_of_one_pattern(self) -> bool {
+        !matches!(self, Self::Detections | Self::Members | Self::Lanes)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Page {
+    Live,
+    Patterns,
+    Experiments,
 }
 
 impl Plot {
@@ -68,8 +107,24 @@ impl Plot {
     ];
 
     pub fn name(self) -> &'static str {
-        ["Input", "Output", "Potential", "Latency", "Growth", "Weights", "Recall", "Experiment"]
-            [self as usize]
+        match self {
+            Self::Input => "Input",
+            Self::Output => "Output",
+            Self::Potential => "Potential",
+            Self::Latency => "Latency",
+            Self::Growth => "Growth",
+            Self::Weights => "Weights",
+            Self::Recall => "Recall",
+            Self::Experiment => "Experiment",
+            Self::Found(exhibit) => {
+                ["Detections", "Members", "Summary", "Lanes", "Spikes", "Mean", "Aligned", "Score"]
+                    [exhibit as usize]
+            }
+        }
+    }
+
+    pub fn is_only_a_table(self) -> bool {
+        matches!(self, Self::Found(Exhibit::Detections | Exhibit::Members))
     }
 
     pub fn refuse_empty(self, workspace: &Workspace) -> Result<()> {
@@ -83,6 +138,21 @@ impl Plot {
             }
             Self::Experiment if workspace.sweeps.is_empty() => {
                 Err(Error::new("there is no experiment to export", "Run one first"))
+            }
+            Self::Found(exhibit) => {
+                let settled = workspace.dossier().filter(|it| it.share_searched().is_none());
+                match settled.and_then(|dossier| dossier.findings()) {
+                    None => Err(Error::new(
+                        "there are no findings to export",
+                        "Open a spike file, and let its search end",
+                    )),
+                    Some(findings)
+                        if findings.patterns.is_empty() && exhibit.is_of_one_pattern() =>
+                    {
+                        Err(Error::new("no pattern was found", "Export the lanes or a table"))
+                    }
+                    Some(_) => Ok(()),
+                }
             }
             _ => Ok(()),
         }
@@ -178,7 +248,7 @@ impl FileUse {
     pub fn title(self) -> &'static str {
         match self {
             Self::Open => "Open a spike file, a preset or a workspace",
-            Self::OpenFolder => "Open a Kilosort or NEST folder",
+            Self::OpenFolder => "Open a folder of spike files",
             Self::OpenLabels => "Open labels",
             Self::Save(_) => "Save as",
         }
@@ -225,5 +295,49 @@ impl SweepRange {
         let ends = if is_whole { ends.map(f64::round) } else { ends };
         let is_usable = ends[0] < ends[1] && ends.iter().all(|&end| parameter.check(end).is_ok());
         Self { parameter, ends: if is_usable { ends } else { parameter.slider.into() }, values: 7 }
+    }
+}
+
+/// Where the Patterns view looks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Browser {
+    pub place: usize,
+    pub occurrence: usize,
+    /// The span of the raster, over the occurrence's.
+    pub lengths: f64,
+    pub has_all_neurons: bool,
+}
+
+impl Default for Browser {
+    fn default() -> Self {
+        Self { place: 0, occurrence: 0, lengths: 3.0, has_all_neurons: false }
+    }
+}
+
+impl Browser {
+    /// The nearest that these findings have. `None` if they have no pattern.
+    pub fn within(self, findings: &Findings) -> Option<Self> {
+        let place = self.place.min(findings.patterns.len().checked_sub(1)?);
+        let occurrence =
+            self.occurrence.min(findings.patterns[place].occurrences_ns.len().checked_sub(1)?);
+        Some(Self { place, occurrence, lengths: self.lengths.clamp(1.2, 400.0), ..self })
+    }
+
+    pub fn zoomed(self, factor: f64) -> Self {
+        Self { lengths: self.lengths * factor, ..self }
+    }
+
+    pub fn stepped(self, direction: Direction) -> Self {
+        Self {
+            occurrence: self.occurrence.saturating_add_signed(direction.sign() as isize),
+            ..self
+        }
+    }
+
+    /// The occurrence of that pattern which is nearest to the time.
+    pub fn near(self, findings: &Findings, place: usize, time_ns: i64) -> Self {
+        let times_ns = findings.patterns.get(place).map_or(&[][..], |it| &it.detections_ns);
+        let occurrence = (0..times_ns.len()).min_by_key(|&at| times_ns[at].abs_diff(time_ns));
+        Self { place, occurrence: occurrence.unwrap_or(0), ..self }
     }
 }

@@ -5,11 +5,11 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::charts::Timeline;
-use super::choices::{LatencyStyle, Tab};
+use super::choices::{LatencyStyle, Page, Tab};
+use super::gallery::{Gallery, Subject};
 use super::remembered::Remembered;
 use super::view::View;
-use crate::discovery::Pattern;
-use crate::figure::LatencyGrid;
+use crate::figure::{LatencyGrid, found};
 use crate::history::{Growth, History, Learning, Life, Score, Verdict};
 use crate::input::PatternId;
 use crate::live::Run;
@@ -29,6 +29,8 @@ pub struct Digest {
     pub timeline: Timeline,
     /// Empty unless its tab is on show.
     pub remembered: Remembered,
+    /// Only while the Patterns view is on show.
+    pub gallery: Option<Gallery>,
     /// For each found pattern, the label that it marks best, in words.
     pub matches: Vec<String>,
     /// Rises at each refresh.
@@ -72,6 +74,8 @@ pub struct NeuronRow {
 
 impl Digest {
     pub fn refresh(&mut self, workspace: &Workspace, view: &View) {
+        let subject = Subject::new(workspace, view.browser).filter(|_| view.page == Page::Patterns);
+        self.gallery = subject.map(|subject| Gallery::refreshed(self.gallery.take(), subject));
         self.timeline.refresh(workspace);
         let (session, rival) = (&workspace.session, workspace.rival.as_ref());
         let source = Source {
@@ -110,17 +114,7 @@ impl Digest {
 
 fn matches(dossier: &Dossier) -> Option<Vec<String>> {
     let labels = &dossier.shown_labels()?.labels;
-    let describe =
-        |pattern: &Pattern| match pattern.best_label(labels).filter(|best| best.1.recall > 0.0) {
-            Some((name, agreement)) => format!(
-                "Marks {:.0}% of “{}”, and {:.0}% of its detections lie there.",
-                100.0 * agreement.recall,
-                crate::error::excerpt(name),
-                100.0 * agreement.precision
-            ),
-            None => "Marks none of the labels.".to_owned(),
-        };
-    Some(dossier.findings()?.patterns.iter().map(describe).collect())
+    Some(dossier.findings()?.patterns.iter().map(|it| found::match_text(it, labels)).collect())
 }
 
 /// Those that came last in the span, as many as the latency grid has room for.

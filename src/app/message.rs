@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use super::choices::{
-    Direction, Export, FileUse, Landmark, LatencyStyle, Pane, Plot, SweepForm, Tab,
+    Browser, Direction, Export, FileUse, Landmark, LatencyStyle, Page, Pane, Plot, SweepForm, Tab,
 };
 use super::preferences::Preferences;
+use crate::discovery::Curation;
 use crate::error::Error;
 use crate::experiment::Key;
 use crate::input::PatternId;
@@ -72,7 +73,9 @@ pub enum Message {
     SelectNext(Direction),
     ToggleReveal,
     TogglePatterns,
-    ToggleExperiments,
+    ShowPage(Page),
+    /// That page, or from it the live one.
+    TogglePage(Page),
     ChooseInputs(String),
     TogglePane(Pane),
     Maximise(Pane),
@@ -115,6 +118,9 @@ pub enum Message {
 
     Discover,
     CancelDiscovery,
+    SearchAgain,
+    Curate(Curation),
+    Browse(Browser),
     /// A label set by its index, or with `None` the findings.
     ScoreBy(Option<usize>),
     UnloadLabels(usize),

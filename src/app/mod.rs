@@ -5,6 +5,7 @@ mod choices;
 mod context;
 mod desktop;
 mod digest;
+mod gallery;
 mod message;
 mod panels;
 mod preferences;
@@ -41,15 +42,16 @@ pub struct App {
     is_closed: bool,
 }
 
-/// Returns when the window closes. `first` and `workspace_file` are added to the work that was kept.
-pub fn launch(first: Option<Opened>, workspace_file: Option<PathBuf>) -> Result<()> {
+/// Returns when the window closes. `first` and what `opening` opens are added to the work that was kept.
+pub fn launch(first: Option<Opened>, opening: Vec<Message>, on_open: impl FnOnce()) -> Result<()> {
     let create = |creation: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>> {
         let ctx = creation.egui_ctx.clone();
         let mut app = App::new(&ctx, first, eframe::storage_dir(desktop::APP_ID))?;
         app.model.has_system_dialogs = true;
         app.panels.takes_drops = !desktop::is_wayland();
-        workspace_file.into_iter().for_each(|path| app.model.update(&ctx, Message::Open(path)));
+        opening.into_iter().for_each(|message| app.model.update(&ctx, message));
         interrupt::catch(move || ctx.request_repaint());
+        on_open();
         desktop::leave_console();
         Ok(Box::new(app))
     };

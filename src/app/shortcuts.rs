@@ -3,7 +3,7 @@
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::choices::Direction::{Back, Forward};
-use super::choices::{Export, FileUse, Landmark, Pane, Plot};
+use super::choices::{Export, FileUse, Landmark, Page, Pane, Plot};
 use super::message::Message;
 use crate::preset::Action;
 
@@ -88,7 +88,13 @@ pub fn all() -> Vec<Shortcut> {
             vec![key(Key::M, Message::ShowOnce(None)), key(Key::Q, Message::Quiz)],
         ),
         ("Compare with the static network", vec![key(Key::C, Message::CompareWithStatic)]),
-        ("Live or Experiments", vec![key(Key::E, Message::ToggleExperiments)]),
+        (
+            "Patterns, Experiments, or back",
+            vec![
+                key(Key::D, Message::TogglePage(Page::Patterns)),
+                key(Key::E, Message::TogglePage(Page::Experiments)),
+            ],
+        ),
         (
             "Restart, with a new seed",
             vec![key(Key::R, Message::Restart), shift(Key::R, Message::NewSeed)],

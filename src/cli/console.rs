@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressStyle, WeakProgressBar};
 
 use crate::error::{Error, Result};
 
@@ -31,6 +31,11 @@ pub fn tell(text: impl Display) {
     writeln!(io::stderr(), "{text}").ok();
 }
 
+/// Whether a program follows the progress on standard error, as the Python package does.
+pub fn is_followed() -> bool {
+    std::env::var_os("FIRSTSIGHT_PROGRESS").is_some()
+}
+
 /// Draws only on a terminal. With no `length` it has no end.
 pub fn progress_bar(length: Option<u64>) -> ProgressBar {
     let (bar, template) = match length {
@@ -39,9 +44,27 @@ pub fn progress_bar(length: Option<u64>) -> ProgressBar {
         }
         None => (ProgressBar::new_spinner(), "{spinner} {wide_msg}"),
     };
+    if let Some(length) = length.filter(|_| is_followed()) {
+        tell_progress(bar.downgrade(), length);
+    }
     bar.with_style(
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
     )
+}
+
+/// As lines, for a program that draws a bar of its own.
+fn tell_progress(bar: WeakProgressBar, length: u64) {
+    let follow = move || {
+        let mut told = None;
+        while let Some(position) = bar.upgrade().map(|bar| bar.position()) {
+            let percent = (100.0 * position as f64 / length.max(1) as f64) as u8;
+            if told.replace(percent) != Some(percent) {
+                tell(format_args!("progress: {percent}%"));
+            }
+            std::thread::sleep(std::time::Duration::from_millis(200));
+        }
+    };
+    std::thread::Builder::new().spawn(follow).ok();
 }
 
 /// Rows of cells as aligned columns. Those numbered in `left_aligned` hold words.

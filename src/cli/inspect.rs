@@ -7,9 +7,10 @@ use serde_json::json;
 
 use super::console;
 use crate::error::{Result, excerpt};
+use crate::figure::tables;
 use crate::input::{Rates, Reading, Recording};
 use crate::preset::ReadOptions;
-use crate::time;
+use crate::{files, time};
 
 const SHOWN_IDS: usize = 8;
 const SHOWN_FILES: usize = 8;
@@ -19,6 +20,9 @@ const SHOWN_COLUMNS: usize = 10;
 pub struct Arguments {
     /// A spike file, or a folder such as a sorter's
     file: PathBuf,
+    /// Writes the spikes as they were read, as a CSV file of time_s,neuron
+    #[arg(long, value_name = "FILE")]
+    spikes: Option<PathBuf>,
     /// Prints the result as one line of JSON
     #[arg(long)]
     json: bool,
@@ -35,6 +39,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         failure.error
     })?;
     recording.warnings.iter().for_each(|warning| console::tell(format_args!("warning: {warning}")));
+    if let Some(path) = &arguments.spikes {
+        let inputs = [std::slice::from_ref(&arguments.file), &recording.reading.files].concat();
+        files::protect_inputs(&inputs, std::slice::from_ref(path), "Give --spikes another name")?;
+        let spikes = recording.times_ns.iter().copied().zip(recording.inputs.iter().copied());
+        files::write_atomically(path, |out| {
+            tables::write_spikes(out, spikes, &recording.names, &recording.coverage)
+        })?;
+    }
     if arguments.json {
         console::print_json(&as_json(&recording))
     } else {

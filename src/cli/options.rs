@@ -28,6 +28,9 @@ pub struct InputFlags {
     /// Known occurrences (start_s,end_s,pattern), for scoring only
     #[arg(long, value_name = "FILE")]
     pub labels: Option<PathBuf>,
+    /// Reads --input by its own flags alone, without the preset's reading settings
+    #[arg(long, requires = "input")]
+    pub own_reading: bool,
     #[command(flatten)]
     pub read: ReadOptions,
 }
@@ -35,8 +38,8 @@ pub struct InputFlags {
 impl PresetFlags {
     pub fn request(&self, files: &InputFlags) -> Request {
         let Self { preset, seed, set: overrides } = self.clone();
-        let InputFlags { input, labels, read } = files.clone();
-        Request { preset, seed, overrides, input, read, labels }
+        let InputFlags { input, labels, own_reading, read } = files.clone();
+        Request { preset, seed, overrides, input, read, own_reading, labels }
     }
 }
 

@@ -14,13 +14,16 @@ use crate::simulation::Request;
 pub struct Arguments {
     /// A spike file, a preset or a workspace
     file: Option<PathBuf>,
+    /// The findings.json that `discover` wrote for the spike file, in place of a search
+    #[arg(long, value_name = "FILE")]
+    findings: Option<PathBuf>,
     #[command(flatten)]
     preset: PresetFlags,
     #[command(flatten)]
     files: InputFlags,
 }
 
-pub fn run(Arguments { mut file, mut preset, mut files }: Arguments) -> Result<()> {
+pub fn run(Arguments { mut file, findings, mut preset, mut files }: Arguments) -> Result<()> {
     let workspace = file.take_if(|path| crate::files::is_workspace(path));
     if let Some(path) = file {
         let (slot, flag) = if Request::for_file(&path).preset.is_some() {
@@ -34,7 +37,9 @@ pub fn run(Arguments { mut file, mut preset, mut files }: Arguments) -> Result<(
             );
         }
     }
-    let Some(reason) = open_window(preset.request(&files), workspace.as_deref())? else {
+    let Some(reason) =
+        open_window(preset.request(&files), workspace.as_deref(), findings.as_deref())?
+    else {
         return Ok(());
     };
     if let Some(path) = workspace {
@@ -43,14 +48,26 @@ pub fn run(Arguments { mut file, mut preset, mut files }: Arguments) -> Result<(
         );
         return Err(Error::new("a workspace opens only in the window", fix).in_file(&path));
     }
+    if let Some(path) = findings {
+        let fix = format!("{reason} `discover --findings` writes them as figures");
+        return Err(Error::new("findings open only in the window", fix).in_file(&path));
+    }
+    if console::is_followed() {
+        return Err(Error::new("the window cannot be opened", reason));
+    }
     console::tell(format_args!("{reason} Running in the terminal instead."));
     run::run(&run::Arguments { preset, files, ..run::Arguments::default() })
 }
 
 /// Gives the reason, if there can be no window.
 #[cfg(feature = "gui")]
-fn open_window(mut request: Request, workspace: Option<&Path>) -> Result<Option<String>> {
-    use crate::workspace::{FIRST_PRESET, Opened};
+fn open_window(
+    mut request: Request,
+    workspace: Option<&Path>,
+    findings: Option<&Path>,
+) -> Result<Option<String>> {
+    use crate::app::Message;
+    use crate::workspace::{FIRST_PRESET, Opened, unsettled};
 
     if !crate::app::has_display() {
         return Ok(Some("There is no display for a window.".to_owned()));
@@ -58,16 +75,33 @@ fn open_window(mut request: Request, workspace: Option<&Path>) -> Result<Option<
     if let Some(path) = workspace {
         path.metadata().map_err(|error| Error::reading(path, &error))?;
     }
-    let is_wanted = request != Request::default();
+    let is_wanted = request != Request::default() || findings.is_some();
     if request.input.is_none() {
         request.preset.get_or_insert_with(|| FIRST_PRESET.into());
     }
-    let first = is_wanted.then(|| Opened::read(&request)).transpose()?;
-    let outcome = crate::app::launch(first, workspace.map(Path::to_owned));
+    let mut opening: Vec<Message> =
+        workspace.map(|path| Message::Open(path.to_owned())).into_iter().collect();
+    let first = match is_wanted.then(|| Opened::read(&request)).transpose() {
+        // The import preview lets the user settle it.
+        Err(error) if findings.is_none() && unsettled(&request).is_some() => {
+            console::tell(format_args!("error: {error}"));
+            opening.push(Message::OpenRequest(Box::new(request)));
+            None
+        }
+        read => match (read?, findings) {
+            (Some(first), Some(path)) => Some(first.with_findings(path)?),
+            (first, _) => first,
+        },
+    };
+    let outcome = crate::app::launch(first, opening, || {
+        if console::is_followed() {
+            console::tell("progress: open");
+        }
+    });
     Ok(outcome.err().map(|error| format!("No display can be used: {error}")))
 }
 
 #[cfg(not(feature = "gui"))]
-fn open_window(_: Request, _: Option<&Path>) -> Result<Option<String>> {
+fn open_window(_: Request, _: Option<&Path>, _: Option<&Path>) -> Result<Option<String>> {
     Ok(Some("This build has no window to display.".to_owned()))
 }

@@ -1,7 +1,9 @@
 //! What discovery shares with whoever waits for it.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 
+use super::findings::Pattern;
 use crate::error::{Error, Result};
 
 const WHOLE: f64 = 1e6;
@@ -10,12 +12,22 @@ const WHOLE: f64 = 1e6;
 pub struct Progress {
     done: AtomicU32,
     is_cancelled: AtomicBool,
+    found: Mutex<Arc<Vec<Pattern>>>,
 }
 
 impl Progress {
     /// From 0 to 1.
     pub fn share_done(&self) -> f64 {
         (f64::from(self.done.load(Relaxed)) / WHOLE).min(1.0)
+    }
+
+    /// The patterns so far, in the order in which they were found.
+    pub fn found(&self) -> Arc<Vec<Pattern>> {
+        self.found.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(super) fn show(&self, pattern: Pattern) {
+        Arc::make_mut(&mut self.found.lock().unwrap_or_else(PoisonError::into_inner)).push(pattern);
     }
 
     /// Makes discovery end soon, with an error.

@@ -1,6 +1,5 @@
 //! Runs jobs on several threads. A trial's result does not depend on which, or on how many.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 
@@ -26,32 +25,23 @@ pub fn run(
     mut take: impl FnMut(Vec<Trial>) -> Result<()>,
 ) -> Result<()> {
     let in_job = if threads >= 2 * jobs.len() { Threads::Two } else { Threads::One };
-    let next_job = AtomicUsize::new(0);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(jobs.len()).max(1));
+    let pool = pool.thread_name(|index| format!("trials-{index}")).build().map_err(|error| {
+        Error::new(format_args!("a thread cannot be started: {error}"), "Use fewer --threads")
+    })?;
     let (sender, finished) = crossbeam_channel::bounded(threads);
-    let work = |sender: crossbeam_channel::Sender<_>| {
-        while let Some(keys) =
-            jobs.get(next_job.fetch_add(1, Relaxed)).filter(|_| !progress.is_cancelled())
-        {
-            if sender.send(run_job(plan, keys, in_job, progress)).is_err() {
-                break;
-            }
-        }
-    };
-    thread::scope(|scope| {
-        let mut outcome = Ok(());
-        for index in 0..threads.min(jobs.len()) {
+    pool.in_place_scope_fifo(|scope| {
+        for keys in jobs {
             let sender = sender.clone();
-            let spawned = thread::Builder::new()
-                .name(format!("trials-{index}"))
-                .spawn_scoped(scope, || work(sender));
-            if let Err(error) = spawned {
-                outcome = Err(Error::new(
-                    format_args!("a thread cannot be started: {error}"),
-                    "Use fewer --threads",
-                ));
-            }
+            scope.spawn_fifo(move |_| {
+                if !progress.is_cancelled() {
+                    // Nobody listens after a failure.
+                    sender.send(run_job(plan, keys, in_job, progress)).ok();
+                }
+            });
         }
         drop(sender);
+        let mut outcome = Ok(());
         while outcome.is_ok() {
             outcome = match finished.recv_timeout(Duration::from_millis(100)) {
                 Ok(trials) => trials.and_then(&mut take),

@@ -1,6 +1,7 @@
 //! History → charts → SVG, PNG and CSV, with no window.
 
 mod chart;
+pub mod found;
 mod gaps;
 mod growth;
 mod latency;
@@ -9,7 +10,6 @@ mod palette;
 mod png;
 mod quiz;
 mod raster;
-mod sorted;
 mod svg;
 pub mod tables;
 #[cfg(test)]
@@ -25,7 +25,6 @@ pub use palette::{Ink, heat};
 pub use png::{MAX_PNG_SIDE, rasterise};
 pub use quiz::Quiz;
 pub use raster::{OutputRaster, RasterStyle, RowOrder, add_bands, pattern_label};
-pub use sorted::{plain_raster, sorted_raster};
 
 use crate::error::Result;
 use crate::files;

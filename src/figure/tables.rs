@@ -29,6 +29,21 @@ pub fn end_row(out: &mut dyn Write, coverage: &Coverage, time_ns: i64) -> io::Re
     }
 }
 
+/// Each is a time, and an index into `names`.
+pub fn write_spikes(
+    out: &mut dyn Write,
+    mut spikes: impl Iterator<Item = (i64, u32)>,
+    names: &[String],
+    coverage: &Coverage,
+) -> io::Result<()> {
+    write_header(out, "time_s,neuron", coverage)?;
+    let names: Vec<String> = names.iter().map(|name| csv_text(name)).collect();
+    spikes.try_for_each(|(time_ns, input)| {
+        write!(out, "{},{}", ExactSeconds(time_ns), names[input as usize])?;
+        end_row(out, coverage, time_ns)
+    })
+}
+
 pub fn write_events(out: &mut dyn Write, events: &[Event], coverage: &Coverage) -> io::Result<()> {
     let write = |e: &Event| {
         write!(out, "{},{},{}", ExactSeconds(e.time_ns), e.kind.name(), e.neuron)?;

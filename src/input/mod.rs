@@ -10,7 +10,7 @@ mod segment;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use coverage::{Coverage, total_ns};
+pub use coverage::{Coverage, total_ns, without};
 pub use generator::{Generator, GeneratorPosition, random_weights, showings, sort_segment};
 pub use labels::Labels;
 pub use read::reading::{Format, Reading};

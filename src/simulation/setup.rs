@@ -22,6 +22,8 @@ pub struct Request {
     pub overrides: Vec<String>,
     pub input: Option<PathBuf>,
     pub read: ReadOptions,
+    /// Whether `input` is read without the preset's reading settings.
+    pub own_reading: bool,
     pub labels: Option<PathBuf>,
 }
 
@@ -164,6 +166,9 @@ impl Request {
         if let Some(path) = &self.input {
             let file = preset.recording.get_or_insert_with(RecordingFile::default);
             let is_other = file.path != *path && !files::is_same_file(&file.path, path);
+            if self.own_reading {
+                file.read = ReadOptions::default();
+            }
             if is_other && file.read != ReadOptions::default() {
                 notes.push(format!(
                     "{} is read with the preset's settings ({}), unless a flag overrules one.",

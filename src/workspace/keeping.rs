@@ -223,7 +223,9 @@ fn dossier_parts(dossier: &Dossier) -> Vec<Part> {
             Box::new(move |path| spikes::write(path, &recording)),
         ));
     }
-    if let Some((findings, name)) = dossier.found.clone() {
+    if let Some((findings, name)) =
+        dossier.found.as_ref().map(|it| (it.whole.clone(), it.file.clone()))
+    {
         parts.push((name, Box::new(move |path| manifest::write(path, &findings))));
     }
     for set in dossier.label_sets.iter().cloned() {

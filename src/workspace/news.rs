@@ -21,6 +21,8 @@ pub enum News {
         has_restarted: bool,
         was_too_sparse: bool,
     },
+    /// The user named a file of findings.
+    FindingsOpened,
     Branched {
         trunk: RunId,
     },

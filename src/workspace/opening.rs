@@ -7,6 +7,7 @@ use super::manifest::{Outlook, RunRecord};
 use super::news::News;
 use super::preview::Preview;
 use super::reading::{self, Arrival, Loading, Opened};
+use super::search::Start;
 use super::state::{Deleted, Workspace};
 use super::sweeps::Sweep;
 use crate::error::Result;
@@ -69,7 +70,7 @@ impl Workspace {
 
     pub(super) fn take_opened(
         &mut self,
-        Opened { setup, name, recording: key, path }: Opened,
+        Opened { setup, name, recording: key, path, findings }: Opened,
     ) -> Result<()> {
         let (preset, notes, is_resumed) =
             (setup.preset().clone(), setup.notes.clone(), setup.is_resumed);
@@ -100,6 +101,9 @@ impl Workspace {
             self.news.push(News::Remark(format!(
                 "The snapshot is open at {now_s:.3} s. Space goes on from here."
             )));
+        } else if let Some(findings) = findings {
+            self.start_search(Start::From(findings));
+            self.news.push(News::FindingsOpened);
         } else if !needs_settings
             && self.dossier().is_some_and(|dossier| dossier.findings().is_some())
         {

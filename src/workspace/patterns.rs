@@ -3,11 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::judged::Judged;
 use super::manifest::RunRecord;
 use super::news::News;
 use super::reading::{self, Loading};
 use super::recordings::Dossier;
+use super::search::Start;
 use super::state::{Deleted, Workspace};
+use crate::discovery::{Curation, Findings, Options};
 use crate::error::{Error, Result};
 use crate::input::Labels;
 use crate::live::Session;
@@ -78,18 +81,53 @@ impl Workspace {
         self.dossier_mut().into_iter().for_each(|dossier| dossier.was_searched = false);
     }
 
+    /// With what the user has asked of it. Undo brings back the findings that it replaces.
+    pub fn search_again(&mut self) {
+        let usual = || Options { seed: self.session.run.preset.seed, ..Options::default() };
+        let asked = self.dossier().and_then(Dossier::findings).map(|it| it.next_options().clone());
+        self.start_search(Start::Afresh(asked.unwrap_or_else(usual)));
+    }
+
+    pub(super) fn start_search(&mut self, start: Start) {
+        let (recording, wake) = (self.session.run.input.recording().cloned(), self.wake.clone());
+        if let Some((dossier, recording)) = self.dossier_mut().zip(recording) {
+            dossier.search(recording, start, &wake);
+        }
+    }
+
+    pub fn curate(&mut self, curation: Curation) {
+        self.judge(|found| {
+            let mut findings = Findings::clone(&found.whole);
+            findings.curate(curation);
+            found.replace(findings);
+        });
+    }
+
+    pub fn undo_curation(&mut self) {
+        self.judge(Judged::undo);
+    }
+
+    pub fn redo_curation(&mut self) {
+        self.judge(Judged::redo);
+    }
+
+    fn judge(&mut self, change: impl FnOnce(&mut Judged)) {
+        let Some(dossier) = self.dossier_mut() else { return };
+        dossier.judge(change);
+        // A recording is kept only as long as a run on it is.
+        self.live_mut().record.is_touched = true;
+        self.rescore();
+    }
+
     pub fn cancel_discovery(&mut self) {
         self.live_mut().record.awaits_findings = false;
         self.dossier_mut().into_iter().for_each(Dossier::cancel_search);
     }
 
     pub(super) fn poll_discovery(&mut self) -> Result<()> {
-        let (run, wake) = (&self.session.run, self.wake.clone());
-        let (recording, seed) = (run.input.recording().cloned(), run.preset.seed);
-        if let Some((dossier, recording)) =
-            self.dossier_mut().filter(|it| !it.was_searched).zip(recording)
-        {
-            dossier.search(recording, seed, &wake);
+        let is_due = |it: &Dossier| !it.was_searched && it.latest_findings().is_none();
+        if self.dossier().is_some_and(is_due) {
+            self.search_again();
         }
         let (live_key, mut is_found_now) = (self.live().record.recording.clone(), false);
         for index in 0..self.dossiers.len() {
@@ -99,7 +137,8 @@ impl Workspace {
                 self.rescore();
             }
         }
-        let Some(findings) = self.dossier().and_then(Dossier::findings).cloned() else {
+        let settled = self.dossier().filter(|it| it.share_searched().is_none());
+        let Some(findings) = settled.and_then(Dossier::findings).cloned() else {
             return Ok(());
         };
         let was_too_sparse = matches!(self.obstacle(), Some(Obstacle::TooSparse { .. }));

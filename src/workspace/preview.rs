@@ -1,7 +1,8 @@
 //! A spike file read on trial, to see what other reading options give.
 
 use crate::error::Result;
-use crate::figure::{Chart, plain_raster};
+use crate::figure::Chart;
+use crate::figure::found::plain_raster;
 use crate::input::{Rates, ReadFailure, Reading, Recording};
 use crate::live::{Task, Waker};
 use crate::preset::ReadOptions;

@@ -7,7 +7,8 @@ use std::time::Instant;
 
 use super::manifest::RunId;
 use super::spikes::{self, Spikes};
-use crate::error::{Result, excerpt};
+use crate::discovery::Findings;
+use crate::error::{Error, Result, excerpt};
 use crate::experiment::Key;
 use crate::files;
 use crate::input::{Input, Labels, ReadFailure, Recording};
@@ -21,13 +22,21 @@ pub struct Opened {
     pub(super) recording: Option<String>,
     /// The file that was named.
     pub(super) path: Option<PathBuf>,
+    /// Those of an earlier search, in place of a new one.
+    pub(super) findings: Option<Box<Findings>>,
 }
 
 impl Opened {
     #[cfg(test)]
     pub fn of_preset(preset: crate::Preset) -> Self {
         let setup = Setup::new(preset, Input::Generated).unwrap();
-        Self { name: setup.preset().source_name(), setup, recording: None, path: None }
+        Self {
+            name: setup.preset().source_name(),
+            setup,
+            recording: None,
+            path: None,
+            findings: None,
+        }
     }
 
     pub fn read(request: &Request) -> Result<Self> {
@@ -40,8 +49,15 @@ impl Opened {
             name: name.unwrap_or_else(|| setup.preset().source_name()),
             recording: setup.input.recording().map(|recording| spikes::key(recording)),
             path: request.input.as_ref().or(preset_file).cloned(),
+            findings: None,
             setup,
         })
+    }
+
+    pub fn with_findings(self, path: &Path) -> Result<Self> {
+        let alone = || Error::new("findings belong to a spike file", "Name that too").in_file(path);
+        let findings = Findings::load(path, self.setup.input.recording().ok_or_else(alone)?)?;
+        Ok(Self { findings: Some(Box::new(findings)), ..self })
     }
 }
 
@@ -89,14 +105,15 @@ impl Loading {
 
 pub fn file(request: Request) -> Result<Arrival> {
     Opened::read(&request).map(|opened| Arrival::File(Box::new(opened))).or_else(|error| {
-        let attempt = request.input.as_deref().map(|path| Recording::attempt(path, &request.read));
-        match attempt {
-            Some(Err(failure)) if failure.leaves_a_choice() => {
-                Ok(Arrival::Unread(Box::new(request), failure))
-            }
-            _ => Err(error),
-        }
+        let failure = unsettled(&request).ok_or(error)?;
+        Ok(Arrival::Unread(Box::new(request), failure))
     })
+}
+
+/// Why its spike file cannot be read, if other choices may read it.
+pub fn unsettled(request: &Request) -> Option<Box<ReadFailure>> {
+    let attempt = Recording::attempt(request.input.as_deref()?, &request.read);
+    attempt.err().filter(|failure| failure.leaves_a_choice())
 }
 
 pub fn labels(key: String, path: PathBuf, recording: &Recording) -> Result<Arrival> {

@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Weak};
 
+use super::judged::Judged;
 use super::manifest::{self, LabelsRecord, RecordingRecord};
+use super::search::{Search, Start};
 use super::spikes::Spikes;
-use crate::discovery::{self, Findings, Progress};
+use crate::discovery::Findings;
 use crate::error::{Error, Result};
 use crate::input::{Labels, Occurrence, PatternId, Recording};
-use crate::live::{Task, Waker};
+use crate::live::Waker;
 use crate::time;
 
 #[derive(Clone)]
@@ -24,17 +26,6 @@ impl LabelSet {
     }
 }
 
-struct Search {
-    progress: Arc<Progress>,
-    task: Task<Findings>,
-}
-
-impl Drop for Search {
-    fn drop(&mut self) {
-        self.progress.cancel();
-    }
-}
-
 /// A recording, and what is known of its patterns. All of its runs share it.
 #[derive(Default)]
 pub struct Dossier {
@@ -45,7 +36,7 @@ pub struct Dossier {
     shared: Weak<Recording>,
     /// Until the workspace has its own copy on disk.
     pub(super) unsaved: Option<Arc<Recording>>,
-    pub(super) found: Option<(Arc<Findings>, String)>,
+    pub(super) found: Option<Judged>,
     pub label_sets: Vec<LabelSet>,
     /// An index into the label sets. With none, runs are scored against the findings.
     pub scored_by: Option<usize>,
@@ -75,7 +66,7 @@ impl Dossier {
         if let Some(file) = &record.findings_file {
             let fits = |findings: &Findings| findings.fits(record.inputs);
             match read_part(&folder.join(file), fits) {
-                Ok(findings) => dossier.found = Some((findings, file.clone())),
+                Ok(findings) => dossier.found = Some(Judged::new(findings, Some(file.clone()))),
                 Err(error) => errors.push(error),
             }
         }
@@ -107,7 +98,7 @@ impl Dossier {
             key: self.key.clone(),
             inputs: self.inputs,
             sources: self.sources.iter().map(|path| path.to_string_lossy().into_owned()).collect(),
-            findings_file: self.found.as_ref().map(|found| found.1.clone()),
+            findings_file: self.found.as_ref().map(|found| found.file.clone()),
             labels: self.label_sets.iter().map(labels).collect(),
             scored_by: self.scored_by,
         }
@@ -115,7 +106,13 @@ impl Dossier {
 
     /// Takes what another workspace knows of the same recording.
     pub(super) fn absorb(&mut self, other: Self) {
-        self.found = self.found.take().or(other.found);
+        let is_curated = other.found.as_ref().is_some_and(|it| it.whole.is_curated());
+        match (is_curated, &mut self.found, other.found) {
+            (_, None, theirs) => self.found = theirs,
+            // Undo brings back the verdicts that were here.
+            (true, Some(ours), Some(theirs)) => ours.replace(Arc::unwrap_or_clone(theirs.whole)),
+            _ => {}
+        }
         self.add_sources(other.sources);
         let scored_by = self.scored_by;
         other.label_sets.into_iter().for_each(|set| self.add_labels(set));
@@ -126,7 +123,7 @@ impl Dossier {
     pub(super) fn share(&mut self, recording: &Arc<Recording>) -> Arc<Recording> {
         let shared = self.shared.upgrade().unwrap_or_else(|| recording.clone());
         (self.shared, self.inputs) = (Arc::downgrade(&shared), shared.names.len());
-        if self.findings().is_some_and(|findings| !findings.fits(shared.names.len())) {
+        if self.found.as_ref().is_some_and(|found| !found.whole.fits(shared.names.len())) {
             self.found = None;
             self.score_by(self.scored_by);
         }
@@ -141,8 +138,27 @@ impl Dossier {
         self.shared.upgrade().map_or_else(on_disk, Spikes::InMemory)
     }
 
+    /// With the user's merges applied.
     pub fn findings(&self) -> Option<&Arc<Findings>> {
-        self.found.as_ref().map(|found| &found.0)
+        self.found.as_ref().map(|found| &found.merged)
+    }
+
+    /// During a search, what it has found by now.
+    pub fn latest_findings(&self) -> Option<&Arc<Findings>> {
+        self.search.as_ref().map(|search| &search.so_far).or(self.findings())
+    }
+
+    /// Whether there is a verdict or a search to undo, and to redo.
+    pub fn has_steps(&self) -> [bool; 2] {
+        self.found.as_ref().filter(|_| self.search.is_none()).map_or([false; 2], Judged::has_steps)
+    }
+
+    /// What is on show during a search is not these, so nothing is changed then.
+    pub(super) fn judge(&mut self, change: impl FnOnce(&mut Judged)) {
+        if let (Some(found), None) = (&mut self.found, &self.search) {
+            change(found);
+        }
+        self.score_by(self.scored_by);
     }
 
     /// Labels count on from the findings, so that each pattern has a colour of its own.
@@ -195,18 +211,11 @@ impl Dossier {
 
     /// How far the search has got, while there is one.
     pub fn share_searched(&self) -> Option<f64> {
-        self.search.as_ref().map(|search| search.progress.share_done())
+        self.search.as_ref().map(Search::share_done)
     }
 
-    pub(super) fn search(&mut self, recording: Arc<Recording>, seed: u64, wake: &Waker) {
-        if self.search.is_none() && self.found.is_none() {
-            let progress = Arc::new(Progress::default());
-            let shared = progress.clone();
-            let task = Task::spawn("discovery", wake, move |_| {
-                discovery::discover(&recording, seed, &shared)
-            });
-            (self.search, self.was_searched) = (Some(Search { progress, task }), true);
-        }
+    pub(super) fn search(&mut self, recording: Arc<Recording>, start: Start, wake: &Waker) {
+        (self.search, self.was_searched) = (Some(Search::start(recording, start, wake)), true);
     }
 
     pub(super) fn cancel_search(&mut self) {
@@ -215,10 +224,15 @@ impl Dossier {
 
     /// Gives the outcome, once, when the search has ended.
     pub(super) fn poll(&mut self) -> Option<Result<()>> {
-        let outcome = self.search.as_ref()?.task.poll()?;
+        let outcome = self.search.as_mut()?.poll()?;
         self.search = None;
-        Some(outcome.map(|findings| {
-            self.found = Some((Arc::new(findings), manifest::fresh_name("findings", "ron")));
+        Some(outcome.map(|mut findings| {
+            if let Some(found) = &mut self.found {
+                findings.inherit(&found.whole);
+                found.replace(findings);
+            } else {
+                self.found = Some(Judged::new(Arc::new(findings), None));
+            }
             self.score_by(self.scored_by);
         }))
     }

@@ -52,7 +52,7 @@ fn out_holds_the_findings_and_presets_that_run() {
     let summary = place.run("discover a.csv --time-unit ms --out found").success().output;
     assert!(summary.contains(&SEQUENCE.join(" ")), "{summary}");
 
-    assert!(place.read("found/detections.csv").starts_with("time_s,pattern,start_s,trial\n"));
+    assert!(place.read("found/detections.csv").starts_with("time_s,pattern,start_s,trial,speed\n"));
     let detections = rows(&place, "found/detections.csv");
     assert!(detections.iter().all(|row| &row[1] == "1"));
     assert_one_in_each(
@@ -118,7 +118,10 @@ fn with_nothing_found_the_tables_have_only_their_headers() {
         let done = place.run(&format!("discover {name}.csv --out {name}")).success();
         assert!(done.output.contains("No pattern"));
         assert!(done.errors.contains(remark));
-        assert_eq!(place.read(&format!("{name}/detections.csv")), "time_s,pattern,start_s,trial\n");
+        assert_eq!(
+            place.read(&format!("{name}/detections.csv")),
+            "time_s,pattern,start_s,trial,speed\n"
+        );
         assert_eq!(place.read(&format!("{name}/members.csv")), "pattern,neuron,offset_s\n");
         place.run(&format!("run --preset {name}/detectors.ron")).success();
     }
@@ -135,9 +138,30 @@ fn errors_name_the_place() {
         ("a.csv --labels missing.csv", "missing.csv"),
         ("a.csv --out bad.csv/found", "bad.csv"),
         ("a.csv --seed -1", "--seed"),
+        ("a.csv --max-patterns 0", "--max-patterns"),
+        ("a.csv --min-length -1", "--min-length"),
+        ("a.csv --min-length 2 --max-length 1", "--max-length"),
     ] {
         let done = place.run(&format!("discover {arguments}"));
         done.assert_refusal(&[culprit]);
         assert!(done.output.is_empty());
     }
+}
+
+#[test]
+fn saved_findings_spare_a_search_and_fit_only_their_spikes() {
+    let place = Workplace::new();
+    place.write("a.csv", recording(1, 15).0);
+    place.write("b.csv", recording(2, 15).0);
+    let first = place.run("discover a.csv --time-unit ms --seed 4 --tables quick --json").json();
+    assert_eq!(first["patterns"][0]["kind"], "sequence");
+    assert!(!place.path("quick/raster.svg").exists());
+    let again = "discover a.csv --time-unit ms --findings quick/findings.json --out all --json";
+    assert_eq!(place.run(again).json(), first);
+    assert_eq!(place.read("all/detections.csv"), place.read("quick/detections.csv"));
+    assert!(place.read("all/pattern-1.svg").contains("Occurrences, aligned"));
+    place
+        .run("discover b.csv --time-unit ms --findings quick/findings.json")
+        .assert_refusal(&["findings.json", "not of these spikes"]);
+    place.run("discover a.csv --findings b.csv").assert_refusal(&["b.csv", "no findings"]);
 }

@@ -137,9 +137,9 @@ impl Moment<'_> {
             Axis::named("", [-0.55, 1.55], names),
         );
         let mut lanes: BTreeMap<u32, Vec<[f64; 4]>> = BTreeMap::new();
-        let found = (0..).zip(findings.iter().flat_map(|findings| &findings.patterns));
-        let found = found.flat_map(|(id, pattern)| {
-            pattern.occurrences_ns.iter().map(move |span| (id, span.clone(), 1.0))
+        let found = findings.iter().flat_map(|findings| findings.standing());
+        let found = found.flat_map(|(place, pattern)| {
+            pattern.occurrences_ns.iter().map(move |span| (place as u32, span.clone(), 1.0))
         });
         let first = dossier.first_label_id();
         let labelled = set

@@ -12,9 +12,20 @@ const HEIGHT: f32 = 20.0;
 
 /// `middle` adds what goes between the title and the buttons.
 pub fn header_ui(cx: &Context<'_>, ui: &mut Ui, plot: Plot, middle: impl FnOnce(&mut Ui)) {
+    titled_header_ui(cx, ui, plot, plot.name(), middle);
+}
+
+/// The same, under a title of its own.
+pub fn titled_header_ui(
+    cx: &Context<'_>,
+    ui: &mut Ui,
+    plot: Plot,
+    title: &str,
+    middle: impl FnOnce(&mut Ui),
+) {
     let buttons = |ui: &mut Ui| export_ui(cx, ui, plot, plot.name());
     row_ui(ui, plot.name(), buttons, |ui| {
-        ui.label(widgets::title(plot.name()));
+        ui.label(widgets::title(title));
         middle(ui);
     });
 }

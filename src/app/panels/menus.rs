@@ -2,7 +2,7 @@
 
 use egui::{Button, ThemePreference, Ui};
 
-use crate::app::choices::{Export, FileUse, Pane, Plot};
+use crate::app::choices::{Export, FileUse, Page, Pane, Plot};
 use crate::app::context::Context;
 use crate::app::message::Message;
 use crate::app::preferences::Layout;
@@ -42,7 +42,7 @@ fn file_ui(cx: &Context<'_>, ui: &mut Ui) {
         cx,
         ui,
         true,
-        ["Open a Kilosort or NEST folder…", ""],
+        ["Open a folder of spike files…", ""],
         Message::ChooseFile(FileUse::OpenFolder),
     );
     ui.menu_button("Built-in presets", |ui| presets_ui(cx, ui));
@@ -75,8 +75,12 @@ fn file_ui(cx: &Context<'_>, ui: &mut Ui) {
 fn edit_ui(cx: &Context<'_>, ui: &mut Ui) {
     let (workspace, live) = (cx.workspace, cx.workspace.live());
     let is_generated = workspace.dossier().is_none();
-    item_ui(cx, ui, workspace.can_undo(), ["Undo", "Ctrl+Z"], Message::Undo);
-    item_ui(cx, ui, live.edits.can_redo(), ["Redo", "Ctrl+Shift+Z"], Message::Redo);
+    let [can_undo, can_redo] = match cx.view.page {
+        Page::Patterns => workspace.dossier().map_or([false; 2], |it| it.has_steps()),
+        _ => [workspace.can_undo(), live.edits.can_redo()],
+    };
+    item_ui(cx, ui, can_undo, ["Undo", "Ctrl+Z"], Message::Undo);
+    item_ui(cx, ui, can_redo, ["Redo", "Ctrl+Shift+Z"], Message::Redo);
     ui.separator();
     item_ui(cx, ui, is_generated, ["Add a pattern", "N"], Message::Act(Action::NewPattern));
     item_ui(cx, ui, !is_generated, ["Discover the recording's patterns", ""], Message::Discover);

@@ -1,5 +1,6 @@
 //! The window's layout, and a file for each panel.
 
+mod answers;
 mod dialogs;
 mod experiments;
 mod header;
@@ -12,7 +13,7 @@ mod top_bar;
 
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 
-use super::choices::Tab;
+use super::choices::{Page, Tab};
 use super::context::Context;
 use super::message::Message;
 use super::widgets;
@@ -31,7 +32,12 @@ impl Panels {
         let (view, fill) = (cx.view, ui.visuals().panel_fill);
         let frame = |x, y| Frame::new().fill(fill).inner_margin(Margin::symmetric(x, y));
         Panel::top("top bar").frame(frame(8, 6)).show(ui, |ui| top_bar::top_bar_ui(cx, ui));
-        if view.shows_experiments {
+        if view.page == Page::Patterns {
+            let list = Panel::left("found").frame(frame(12, 8)).resizable(false).exact_size(290.0);
+            if cx.digest.gallery.is_some() {
+                list.show(ui, |ui| patterns::side_ui(cx, ui));
+            }
+        } else if view.page == Page::Experiments {
             let form =
                 Panel::left("experiment").frame(frame(12, 8)).resizable(false).exact_size(290.0);
             form.show(ui, |ui| experiments::form_ui(cx, ui));
@@ -47,11 +53,13 @@ impl Panels {
             });
         }
         let timeline = Panel::bottom("timeline").frame(frame(10, 4)).resizable(true);
-        timeline
-            .default_size(108.0)
-            .size_range(100.0..=320.0)
-            .show(ui, |ui| live::timeline_ui(cx, ui));
-        if !view.shows_experiments && view.maximised.is_none() && view.preferences.shows_neurons {
+        if view.page != Page::Patterns {
+            timeline
+                .default_size(108.0)
+                .size_range(100.0..=320.0)
+                .show(ui, |ui| live::timeline_ui(cx, ui));
+        }
+        if view.page == Page::Live && view.maximised.is_none() && view.preferences.shows_neurons {
             let side = Panel::right("neurons")
                 .frame(frame(10, 8))
                 .default_size(316.0)
@@ -61,10 +69,10 @@ impl Panels {
         CentralPanel::no_frame().frame(frame(10, 6)).show(ui, |ui| {
             notices::notices_ui(cx, ui);
             live::tour_ui(cx, ui);
-            if view.shows_experiments {
-                experiments::results_ui(cx, ui);
-            } else {
-                self.stage.ui(cx, ui);
+            match view.page {
+                Page::Live => self.stage.ui(cx, ui),
+                Page::Patterns => patterns::plots_ui(cx, ui),
+                Page::Experiments => experiments::results_ui(cx, ui),
             }
         });
         self.dialogs.ui(cx, ui.ctx(), self.takes_drops);
@@ -77,7 +85,7 @@ fn side_ui(cx: &Context<'_>, ui: &mut Ui) {
         (Tab::Neurons, "Neurons", "Each living neuron's scores."),
         (
             Tab::Patterns,
-            "Patterns",
+            "Answers",
             "How soon each pattern was learned, and a recording's findings and labels.",
         ),
         (Tab::Memory, "Memory", "What is remembered. Show a pattern once, or quiz the network."),
@@ -96,7 +104,7 @@ fn side_ui(cx: &Context<'_>, ui: &mut Ui) {
             ui.separator();
             live::inspector_ui(cx, ui);
         }
-        Tab::Patterns => patterns::patterns_ui(cx, ui),
+        Tab::Patterns => answers::answers_ui(cx, ui),
         Tab::Memory => memory::memory_ui(cx, ui),
         Tab::Changes => live::changes_ui(cx, ui),
         Tab::Compare => live::comparison_ui(cx, ui),

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use egui::Ui;
 use egui_material_icons::icons;
 
+use crate::app::choices::Page;
 use crate::app::context::Context;
 use crate::app::message::Message;
 use crate::app::view::{Remedy, Tone};
@@ -57,7 +58,9 @@ fn standing_ui(cx: &Context<'_>, ui: &mut Ui) {
         workspace.obstacle().filter(|obstacle| matches!(obstacle, Obstacle::TooSparse { .. }));
     let sparse = sparse.map(|obstacle| obstacle.explain() + " ").unwrap_or_default();
     let searched = workspace.dossier().and_then(Dossier::share_searched);
-    if let Some(share) = searched {
+    if cx.view.page == Page::Patterns {
+        // It shows the search itself, and no run.
+    } else if let Some(share) = searched {
         let is_awaited = workspace.live().record.awaits_findings;
         let work = if is_awaited {
             "Choosing settings from the spikes alone"

@@ -1,10 +1,10 @@
-//! Menus, transport, speed, the clock, and the choice between Live and Experiments.
+//! Menus, transport, speed, the clock, and the choice of a view.
 
 use egui::{Align, Layout, Slider, Ui};
 use egui_material_icons::icons;
 
 use super::menus;
-use crate::app::choices::{Direction, SPEEDS};
+use crate::app::choices::{Direction, Page, SPEEDS};
 use crate::app::context::Context;
 use crate::app::message::Message;
 use crate::app::widgets::{self, icon_button, speed_text};
@@ -31,14 +31,19 @@ pub fn top_bar_ui(cx: &Context<'_>, ui: &mut Ui) {
         seed_ui(cx, ui);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let views = [
-                (true, "Experiments", "Sweep one or two parameters over many trials (E)."),
-                (false, "Live", "Watch the network (E)."),
+                (
+                    Page::Experiments,
+                    "Experiments",
+                    "Sweep one or two parameters over many trials (E).",
+                ),
+                (
+                    Page::Patterns,
+                    "Patterns",
+                    "Judge the patterns that were found in a recording (D).",
+                ),
+                (Page::Live, "Live", "Watch the network (Esc)."),
             ];
-            if widgets::choice(ui, cx.view.shows_experiments, &views)
-                .is_some_and(|chosen| chosen != cx.view.shows_experiments)
-            {
-                cx.send(Message::ToggleExperiments);
-            }
+            cx.send_all(widgets::choice(ui, cx.view.page, &views).map(Message::ShowPage));
         });
     });
 }

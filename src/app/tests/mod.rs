@@ -2,6 +2,7 @@
 
 mod files;
 mod memory;
+mod patterns;
 mod rewind;
 mod sliders;
 mod views;

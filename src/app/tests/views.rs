@@ -93,7 +93,10 @@ fn a_sweep_fills_in_and_a_point_opens_its_trial() {
     window.wait_until(|window| window.shows("21 of 21 trials, done"));
     let pos = window.0.get_by_label("Sweep").rect().lerp_inside([0.2, 0.5]);
     window.click_at(pos);
-    assert!(!window.model().view.shows_experiments && window.model().workspace.sweeps.len() == 2);
+    assert!(
+        window.model().view.page == crate::app::choices::Page::Live
+            && window.model().workspace.sweeps.len() == 2
+    );
     assert_eq!(window.session().settings().neuron.threshold, 100.0);
 }
 

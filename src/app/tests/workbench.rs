@@ -181,7 +181,7 @@ fn a_real_recording_keeps_its_findings_and_labels_across_launches() {
     window.drop_file(&shared.join("ca1_laps.csv"));
     window.quit();
     let mut window = Window::at_home(None, home.path());
-    window.click("Patterns");
+    window.click("Answers");
     assert!(
         window.shows("of “up”") && window.shows("of “down”") && window.shows("Findings and labels")
     );

@@ -3,7 +3,7 @@
 use egui::{Context, ViewportCommand};
 
 use super::state::Model;
-use crate::app::choices::{Export, FileUse, Pane, Tab};
+use crate::app::choices::{Export, FileUse, Page, Pane, Tab};
 use crate::app::message::Message;
 use crate::app::view::{Dialog, Tone};
 use crate::error::Result;
@@ -47,6 +47,7 @@ impl Model {
     }
 
     fn apply(&mut self, ctx: &Context, message: Message) -> Result<()> {
+        let Some(message) = self.on_patterns_page(message) else { return Ok(()) };
         let (workspace, view) = (&mut self.workspace, &mut self.view);
         let session = &mut workspace.session;
         match message {
@@ -87,8 +88,8 @@ impl Model {
             Message::SetSeed(seed) => workspace.restart(Some(seed))?,
             Message::SwitchTo(id) => workspace.switch_to(id)?,
             Message::StartRenaming(id) => {
-                (view.renaming, view.shows_experiments, view.maximised) =
-                    (id.or(Some(workspace.live().record.id)), false, None);
+                (view.renaming, view.page, view.maximised) =
+                    (id.or(Some(workspace.live().record.id)), Page::Live, None);
                 self.prefer(|preferences| preferences.shows_controls = true)?;
             }
             Message::Rename(id, name) => {
@@ -118,7 +119,10 @@ impl Model {
             Message::SelectNext(direction) => self.select_next(direction),
             Message::ToggleReveal => self.toggle_reveal(),
             Message::TogglePatterns => view.focus.shows_patterns ^= true,
-            Message::ToggleExperiments => view.shows_experiments ^= true,
+            Message::ShowPage(page) => view.page = page,
+            Message::TogglePage(page) => {
+                view.page = if view.page == page { Page::Live } else { page }
+            }
             Message::ChooseInputs(choice) => {
                 view.focus.choose_inputs(&choice, &session.run.input)?
             }
@@ -167,7 +171,9 @@ impl Model {
             Message::ShowExportOf(plot) => self.show_export_of(plot),
             Message::ShowExport(export) => {
                 view.dialog = Some(Dialog::Export(export));
-                if let Export::Plot { format, .. } = export {
+                if let Export::Plot { plot, format, .. } = export
+                    && !plot.is_only_a_table()
+                {
                     self.prefer(|preferences| preferences.export_format = format)?;
                 }
             }
@@ -193,6 +199,9 @@ impl Model {
 
             Message::Discover => workspace.discover(),
             Message::CancelDiscovery => workspace.cancel_discovery(),
+            Message::SearchAgain => workspace.search_again(),
+            Message::Curate(curation) => workspace.curate(curation),
+            Message::Browse(browser) => view.browser = browser,
             Message::ScoreBy(index) => workspace.score_by(index),
             Message::UnloadLabels(index) => workspace.unload_labels(index),
 
@@ -223,7 +232,8 @@ impl Model {
         if self.view.tour.is_some() {
             return self.end_tour();
         }
-        if self.view.maximised.take().is_none() && !std::mem::take(&mut self.view.shows_experiments)
+        if self.view.maximised.take().is_none()
+            && std::mem::replace(&mut self.view.page, Page::Live) == Page::Live
         {
             self.view.notices.clear();
             self.select(None);

@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::exhibit;
 use super::scene::Scene;
 use super::state::{Choosing, Model};
-use crate::app::choices::{Export, FileUse, Plot};
+use crate::app::choices::{Export, FileUse, Format, Plot};
+use crate::app::gallery::Subject;
 use crate::app::view::Dialog;
 use crate::error::Result;
 use crate::files;
@@ -120,6 +122,7 @@ impl Model {
     pub(super) fn show_export_of(&mut self, plot: Plot) {
         let (format, is_whole_run) =
             (self.view.preferences.export_format, matches!(plot, Plot::Latency | Plot::Growth));
+        let format = if plot.is_only_a_table() { Format::Csv } else { format };
         self.view.dialog = Some(Dialog::Export(Export::Plot { plot, format, is_whole_run }));
     }
 
@@ -133,6 +136,15 @@ impl Model {
             }
             Export::Preset => Box::new(move |path| run.preset.save(path)),
             Export::Snapshot => Box::new(move |path| run.save_snapshot(path, now_ns)),
+            Export::Plot { plot: plot @ Plot::Found(shown), format, .. } => {
+                plot.refuse_empty(&self.workspace)?;
+                let Some(subject) = Subject::new(&self.workspace, self.view.browser) else {
+                    return Ok(());
+                };
+                Box::new(move |path| {
+                    exhibit::write(&subject, &run.preset.source_name(), shown, format, path)
+                })
+            }
             Export::Plot { plot, format, is_whole_run } => {
                 plot.refuse_empty(&self.workspace)?;
                 let scene = Scene::new(&self.workspace, &self.view, is_whole_run);

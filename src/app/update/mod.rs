@@ -1,6 +1,8 @@
 //! The one place where messages are applied.
 
 mod apply;
+mod browse;
+mod exhibit;
 mod files;
 mod navigate;
 mod news;

@@ -1,7 +1,9 @@
 //! Brings the view in line with the workspace, and turns its news into notices.
 
+use std::sync::Arc;
+
 use super::state::Model;
-use crate::app::choices::{Tab, speed_near};
+use crate::app::choices::{Browser, Page, Tab, speed_near};
 use crate::app::message::Message;
 use crate::app::view::{Dialog, Focus, Tone, View};
 use crate::app::widgets::count_of;
@@ -23,8 +25,12 @@ impl Model {
                 || recording.is_none()
             {
                 self.view.notices.dismiss_all(Tone::Warning);
+                self.view.browser = Browser::default();
             }
-            (self.view.shows_experiments, self.view.renaming) = (false, None);
+            if self.view.page != Page::Patterns || recording.is_none() {
+                self.view.page = Page::Live;
+            }
+            self.view.renaming = None;
             if self.view.tab == Tab::default() {
                 self.view.tab = View::usual_tab(&self.workspace);
             }
@@ -36,6 +42,14 @@ impl Model {
         for news in self.workspace.take_news() {
             let told = self.tell(news);
             self.report(told);
+        }
+        let findings = self
+            .workspace
+            .dossier()
+            .and_then(Dossier::findings)
+            .filter(|it| it.standing().next().is_some());
+        if findings.map(Arc::as_ptr) != self.view.focus.findings.as_ref().map(Arc::as_ptr) {
+            self.refocus();
         }
         let (workspace, view) = (&mut self.workspace, &mut self.view);
         view.maximised = view.maximised.filter(|&pane| view.is_open(pane, workspace));
@@ -64,6 +78,7 @@ impl Model {
             News::Unread => self.view.dialog = Some(Dialog::Import),
             News::Opened(path) => self.prefer(|preferences| preferences.remember(&path))?,
             News::Saved(path) => self.tell_of_saved(&path)?,
+            News::FindingsOpened => self.view.page = Page::Patterns,
             News::Branched { trunk } => self.tell_of_branch(trunk),
             News::Found { has_restarted, was_too_sparse } => {
                 self.tell_of_findings(has_restarted, was_too_sparse)
@@ -117,7 +132,14 @@ impl Model {
             session.set_pace(Pace { speed, ..Pace::default() });
         }
         let notices = &mut self.view.notices;
-        findings.notes.iter().for_each(|note| notices.lasting(Tone::Warning, note, Vec::new()));
+        // The Patterns view shows all of this itself.
+        if self.view.page == Page::Patterns {
+            return;
+        }
+        let remarks = findings.warnings.iter().chain(&findings.notes);
+        remarks.for_each(|note| notices.lasting(Tone::Warning, note, Vec::new()));
+        let look = (!findings.patterns.is_empty())
+            .then_some(("Look at them", Message::ShowPage(Page::Patterns)));
         let found = match findings.patterns.len() {
             0 => "No pattern beats chance in this recording.".to_owned(),
             1 => "One pattern beats chance, and the inputs are sorted by it.".to_owned(),
@@ -132,12 +154,12 @@ impl Model {
             notices.lasting(
                 Tone::News,
                 format!("{found} {why} network starts again with settings chosen from the spikes."),
-                Vec::new(),
+                look.into_iter().collect(),
             );
         } else {
             let remedy =
                 (!is_suited).then_some(("Add a run with settings to suit", Message::Discover));
-            notices.lasting(Tone::News, found, remedy.into_iter().collect());
+            notices.lasting(Tone::News, found, look.into_iter().chain(remedy).collect());
         }
     }
 }

@@ -15,7 +15,7 @@ use crate::figure::{
 };
 use crate::files::{self, csv_text};
 use crate::live::{Detail, Inspected, Run, Watch};
-use crate::time::{self, ExactSeconds};
+use crate::time;
 use crate::workspace::{RunId, Workspace};
 
 /// A hundred of the paper's inputs for 675 s, and some to spare.
@@ -171,6 +171,7 @@ impl Scene {
                     [charts::weight_histogram(neuron), charts::weight_change(neuron)]
                 })
                 .collect(),
+            Plot::Found(_) => Vec::new(),
             Plot::Recall => self.quiz.iter().map(Quiz::chart).collect(),
             Plot::Experiment => {
                 provenance =
@@ -194,13 +195,14 @@ impl Scene {
         let coverage = input.coverage();
         match (plot, &self.inspected) {
             (Plot::Input, _) => {
-                tables::write_header(out, "time_s,neuron", coverage)?;
                 let names: Vec<String> =
-                    (0..input.count(preset)).map(|index| csv_text(&input.name(index))).collect();
-                detail.spikes.iter().try_for_each(|spike| {
-                    write!(out, "{},{}", ExactSeconds(spike.time_ns), names[spike.input as usize])?;
-                    tables::end_row(out, coverage, spike.time_ns)
-                })
+                    (0..input.count(preset)).map(|it| input.name(it)).collect();
+                tables::write_spikes(
+                    out,
+                    detail.spikes.iter().map(|it| (it.time_ns, it.input)),
+                    &names,
+                    coverage,
+                )
             }
             (Plot::Output, _) => {
                 tables::write_header(out, tables::EVENTS_HEADER, coverage)?;

@@ -1,7 +1,7 @@
 //! Stages each step of the tour on the live run.
 
 use super::state::Model;
-use crate::app::choices::Direction;
+use crate::app::choices::{Direction, Page};
 use crate::app::view::{Hero, Tour};
 use crate::error::Result;
 use crate::live::Pace;
@@ -21,7 +21,7 @@ impl Model {
     }
 
     pub(super) fn start_tour(&mut self) {
-        (self.view.shows_experiments, self.view.maximised) = (false, None);
+        (self.view.page, self.view.maximised) = (Page::Live, None);
         self.view.tour = Some(Tour { step: 0, hero: None });
         self.stage(0, None);
     }

@@ -40,8 +40,10 @@ impl Focus {
         let (run, outlook) = (&workspace.session.run, &workspace.live().record.outlook);
         let (preset, input) = (&run.preset, &run.input);
         let count = input.count(preset);
-        let findings =
-            workspace.dossier().and_then(Dossier::findings).filter(|it| !it.patterns.is_empty());
+        let findings = workspace
+            .dossier()
+            .and_then(Dossier::findings)
+            .filter(|it| it.standing().next().is_some());
         let usual_span_ns = findings
             .and_then(|it| telling_span_ns(it))
             .unwrap_or_else(|| Self::first_span_ns(preset, input));
@@ -84,7 +86,9 @@ impl Focus {
         let (choice, count) = (choice.trim(), self.chosen_rows.row_of.len());
         self.chosen_rows = match &self.findings {
             Some(findings) if choice.eq_ignore_ascii_case(SORTED) => InputRows::sorted(findings),
-            _ => InputRows::parse(choice, input, count)?,
+            _ => {
+                InputRows::parse(choice, input, count).map_err(|error| error.at("Inputs shown"))?
+            }
         };
         (self.input_choice, self.revealed, self.wants_reveal) = (choice.to_owned(), None, false);
         Ok(())
@@ -125,7 +129,7 @@ impl Focus {
 
 /// Long enough to hold a few occurrences, unless the order within one could then not be seen.
 fn telling_span_ns(findings: &Findings) -> Option<i64> {
-    let length_ns = findings.patterns.iter().map(|pattern| pattern.length_ns()).max()?;
+    let length_ns = findings.standing().map(|it| it.1.length_ns()).max()?;
     let occurrences = findings.labels().occurrences;
     let gap_ns =
         (occurrences.last()?.end_ns - occurrences.first()?.start_ns) / occurrences.len() as i64;

@@ -81,7 +81,6 @@ impl InputRows {
                         input.name(count - 1)
                     );
                     Error::new(format_args!("there is no input `{}`", excerpt(part)), fix)
-                        .at("Inputs shown")
                 })?;
             inputs.extend(first.min(last)..=first.max(last));
         }

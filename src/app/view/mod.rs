@@ -12,14 +12,15 @@ pub use input_rows::InputRows;
 pub use notices::{Notices, Remedy, Tone};
 pub use tour::{Hero, Tour};
 
-use super::choices::{Export, FileUse, LatencyStyle, Pane, SweepForm, Tab};
+use super::choices::{Browser, Export, FileUse, LatencyStyle, Page, Pane, SweepForm, Tab};
 use super::preferences::Preferences;
 use crate::workspace::{RunId, Sweep, Workspace};
 
 pub struct View {
     pub focus: Focus,
     pub preferences: Preferences,
-    pub shows_experiments: bool,
+    pub page: Page,
+    pub browser: Browser,
     pub maximised: Option<Pane>,
     pub tab: Tab,
     /// For one run alone, and for two that are compared.
@@ -51,7 +52,8 @@ impl View {
         Self {
             focus: Focus::new(workspace),
             preferences,
-            shows_experiments: false,
+            page: Page::Live,
+            browser: Browser::default(),
             maximised: None,
             tab: Self::usual_tab(workspace),
             latency_styles: [LatencyStyle::AtWork, LatencyStyle::OverTime],

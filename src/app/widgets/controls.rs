@@ -86,6 +86,14 @@ pub fn text_field(ui: &mut Ui, id: Id, present: &str, width: f32) -> (Response, 
     (response, is_entered.then_some(text))
 }
 
+/// The same, but leaving it by a click or Tab gives a changed text too.
+pub fn form_field(ui: &mut Ui, id: Id, present: &str, width: f32) -> (Response, Option<String>) {
+    let (response, _) = text_field(ui, id, present, width);
+    let is_left = response.lost_focus() && !ui.input(|input| input.key_pressed(Key::Escape));
+    let typed = is_left.then(|| ui.data(|data| data.get_temp::<String>(id))).flatten();
+    (response, typed.filter(|text| text != present))
+}
+
 /// So that typing replaces the text.
 pub fn select_all(ui: &Ui, field: egui::Id, text: &str) {
     let mut state = TextEdit::load_state(ui.ctx(), field).unwrap_or_default();

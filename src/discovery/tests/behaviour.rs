@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use proptest::prelude::*;
 
-use super::super::{Clock, Detectors, discover_on};
+use super::super::Detectors;
+use super::super::prepare::clock::Clock;
 use super::synthetic::{Recipe, SMALL, USUAL};
 use super::*;
 use crate::time::{self, MAX_NS, MS, SECOND};
@@ -56,7 +57,7 @@ fn a_cameras_frames_are_not_taken_for_synchrony() {
         changed(&framed, |time_ns, input| (time_ns + i64::from(input) * 1_618_033, input));
     assert_eq!(patterns_in(&staggered, 1), []);
     for (recording, is_grid) in [(framed, true), (staggered, true), (noise, false)] {
-        let clock = Clock::new(&recording.times_ns, &recording.inputs).unwrap();
+        let clock = Clock::new(&recording.times_ns, &recording.inputs, 40e9).unwrap();
         assert_eq!(clock.tick_ns * f64::from(clock.grain) == 50e6, is_grid);
     }
 }
@@ -64,7 +65,13 @@ fn a_cameras_frames_are_not_taken_for_synchrony() {
 #[test]
 fn the_number_of_threads_changes_nothing() {
     let recording = Arc::new(SMALL.plant(5).recording);
-    let on = |threads| discover_on(threads, &recording, 1, &Progress::default()).unwrap();
+    let on = |threads| {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap()
+            .install(|| findings_in(&recording))
+    };
     let findings = on(1);
     assert!(!findings.patterns.is_empty());
     assert_eq!(findings, on(3));
@@ -74,7 +81,7 @@ fn the_number_of_threads_changes_nothing() {
 fn cancelling_ends_it_with_an_error() {
     let progress = Progress::default();
     progress.cancel();
-    let error = discover(&Arc::new(SMALL.plant(1).recording), 1, &progress).unwrap_err();
+    let error = find(&SMALL.plant(1).recording, &Options::default(), &progress).unwrap_err();
     assert!(error.to_string().contains("cancelled"));
 }
 
@@ -157,6 +164,7 @@ proptest! {
     fn any_recording_gives_ordered_findings_and_valid_settings(recording in odd_recording()) {
         let recording = Arc::new(recording);
         let findings = findings_in(&recording);
+        prop_assert!(findings.fits(recording.names.len()));
         for pattern in &findings.patterns {
             prop_assert!(pattern.length_ns() > 0 && pattern.detections_ns.is_sorted());
             prop_assert!(pattern.members.is_sorted_by_key(|member| member.offset_ns));

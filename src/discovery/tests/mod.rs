@@ -1,23 +1,30 @@
 mod behaviour;
+mod chance;
+mod curation;
+mod kinds;
 mod synthetic;
 mod targets;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::rehearsal::Rehearsal;
-use super::{Agreement, Findings, Pattern, Progress, discover, find_patterns, parallel};
+use super::networks::rehearsal::Rehearsal;
+use super::{Agreement, Findings, Options, Pattern, Progress, find, with_settings};
 use crate::input::Recording;
 use crate::network::Network;
 
 fn findings_in(recording: &Arc<Recording>) -> Findings {
-    discover(recording, 1, &Progress::default()).unwrap()
+    with_settings(recording, found_in(recording, &Options::default()), &Progress::default())
+        .unwrap()
+}
+
+fn found_in(recording: &Recording, options: &Options) -> Findings {
+    find(recording, options, &Progress::default()).unwrap()
 }
 
 /// Leaves out the choice of live settings.
 fn patterns_in(recording: &Recording, seed: u64) -> Vec<Pattern> {
-    let seed_and_threads = (seed, parallel::threads());
-    find_patterns(recording, seed_and_threads, &Progress::default(), &mut Vec::new()).unwrap()
+    found_in(recording, &Options { seed, ..Options::default() }).patterns
 }
 
 /// Of the list of times that marks these occurrences best. A second time in one is a false one.

@@ -119,6 +119,7 @@ pub enum Format {
     SpikeInterface,
     Pynapple,
     Neo,
+    Python,
 }
 
 impl Format {
@@ -148,6 +149,7 @@ impl Format {
             Self::SpikeInterface => "SpikeInterface",
             Self::Pynapple => "pynapple",
             Self::Neo => "Neo or PyNN",
+            Self::Python => "arrays from Python",
         }
     }
 }

@@ -2,8 +2,7 @@
 
 use egui::{DragValue, Grid, Ui};
 
-use crate::app::choices::Plot;
-use crate::app::choices::{Export, FileUse, Format};
+use crate::app::choices::{Exhibit, Export, FileUse, Format, Plot};
 use crate::app::context::Context;
 use crate::app::message::Message;
 use crate::app::widgets;
@@ -11,7 +10,7 @@ use crate::app::widgets::cancel_ui;
 use crate::figure::MAX_PNG_SIDE;
 
 pub fn export_ui(cx: &Context<'_>, ui: &mut Ui, shown: Export) {
-    ui.set_width(500.0);
+    ui.set_width(560.0);
     let (mut chosen, mut refusal) = (shown, None);
     let export = &mut chosen;
     if let Export::Plot { plot, format, is_whole_run } = export {
@@ -64,8 +63,15 @@ fn plot_choices_ui(ui: &mut Ui, plot: &mut Plot, format: &mut Format, is_whole_r
         ui.horizontal(|ui| *value = widgets::choice(ui, *value, choices).unwrap_or(*value));
         ui.end_row();
     }
-    row(ui, "Plot", plot, &Plot::ALL.map(|plot| (plot, plot.name(), "Export this plot.")));
-    if !matches!(plot, Plot::Weights | Plot::Recall | Plot::Experiment) {
+    let (plots, was_table) = (
+        if let Plot::Found(_) = plot { Exhibit::ALL.map(Plot::Found) } else { Plot::ALL },
+        plot.is_only_a_table(),
+    );
+    row(ui, "Plot", plot, &plots.map(|plot| (plot, plot.name(), "Export this.")));
+    if was_table != plot.is_only_a_table() {
+        *format = if was_table { Format::Svg } else { Format::Csv };
+    }
+    if !matches!(plot, Plot::Weights | Plot::Recall | Plot::Experiment | Plot::Found(_)) {
         let ranges = [
             (false, "Visible range", "The stretch of time that the rasters show."),
             (true, "Whole run", "All of the history."),
@@ -78,7 +84,7 @@ fn plot_choices_ui(ui: &mut Ui, plot: &mut Plot, format: &mut Format, is_whole_r
         (png, "PNG", "Pixels, at a size that you choose."),
         (Format::Csv, "CSV", "The numbers."),
     ];
-    row(ui, "Format", format, &formats);
+    row(ui, "Format", format, &formats[if plot.is_only_a_table() { 2 } else { 0 }..]);
     if let Format::Png(size_px) = format {
         ui.weak("Size");
         ui.horizontal(|ui| {

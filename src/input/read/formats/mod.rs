@@ -8,6 +8,7 @@ pub mod nest;
 pub mod neuroscope;
 pub mod nwb;
 pub mod phy;
+pub mod python;
 pub mod sonata;
 pub mod sorter;
 pub mod spike_interface;

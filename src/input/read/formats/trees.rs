@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{neo, nwb, sonata, spike_interface, structs};
+use super::{neo, nwb, python, sonata, spike_interface, structs};
 use crate::error::{Error, Result, excerpt};
 use crate::input::read::containers::folder::file_name;
 use crate::input::read::containers::guard::guarded;
@@ -20,6 +20,8 @@ pub fn read(path: &Path, root: &Node, import: &mut Import) -> Result<()> {
         structs::read_cell_explorer(root, import)
     } else if !wanted.is_empty() {
         variables::read(path, root, import)
+    } else if python::is_archive(root) {
+        python::read(root, import)
     } else if structs::is_pynapple(root) {
         structs::read_pynapple(root, import)
     } else if spike_interface::is_archive(root) {

@@ -23,7 +23,9 @@ HERE = Path(__file__).parent
 RATE_HZ = 10
 BINS = 400
 RANDOM = np.random.default_rng(1)
-FRAMES = [np.sort(RANDOM.choice(np.arange(1, BINS), size, replace=False)) for size in (9, 14, 7, 11, 12)]
+FRAMES = [
+    np.sort(RANDOM.choice(np.arange(1, BINS), size, replace=False)) for size in (9, 14, 7, 11, 12)
+]
 TRAINS = [frames / RATE_HZ for frames in FRAMES]
 TABLE = pd.DataFrame(
     sorted((time, neuron) for neuron, train in enumerate(TRAINS) for time in train),
@@ -46,7 +48,9 @@ def structs(**fields: list[Any]) -> np.ndarray:
 
 def in_matlab(stem: Path, variables: dict[str, Any]) -> None:
     scipy.io.savemat(f"{stem}.v5.mat", variables, do_compression=True)
-    hdf5storage.savemat(f"{stem}.v73.mat", variables, store_python_metadata=False, truncate_existing=True)
+    hdf5storage.savemat(
+        f"{stem}.v73.mat", variables, store_python_metadata=False, truncate_existing=True
+    )
 
 
 def in_trees(stem: Path, variables: dict[str, Any]) -> None:
@@ -103,10 +107,16 @@ def lists(folder: Path) -> None:
         file.create_dataset("trains", data=cells(TRAINS), dtype=h5py.vlen_dtype(float))
     empty = np.zeros((0, 0))
     in_matlab(folder / "cells", {"spikes": cells([*TRAINS, empty])})
-    in_matlab(folder / "nested", {"spikes": cells([cells([TRAINS[0], empty, TRAINS[1]]), empty, cells(TRAINS[2:])])})
+    in_matlab(
+        folder / "nested",
+        {"spikes": cells([cells([TRAINS[0], empty, TRAINS[1]]), empty, cells(TRAINS[2:])])},
+    )
     in_matlab(folder / "structs", {"units": structs(name=list("abcde"), spike_times=TRAINS)})
     sampled = cells([train * 30_000 for train in TRAINS])
-    in_matlab(folder / "explorer", {"spikes": {"times": cells(TRAINS), "ts": sampled, "UID": np.arange(1.0, 6)}})
+    in_matlab(
+        folder / "explorer",
+        {"spikes": {"times": cells(TRAINS), "ts": sampled, "UID": np.arange(1.0, 6)}},
+    )
 
 
 def folders(folder: Path) -> None:
@@ -123,8 +133,11 @@ def folders(folder: Path) -> None:
     for group, is_own in enumerate([IDS < 3, IDS >= 3], 1):
         np.savetxt(folder / f"neuroscope/a.res.{group}", SAMPLES[is_own], "%d")
         np.savetxt(folder / f"neuroscope/a.clu.{group}", [3, *(IDS[is_own] % 3 + 2)], "%d")
-    rates = "<video><samplingRate>25</samplingRate></video><acquisitionSystem><samplingRate>30000</samplingRate>"
-    (folder / "neuroscope/a.xml").write_text(f"<parameters>{rates}</acquisitionSystem></parameters>")
+    rates = "<video><samplingRate>25</samplingRate></video>"
+    rates += "<acquisitionSystem><samplingRate>30000</samplingRate>"
+    (folder / "neuroscope/a.xml").write_text(
+        f"<parameters>{rates}</acquisitionSystem></parameters>"
+    )
 
 
 def neo_block(segments: list[list[np.ndarray]]) -> neo.Block:
@@ -133,24 +146,35 @@ def neo_block(segments: list[list[np.ndarray]]) -> neo.Block:
         block.segments.append(neo.Segment(name=f"segment{number}"))
         for index, train in enumerate(trains):
             notes = {"source_population": "exc", "source_index": index}
-            block.segments[-1].spiketrains.append(neo.SpikeTrain(train * 1000, 40_000, "ms", **notes))
+            block.segments[-1].spiketrains.append(
+                neo.SpikeTrain(train * 1000, 40_000, "ms", **notes)
+            )
     return block
 
 
 def programs(folder: Path) -> None:
-    pynapple.TsGroup({n: pynapple.Ts(train) for n, train in enumerate(TRAINS)}).save(str(folder / "group.npz"))
+    pynapple.TsGroup({n: pynapple.Ts(train) for n, train in enumerate(TRAINS)}).save(
+        str(folder / "group.npz")
+    )
     sorting = NumpySorting.from_samples_and_labels([SAMPLES], [IDS], 30_000)
     NpzSortingExtractor.write_sorting(sorting, folder / "sorting.npz")
     sorting.save(folder=folder / "sorting")
-    for extra in set((folder / "sorting").glob("*.json")) - {folder / "sorting/numpysorting_info.json"}:
+    for extra in set((folder / "sorting").glob("*.json")) - {
+        folder / "sorting/numpysorting_info.json"
+    }:
         extra.unlink()
     neo.io.NeoMatlabIO(folder / "neo.mat").write_block(neo_block([TRAINS]))
     with neo.io.NixIO(str(folder / "neo.nix"), "ow") as file:
         file.write_block(neo_block([TRAINS]))
-    for name, path, trains in [("linked.nwb", "units", TRAINS[:2]), ("../probe.nwb", "sorted", TRAINS[2:])]:
+    for name, path, trains in [
+        ("linked.nwb", "units", TRAINS[:2]),
+        ("../probe.nwb", "sorted", TRAINS[2:]),
+    ]:
         with h5py.File(folder / name, "w", libver="latest") as file:
             ends = np.cumsum([len(train) for train in trains])
-            file.create_group(path).update(id=range(len(trains)), spike_times=np.concatenate(trains), spike_times_index=ends)
+            file.create_group(path).update(
+                id=range(len(trains)), spike_times=np.concatenate(trains), spike_times_index=ends
+            )
             if path == "units":
                 file["analysis/again"] = h5py.SoftLink("/units")
                 file["processing/ecephys/probe"] = h5py.ExternalLink("../probe.nwb", "/sorted")
@@ -158,20 +182,29 @@ def programs(folder: Path) -> None:
 
 def trials(folder: Path) -> None:
     table = TABLE.assign(trial=(TIMES // 10).astype(int), time_s=np.round(TIMES % 10, 1))
-    by_trial = [[rows.time_s[rows.neuron == n].to_numpy() for n in range(5)] for _, rows in table.groupby("trial")]
+    by_trial = [
+        [rows.time_s[rows.neuron == n].to_numpy() for n in range(5)]
+        for _, rows in table.groupby("trial")
+    ]
     in_tables(folder / "table", table, index=False)
     in_trees(folder / "parallel", {name: table[name].to_numpy() for name in table})
     rows = table.groupby(["neuron", "trial"]).time_s.apply(list).rename("spike_times")
     rows.to_csv(folder / "lists.csv")
     in_matlab(folder / "cells", {"trials": cells([cells(trains) for trains in by_trial])})
-    counts = [np.array([np.bincount(np.int64(np.round(t * 10)), minlength=100) for t in trains], float) for trains in by_trial]
+    counts = [
+        np.array([np.bincount(np.int64(np.round(t * 10)), minlength=100) for t in trains], float)
+        for trains in by_trial
+    ]
     in_matlab(folder / "counts@10", {"dat": structs(trialId=[1.0, 2.0, 3.0, 4.0], spikes=counts)})
     neo.io.NeoMatlabIO(folder / "neo.mat").write_block(neo_block(by_trial))
     scipy.io.savemat(HERE / "grid.mat", {"spikes": cells([cells(trains) for trains in by_trial])})
 
 
 def others() -> None:
-    scipy.io.savemat(HERE / "two.mat", {"ca1": cells(TRAINS[:2]), "pfc": cells(TRAINS[2:]), "lick_times": cells(TRAINS)})
+    scipy.io.savemat(
+        HERE / "two.mat",
+        {"ca1": cells(TRAINS[:2]), "pfc": cells(TRAINS[2:]), "lick_times": cells(TRAINS)},
+    )
     np.save(HERE / "pickled.npy", cells(TRAINS))
     with h5py.File(HERE / "gaps.nwb", "w", libver="latest") as file:
         file.create_group("units").update(
@@ -185,7 +218,9 @@ def others() -> None:
         file.create_group("intervals/invalid_times").update(start_time=[10.5], stop_time=[11.0])
     with h5py.File(HERE / "blosc.nwb", "w", libver="latest") as file:
         file.create_group("units").update(id=[1], spike_times_index=[1])
-        times = file.create_dataset("units/spike_times", (1,), "f8", compression=32001, allow_unknown_filter=True)
+        times = file.create_dataset(
+            "units/spike_times", (1,), "f8", compression=32001, allow_unknown_filter=True
+        )
         times.id.write_direct_chunk((0,), bytes(8))
 
 

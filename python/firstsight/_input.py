@@ -1,0 +1,130 @@
+"""Hands spikes to the command: as the user's own file, or as one that is written for it."""
+
+import os
+import zipfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import _sources
+from ._command import Error, call, flags, scratch
+from ._ids import Array, Ids, as_array, text_of
+
+_FLAGS = {"sample_rate_hz": "sample-rate", "from_s": "from", "to_s": "to"} | {
+    name: name.replace("_", "-")
+    for name in (
+        "time_unit time_column id_column population_column trial_column variable layout "
+        "separator encoding quality exclude keep_noise single_file"
+    ).split()
+}
+_HEAD_ROWS = 5000
+
+
+def is_path(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+class Input:
+    """Spikes, how to read them, and how to turn the command's ids back into the user's."""
+
+    def __init__(self, spikes: Any, neurons: Any, trials: Any, reading: Mapping[str, Any]) -> None:
+        for name in reading.keys() - _FLAGS.keys():
+            raise TypeError(f"unknown option {name!r}; spikes are read with {', '.join(_FLAGS)}")
+        self.neurons, self.trials = Ids(), Ids()
+        self._path: str | None = None
+        self._arrays: dict[str, Array] = {}
+        options = {_FLAGS[name]: value for name, value in reading.items()}
+        if not is_path(spikes) and _sources.are_times(spikes):
+            self._take(_sources.from_arrays(spikes, neurons, trials))
+        elif trials is not None:
+            raise Error("`trials` goes with two arrays. For a table or a file, give trial_column.")
+        else:
+            options["neurons"] = neurons
+            if is_path(spikes):
+                self._path = os.path.abspath(os.path.expanduser(spikes))
+            elif _sources.is_a(spikes, "pandas", "DataFrame"):
+                self._take_table(spikes, options)
+            elif isinstance(spikes, np.ndarray) and spikes.dtype != object:
+                self._arrays = {"spikes": spikes.copy()}
+            else:
+                self._take(_sources.from_object(spikes))
+        self.flags = self._flags_of(options)
+
+    def _flags_of(self, options: Mapping[str, Any]) -> list[str]:
+        def word(name: str, value: Any) -> Any:
+            if isinstance(value, str) or not isinstance(value, Iterable):
+                return value
+            text = self.neurons.text if name in ("neurons", "exclude") else text_of
+            return ",".join(map(text, value))
+
+        return flags({name: word(name, value) for name, value in options.items()})
+
+    def _take(self, spikes: _sources.Spikes) -> None:
+        if len(spikes.times_s) and np.isnan(spikes.times_s).all():
+            raise Error("Every spike time is NaN. Give the times in seconds.")
+        if len(spikes.times_s) == 0:
+            raise Error("There are no spikes. Give at least one.")
+        self.neurons = Ids(spikes.neurons[0])
+        arrays = self._arrays = {"firstsight_times_s": spikes.times_s}
+        arrays.update(neurons=np.array(self.neurons.texts), neuron_places=spikes.neurons[1])
+        if spikes.trials:
+            self.trials = Ids(spikes.trials[0])
+            arrays.update(trials=np.array(self.trials.texts), trial_places=spikes.trials[1])
+        if spikes.observed_s:
+            arrays["observed_starts_s"], arrays["observed_ends_s"] = spikes.observed_s
+        arrays.update(
+            {it: np.ones(1) for it in ("has_unit", "has_own_clocks") if getattr(spikes, it)}
+        )
+
+    def _take_table(self, table: Any, options: Mapping[str, Any]) -> None:
+        """The command tells the columns apart, as it does in a file."""
+        if any(name is not None and name not in table.columns for name in table.index.names):
+            table = table.reset_index()
+        columns = {str(name): column for name, column in table.items()}
+        if len(columns) < table.shape[1]:
+            raise Error("Two columns of the table have one name. Rename one of them.")
+        for name, column in columns.items():
+            if column.dtype.kind == "m":
+                self._arrays[f"{name} (s)"] = _sources.seconds(column.to_numpy())[0]
+            elif column.dtype.kind in "iuf":
+                is_whole = not column.isna().any() and column.dtype.kind != "f"
+                whole = np.uint64 if column.dtype.kind == "u" else np.int64
+                self._arrays[name] = np.array(column.astype(whole if is_whole else float))
+            else:
+                places, distinct = column.factorize()
+                self._arrays[name] = np.array([*map(text_of, distinct), ""])[places]
+        hows = {
+            it: options[it]
+            for it in options.keys() - {"from", "to", "neurons", "exclude", "quality"}
+        }
+        with scratch() as folder:
+            head = _write(folder, {name: it[:_HEAD_ROWS] for name, it in self._arrays.items()})
+            try:
+                roles = call(["inspect", head, *self._flags_of(hows)], folder, False, True)
+            except Error:
+                roles = call(
+                    ["inspect", self.file(folder), *self._flags_of(hows)], folder, False, True
+                )
+
+        def ids(role: str) -> Ids:
+            if roles[role] not in columns:
+                return Ids()
+            distinct = np.asarray(columns[roles[role]].dropna().unique())
+            return Ids(as_array(distinct) if distinct.dtype == object else distinct, True)
+
+        self.neurons, self.trials = ids("id_column"), ids("trial_column")
+
+    def file(self, folder: Path) -> str:
+        return self._path or _write(folder, self._arrays)
+
+
+def _write(folder: Path, arrays: Mapping[str, Array]) -> str:
+    # np.savez would take a column named `file` for its own argument.
+    path = folder / "spikes.npz"
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
+    return str(path)

@@ -1,0 +1,156 @@
+"""Spikes from other packages' objects. None of those packages is imported."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ._command import Error
+from ._ids import Array, as_array, factorise
+
+
+@dataclass(frozen=True)
+class Spikes:
+    """Neurons and trials are each the distinct ids, and every spike's place among them."""
+
+    times_s: Array
+    neurons: tuple[Array, Array]
+    has_unit: bool
+    trials: tuple[Array, Array] | None = None
+    has_own_clocks: bool = False
+    observed_s: tuple[Array, Array] | None = None
+
+
+def is_a(value: object, package: str, name: str) -> bool:
+    kinds = type(value).__mro__
+    return any(it.__name__ == name and it.__module__.split(".")[0] == package for it in kinds)
+
+
+def seconds(times: Any) -> tuple[Array, bool]:
+    """A copy of the times, and whether they came with a unit."""
+    try:
+        if is_a(times, "quantities", "Quantity"):
+            return np.array(times.simplified.rescale("s").magnitude, float), True
+        if is_a(times, "brian2", "VariableView"):
+            times = times[:]
+        if is_a(times, "brian2", "Quantity"):
+            if str(times.dim) != "s":
+                raise ValueError(f"they are in {times.dim}")
+            return np.array(times, float), True
+        if type(times).__module__.split(".")[0] in ("pint", "astropy"):
+            scaled = times.to("s")
+            return np.array(getattr(scaled, "magnitude", scaled), float), True
+        if is_a(times, "pynapple", "_Base"):
+            return np.array(times.t, float), True
+        if isinstance(times, list | tuple) and times and hasattr(times[0], "rescale"):
+            return np.array([seconds(time)[0] for time in times]), True
+        array = np.ma.asarray(times)
+        if array.dtype.kind == "m":
+            return np.asarray(array) / np.timedelta64(1, "s"), True
+        if array.dtype.kind in "Mbc":
+            raise ValueError(f"they are of type {array.dtype}")
+        return np.ma.filled(array.astype(float), np.nan), False
+    except (TypeError, ValueError) as error:
+        raise Error(f"The spike times are not times ({error}). Give them in seconds.") from error
+
+
+def are_times(spikes: Any) -> bool:
+    """Whether it is one list of times, and not of trains."""
+    if isinstance(spikes, Mapping) or not hasattr(spikes, "__len__"):
+        return False
+    if isinstance(spikes, list | tuple) or getattr(spikes, "dtype", None) == np.dtype(object):
+        return len(spikes) == 0 or np.ndim(next(iter(spikes))) == 0
+    return len(getattr(spikes, "shape", ())) == 1 and not is_a(spikes, "pynapple", "TsGroup")
+
+
+def _of_each_spike(values: Any, what: str, count: int) -> tuple[Array, Array]:
+    array = as_array(values) if isinstance(values, list | tuple) else np.asarray(values)
+    if array.shape != (count,):
+        length = len(array) if array.ndim == 1 else f"an array of shape {array.shape} as"
+        raise Error(f"There are {count} times but {length} {what}. Give one for each spike.")
+    return factorise(array, what)
+
+
+def from_arrays(times: Any, neurons: Any, trials: Any) -> Spikes:
+    if neurons is None:
+        raise Error("These times have no neurons. Give each spike's neuron as a second array.")
+    times_s, has_unit = seconds(times)
+    ids = _of_each_spike(neurons, "neurons", len(times_s))
+    of_trials = None if trials is None else _of_each_spike(trials, "trials", len(times_s))
+    return Spikes(times_s, ids, has_unit, of_trials)
+
+
+def _from_trains(ids: Iterable[Any], trains: Iterable[Any]) -> Spikes:
+    converted = [seconds(train) for train in trains]
+    if any(sum(side > 1 for side in times.shape) > 1 for times, _ in converted):
+        raise Error("A train is a matrix. Give one list of times for each neuron.")
+    places = np.repeat(np.arange(len(converted), dtype=np.int32), [it[0].size for it in converted])
+    times_s = np.concatenate([np.empty(0), *(times.ravel() for times, _ in converted)])
+    return Spikes(times_s, (as_array(ids), places), any(it[1] for it in converted))
+
+
+def _from_neo(trains: Sequence[Any]) -> Spikes:
+    choices = [[train.name for train in trains]]
+    choices += [
+        [it.annotations.get(key) for it in trains] for key in ("id", "unit_id", "source_index")
+    ]
+    usable = [ids for ids in choices if None not in ids and len(set(ids)) == len(ids)]
+    return _with_neo_spans(
+        _from_trains(usable[0] if usable else range(len(trains)), trains), trains
+    )
+
+
+def _with_neo_spans(spikes: Spikes, trains: Sequence[Any]) -> Spikes:
+    starts, ends = [it.t_start for it in trains], [it.t_stop for it in trains]
+    return replace(spikes, observed_s=(seconds(starts)[0], seconds(ends)[0]))
+
+
+def _from_sorting(sorting: Any) -> Spikes:
+    spikes = sorting.to_spike_vector()
+    segments = np.arange(sorting.get_num_segments()), spikes["segment_index"].astype(np.int32)
+    return Spikes(
+        spikes["sample_index"] / sorting.get_sampling_frequency(),
+        (np.asarray(sorting.unit_ids), spikes["unit_index"].astype(np.int32)),
+        has_unit=True,
+        trials=segments if len(segments[0]) > 1 else None,
+        has_own_clocks=True,
+    )
+
+
+def _looks_like_two_arrays(trains: Sequence[Any]) -> bool:
+    if len(trains) != 2 or np.shape(trains[0]) != np.shape(trains[1]):
+        return False
+    return {np.asarray(it).dtype.kind == "f" for it in trains} == {True, False}
+
+
+def from_object(spikes: Any) -> Spikes:
+    if is_a(spikes, "pynapple", "TsGroup"):
+        support = np.array(spikes.time_support.start), np.array(spikes.time_support.end)
+        return replace(_from_trains(spikes.keys(), spikes.values()), observed_s=support)
+    if is_a(spikes, "spikeinterface", "BaseSorting"):
+        return _from_sorting(spikes)
+    if is_a(spikes, "brian2", "SpikeMonitor"):
+        if not spikes.record:
+            raise Error("This monitor kept no spikes. Make it with record=True.")
+        return from_arrays(spikes.t, spikes.i[:], None)
+    if is_a(spikes, "neo", "Segment"):
+        spikes = spikes.spiketrains
+    if not isinstance(spikes, Iterable):
+        raise Error(
+            f"A {type(spikes).__name__} holds no spikes that firstsight knows. "
+            "Give a path, two arrays, or a list or dict of trains."
+        )
+    trains = list(spikes.values() if isinstance(spikes, Mapping) else spikes)
+    are_neo = bool(trains) and all(is_a(train, "neo", "SpikeTrain") for train in trains)
+    if isinstance(spikes, Mapping):
+        named = _from_trains(spikes.keys(), trains)
+        return _with_neo_spans(named, trains) if are_neo else named
+    if are_neo:
+        return _from_neo(trains)
+    if _looks_like_two_arrays(trains):
+        raise Error(
+            "These may be two trains, or times and neurons. "
+            "Give times and neurons as two arguments, or the trains as a dict."
+        )
+    return _from_trains(range(len(trains)), trains)

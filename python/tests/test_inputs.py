@@ -1,0 +1,140 @@
+"""The same spikes give the same findings from every package, and their ids come back."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pytest
+from planted import ORDER, Planted
+
+import firstsight
+
+pytestmark = pytest.mark.filterwarnings("error::firstsight.FirstsightWarning")
+
+
+def assert_found(found: firstsight.Findings, planted: Planted, ids: list[Any]) -> None:
+    (pattern,) = found.patterns
+    members, wanted = pattern.members.tolist(), [ids[neuron] for neuron in ORDER]
+    assert members == wanted and list(map(type, members)) == list(map(type, wanted))
+    np.testing.assert_allclose(pattern.starts_s, planted.starts_s, atol=0.005)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        int,
+        str,
+        lambda it: it / 2,
+        lambda it: 2**62 + it * 10**9,
+        lambda it: f"00{it}",
+        lambda it: f'=$(rm) "{it}",\n<b>',
+        lambda it: ("shank", it),
+        lambda it: it // 2 if it % 2 else str(it // 2),
+    ],
+)
+def test_ids_keep_their_type(planted: Planted, name: Callable[[int], Any]) -> None:
+    ids = [name(neuron) for neuron in range(20)]
+    assert_found(
+        firstsight.discover(planted.times_s, [ids[it] for it in planted.neurons]), planted, ids
+    )
+    assert_found(firstsight.discover(dict(zip(ids, planted.trains(), strict=True))), planted, ids)
+
+
+def test_arrays_and_lists(planted: Planted) -> None:
+    ids = list(range(20))
+    assert_found(firstsight.discover(planted.trains()), planted, ids)
+    assert_found(
+        firstsight.discover(planted.times_s * 1000, planted.neurons, time_unit="ms"), planted, ids
+    )
+    small = firstsight.discover(planted.times_s, planted.neurons.astype(np.uint8))
+    assert small.patterns[0].members.dtype == np.uint8
+    assert firstsight.inspect(planted.trains(), [2, 5, 7], exclude=[5]).ids.tolist() == [2, 7]
+
+
+def test_pandas(planted: Planted) -> None:
+    table = pd.DataFrame({"unit": planted.neurons.astype(str), "time_ms": planted.times_s * 1000})
+    assert_found(firstsight.discover(table), planted, [str(it) for it in range(20)])
+    table = pd.DataFrame({"time": pd.to_timedelta(planted.times_s, "s"), "neuron": planted.neurons})
+    assert_found(firstsight.discover(table), planted, list(range(20)))
+
+
+def test_pynapple_with_its_gaps(planted: Planted) -> None:
+    import pynapple as nap
+
+    trains = {100 + unit: nap.Ts(train) for unit, train in enumerate(planted.trains())}
+    whole = nap.TsGroup(trains, time_support=nap.IntervalSet(0, 40))
+    assert_found(firstsight.discover(whole), planted, list(trains))
+    parts = whole.restrict(nap.IntervalSet([0, 30], [10, 40]))
+    assert firstsight.inspect(parts).observed_s == pytest.approx(20)
+
+
+def test_neo_with_its_units(planted: Planted) -> None:
+    import neo
+
+    trains = [
+        neo.SpikeTrain(train * 1000, t_stop=45_000, units="ms", name=f"cell {unit}")
+        for unit, train in enumerate(planted.trains())
+    ]
+    assert_found(firstsight.discover(trains), planted, [train.name for train in trains])
+    segment = neo.Segment()
+    segment.spiketrains.extend(trains)
+    assert firstsight.inspect(segment).observed_s == pytest.approx(45)
+
+
+def test_spikeinterface_with_its_segments(planted: Planted) -> None:
+    from spikeinterface.core import NumpySorting
+
+    units = {
+        f"u{unit}": np.round(it * 30_000).astype(int) for unit, it in enumerate(planted.trains())
+    }
+    assert_found(
+        firstsight.discover(NumpySorting.from_unit_dict([units], 30_000)), planted, list(units)
+    )
+    with pytest.warns(firstsight.FirstsightWarning, match="one after another"):
+        assert firstsight.inspect(NumpySorting.from_unit_dict([units, units], 30_000)).trials == 2
+
+
+def test_brian(planted: Planted) -> None:
+    import brian2
+
+    brian2.prefs.codegen.target = "numpy"
+    steps = np.unique(np.column_stack([np.round(planted.times_s * 1000), planted.neurons]), axis=0)
+    group = brian2.SpikeGeneratorGroup(20, steps[:, 1], steps[:, 0] * brian2.ms, dt=brian2.ms)
+    monitor = brian2.SpikeMonitor(group)
+    brian2.Network(group, monitor).run(40.1 * brian2.second)
+    assert_found(firstsight.discover(monitor), planted, list(range(20)))
+    assert firstsight.inspect(monitor.t, monitor.i).spikes == len(steps)
+
+
+def test_trials_come_back_with_their_own_clocks(planted: Planted) -> None:
+    trials = np.array([f"lap {int(it)}" for it in planted.times_s // 2])
+    with pytest.warns(firstsight.FirstsightWarning, match="one after another"):
+        found = firstsight.discover(planted.times_s % 2, planted.neurons, trials)
+    assert found.detections.trial.tolist() == [f"lap {it}" for it in range(20)]
+    np.testing.assert_allclose(found.detections.start_s, planted.starts_s % 2, atol=0.005)
+    coloured = next(
+        line for line in found.plot(span_s=(0, 99)).lines if line.get_label() == "pattern 1"
+    )
+    assert len(coloured.get_xdata()) > 170
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (([1.0, 2.0, 3.0], [1, 2]), "3 times but 2 neurons"),
+        (([1.0, 2.0], [1, 2], [1]), "2 times but 1 trials"),
+        (([np.nan, np.nan], [1, 2]), "Every spike time is NaN"),
+        (([1.0, 2.0], [1.0, np.nan]), "missing or NaN"),
+        (([1.0, np.inf], [1, 2]), "the spikes"),
+        (([1.0, 2.0],), "no neurons"),
+        ((["a", "b"], [1, 2]), "not times"),
+        (([], []), "no spikes"),
+        ((([0.5, 1.5], [1, 2]),), "two trains"),
+        ((3,), "holds no spikes"),
+        (("missing.csv",), "missing.csv"),
+    ],
+)
+def test_bad_input_is_one_kind_of_error(arguments: tuple[Any, ...], words: str) -> None:
+    with pytest.raises(firstsight.Error, match=words):
+        firstsight.discover(*arguments)

@@ -1,0 +1,11 @@
+//! Templates: members from occurrences, occurrences from members, and their exact times.
+
+pub mod grow;
+pub mod matching;
+pub mod members;
+pub mod speeds;
+pub mod split;
+pub mod template;
+pub mod timing;
+pub mod trim;
+pub mod variants;

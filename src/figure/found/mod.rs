@@ -1,0 +1,12 @@
+//! Findings as charts and tables.
+
+mod lanes;
+mod portrait;
+mod sorted;
+pub mod tables;
+mod words;
+
+pub use lanes::{Known, overview};
+pub use portrait::{aligned_chart, mean_chart, occurrence_chart, score_chart, summary};
+pub use sorted::{plain_raster, sorted_raster};
+pub use words::{length_text, match_text, p_text, provenance, significance_text};
