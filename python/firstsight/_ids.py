@@ -1,5 +1,6 @@
 """Ids cross to the command as text, and come back as the objects that they were."""
 
+import hashlib
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -13,7 +14,8 @@ Array = NDArray[Any]
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 # What the command gives back letter for letter.
-_PLAIN = re.compile(rf"{_WHOLE.pattern}|0[0-9]{{1,15}}|[^\W\d][\w.:/# -]{{0,50}}(?<! )")
+_NUMBER = rf"{_WHOLE.pattern}|0[0-9]{{1,15}}|-?(0|[1-9][0-9]{{0,6}})\.[0-9]{{0,6}}[1-9]"
+_PLAIN = re.compile(rf"{_NUMBER}|[^\W\d][\w.:/# -]{{0,50}}(?<! )")
 _MISSING = {"nan", "na", "n/a", "null", "none", "inf", "infinity"}
 _MAX_TABLE = 1 << 22
 
@@ -70,7 +72,9 @@ class Ids:
             if are_written:
                 text = text.strip()
             elif not is_plain or text in self._places:
-                text = f"id {re.sub(r'[^0-9A-Za-z.-]+', '_', text)[:40]} #{place}"
+                # The same in every recording, so that detectors find their inputs.
+                mark = hashlib.sha256(text.encode(errors="replace") + bytes(text in self._places))
+                text = f"id {re.sub(r'[^0-9A-Za-z.-]+', '_', text)[:40]} #{mark.hexdigest()[:8]}"
             self.texts[place], self._places[text] = text, place
 
     def text(self, value: Any) -> str:

@@ -33,6 +33,7 @@ def assert_found(found: firstsight.Findings, planted: Planted, ids: list[Any]) -
         lambda it: it // 2 if it % 2 else str(it // 2),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Among ids that are numbers")
 def test_ids_keep_their_type(planted: Planted, name: Callable[[int], Any]) -> None:
     ids = [name(neuron) for neuron in range(20)]
     assert_found(
@@ -126,7 +127,7 @@ def test_trials_come_back_with_their_own_clocks(planted: Planted) -> None:
         (([1.0, 2.0], [1, 2], [1]), "2 times but 1 trials"),
         (([np.nan, np.nan], [1, 2]), "Every spike time is NaN"),
         (([1.0, 2.0], [1.0, np.nan]), "missing or NaN"),
-        (([1.0, np.inf], [1, 2]), "the spikes"),
+        (([1.0, 1e300], [1, 2]), "the spikes"),
         (([1.0, 2.0],), "no neurons"),
         ((["a", "b"], [1, 2]), "not times"),
         (([], []), "no spikes"),

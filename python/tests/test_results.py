@@ -19,7 +19,7 @@ def command(*arguments: object) -> subprocess.CompletedProcess[str]:
 
 
 def exactly(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, float_precision="round_trip")
+    return pd.read_csv(path, converters=dict.fromkeys(["time_s", "start_s", "offset_s", "weight"], float))
 
 
 def test_findings_equal_the_commands(planted: Planted, spike_file: Path, tmp_path: Path) -> None:

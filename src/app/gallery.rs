@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::choices::Browser;
+use super::browser::Browser;
 use crate::discovery::Findings;
 use crate::figure::Chart;
 use crate::figure::found::{self, Known};

@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
+use super::browser::Browser;
 use super::choices::{
-    Browser, Direction, Export, FileUse, Landmark, LatencyStyle, Page, Pane, Plot, SweepForm, Tab,
+    Direction, Export, FileUse, Landmark, LatencyStyle, Page, Pane, Plot, SweepForm, Tab,
 };
 use super::preferences::Preferences;
 use crate::discovery::Curation;

@@ -1,5 +1,6 @@
 //! The window. Panels draw what a context shows them and send messages; `update` applies them.
 
+mod browser;
 mod charts;
 mod choices;
 mod context;

@@ -5,7 +5,7 @@ use super::fit::grow::{Grower, Lengths, levels};
 use super::fit::members::{MIN_MEMBERS, MIN_OCCURRENCES};
 use super::fit::template::Template;
 use super::fit::{matching, speeds, split, timing, variants};
-use super::guess::candidates::{Candidate, candidates};
+use super::guess::candidates::{Candidate, candidates, effort};
 use super::options::Options;
 use super::prepare::halves::halves;
 use super::prepare::prepared::{Prepared, Remarks};
@@ -201,7 +201,7 @@ impl Search<'_> {
         let tried = self.routes * levels.clone().count() as f64;
         let mut pool = candidates(&self.left, self.lengths, levels, 0, self.progress)?;
         // Commoner ones have had their chance in the halves.
-        pool.retain(|it| it.template.anchors.len() <= RARE_OCCURRENCES);
+        pool.retain(|it| it.template.anchors.len() <= RARE_OCCURRENCES * effort(&self.left));
         let (mut chance, mut misses) = (repeated_search::Chance::default(), 0);
         while misses < 2
             && let Some(best) = self.next_of(&mut pool, &self.left, SHORT_LEAST_NATS)?

@@ -165,3 +165,27 @@ fn saved_findings_spare_a_search_and_fit_only_their_spikes() {
         .assert_refusal(&["findings.json", "not of these spikes"]);
     place.run("discover a.csv --findings b.csv").assert_refusal(&["b.csv", "no findings"]);
 }
+
+#[test]
+fn findings_of_an_earlier_release_give_the_same_tables() {
+    let place = Workplace::new();
+    place.write("spikes.csv", include_str!("../formats/v2/findings-spikes.csv"));
+    place.write("findings.json", include_str!("../formats/v2/findings.json"));
+    place.run("discover spikes.csv --findings findings.json --tables again").success();
+    assert_eq!(
+        place.read("again/detections.csv"),
+        include_str!("../formats/v2/findings-detections.csv")
+    );
+}
+
+#[test]
+fn the_spikes_that_inspect_writes_read_the_same_and_spare_their_source() {
+    let place = Workplace::new();
+    place.write("a.csv", recording(1, 15).0);
+    let first = place.run("inspect a.csv --time-unit ms --spikes plain.csv --json").json();
+    let again = place.run("inspect plain.csv --json").json();
+    for key in ["spikes", "ids", "first_s", "last_s"] {
+        assert_eq!(first[key], again[key]);
+    }
+    place.run("inspect a.csv --spikes a.csv").assert_refusal(&["--spikes"]);
+}

@@ -187,3 +187,23 @@ fn real_recordings_open_when_dropped() {
         assert_eq!(recording.times_ns.len().to_string(), cells[2], "{row}");
     }
 }
+
+#[test]
+fn an_ambiguous_file_opens_the_preview_which_settles_it() {
+    let (mut window, place) = (Window::paused(small_preset("dense", "")), folder());
+    let row = |neuron: usize| {
+        let counts =
+            (0..200).map(|bin| if (bin + 3 * neuron).is_multiple_of(11) { "1" } else { "0" });
+        counts.collect::<Vec<_>>().join(",") + "\n"
+    };
+    let path = place.path().join("counts.csv");
+    fs::write(&path, (0..12).map(row).collect::<String>()).unwrap();
+    window.drop_file(&path);
+    window.wait_until(|window| window.shows("--sample-rate"));
+    let options = crate::preset::ReadOptions { sample_rate_hz: Some(20.0), ..Default::default() };
+    window.send(Message::SetReadOptions(Box::new(options)));
+    window.wait_until(|window| window.shows("of 12 neurons"));
+    window.click("Open");
+    let recording = window.session().run.input.recording().unwrap();
+    assert_eq!(recording.last_ns(), 995 * SECOND / 100);
+}

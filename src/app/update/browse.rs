@@ -1,7 +1,8 @@
 //! In the Patterns view, keys act on what is on show there, and not on the run behind it.
 
 use super::state::Model;
-use crate::app::choices::{Browser, Direction, Exhibit, Landmark, Page, Plot};
+use crate::app::browser::Browser;
+use crate::app::choices::{Direction, Exhibit, Landmark, Page, Plot};
 use crate::app::message::Message;
 use crate::workspace::Dossier;
 

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::state::Model;
-use crate::app::choices::{Browser, Page, Tab, speed_near};
+use crate::app::browser::Browser;
+use crate::app::choices::{Page, Tab, speed_near};
 use crate::app::message::Message;
 use crate::app::view::{Dialog, Focus, Tone, View};
 use crate::app::widgets::count_of;

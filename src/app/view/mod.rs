@@ -12,7 +12,8 @@ pub use input_rows::InputRows;
 pub use notices::{Notices, Remedy, Tone};
 pub use tour::{Hero, Tour};
 
-use super::choices::{Browser, Export, FileUse, LatencyStyle, Page, Pane, SweepForm, Tab};
+use super::browser::Browser;
+use super::choices::{Export, FileUse, LatencyStyle, Page, Pane, SweepForm, Tab};
 use super::preferences::Preferences;
 use crate::workspace::{RunId, Sweep, Workspace};
 

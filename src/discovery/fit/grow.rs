@@ -104,9 +104,10 @@ impl<'a> Grower<'a> {
         let fits = (template.level..=template.level + 1)
             .filter_map(|level| self.fitter.fit(&firsts, level));
         let longer = fits.max_by(|a, b| a.score.total_cmp(&b.score));
-        longer
-            .filter(|it| it.taps.len() > template.taps.len() && 2.0 * it.score > template.score)
-            .unwrap_or(template)
+        let is_longer = |it: &Template| {
+            it.taps.len() > template.taps.len() && 4 * it.span().len() > 5 * template.span().len()
+        };
+        longer.filter(|it| is_longer(it) && 2.0 * it.score > template.score).unwrap_or(template)
     }
 
     /// Adds the members that a fit leaves out: those that the pattern's own rise in the
@@ -131,9 +132,12 @@ impl<'a> Grower<'a> {
         let (typical, neurons) = (template.typical_width(), trains.background.neurons);
         let distance = |tap: &Tap| (span.start - tap.middle()).max(tap.middle() - span.end).max(0);
         let to_name = libm::logf(neurons as f32) + 1.0;
+        // What often lies next to a strong pattern keeps time with it too, but far less surely.
+        let mean_score =
+            template.taps.iter().map(|tap| tap.score).sum::<f32>() / template.taps.len() as f32;
         found.retain(|tap| {
             let is_sharp = 10 * tap.width <= length + distance(tap)
-                && tap.score > to_name + 4.0
+                && tap.score > (to_name + 4.0).max(mean_score / 3.0)
                 && distance(tap) < reach;
             let is_fit = if distance(tap) == 0 { tap.score > to_name } else { is_sharp };
             is_fit && tap.share >= LEAST_SHARE && tap.width as f32 <= 3.0 * typical

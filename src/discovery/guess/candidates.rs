@@ -30,6 +30,11 @@ pub struct Candidate {
     pub first_level: u32,
 }
 
+/// How many times the usual number of guesses are tried. A small recording can afford more, and needs them.
+pub fn effort(trains: &Trains) -> usize {
+    if trains.by_time.len() * trains.background.neurons <= 600_000 { 3 } else { 1 }
+}
+
 /// Every template with a positive score, from the drafts at these time scales. Each `turn`
 /// listens elsewhere in a long recording.
 pub fn candidates(
@@ -63,7 +68,7 @@ pub fn candidates(
     drafts.retain(|draft| draft.1.score > 0.0 || trains.by_time.len() < MANY_SPIKES);
     drafts.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.score.total_cmp(&a.1.score)));
     let (mut left, mut found) = (drafts.into_iter().map(|draft| draft.1), Vec::<Candidate>::new());
-    for _ in 0..(MAX_GROWN / BATCH).min(3 * levels.len()) {
+    for _ in 0..(MAX_GROWN / BATCH).min(3 * levels.len()) * effort(trains) {
         progress.check()?;
         let mut batch: Vec<Template> = Vec::new();
         for draft in left.by_ref() {
@@ -107,7 +112,7 @@ fn drafts(grower: &mut Grower<'_>, level: u32, place: f64) -> [Vec<Template>; 3]
     let paired = pairs::coincidences(
         trains,
         level,
-        PAIRS_TRIED,
+        PAIRS_TRIED * effort(trains),
         PAIR_BUDGET + PAIR_BUDGET_PER_SPIKE * spikes,
         place,
     );

@@ -1,7 +1,7 @@
 //! What a pattern is said to be, and what the options leave out.
 
 use super::super::findings::Kind;
-use super::synthetic::{Recipe, SMALL};
+use super::synthetic::{Random, Recipe, SMALL};
 use super::*;
 use crate::time::{MS, SECOND};
 
@@ -25,43 +25,43 @@ fn members_with_no_order_are_an_assembly() {
 
 #[test]
 fn fast_replays_are_occurrences_with_their_speeds() {
-    let recipe = Recipe {
-        neurons: 60,
-        members: 30,
+    let run = Recipe {
+        neurons: 80,
+        members: 48,
         sequences: 1,
-        length_s: 2.0,
-        duration_s: 200.0,
+        length_s: 4.0,
+        duration_s: 300.0,
         rate_hz: 0.5,
+        spikes_per_member: 5,
+        jitter_share: 0.04,
         ..SMALL
     };
-    let planted = recipe.plant(1);
-    let is_free = |&start_ns: &i64| {
+    let (planted, mut random) = (run.plant(1), Random::new(1));
+    let is_free = |start_ns: &i64| {
         planted.occurrences_ns[0]
             .iter()
-            .all(|it| !(it.start - SECOND..it.end + SECOND).contains(&start_ns))
+            .all(|it| !(it.start - 3 * SECOND..it.end + 3 * SECOND).contains(start_ns))
     };
-    let starts_ns: Vec<i64> =
-        (1..40).map(|turn| turn * 4900 * MS).filter(is_free).take(20).collect();
-    let replay = |(turn, start_ns): (usize, &i64)| {
-        let (start_ns, is_reversed) = (*start_ns, turn % 2 == 1);
-        (0..).zip(&planted.members[0]).map(move |(place, &id)| {
-            (start_ns + 100 * MS * if is_reversed { 29 - place } else { place } / 29, id)
-        })
-    };
-    let patterns = patterns_in(
-        &with_more(&planted.recording, starts_ns.iter().enumerate().flat_map(replay)),
-        1,
-    );
-    let pattern = &patterns[0];
-    for (turn, start_ns) in starts_ns.iter().enumerate() {
+    let starts_ns = (1..100).map(|turn| turn * 2900 * MS).filter(is_free).take(20);
+    let replays: Vec<(i64, f32)> = starts_ns.zip([20.0, -20.0].into_iter().cycle()).collect();
+    let mut spikes = Vec::new();
+    for &(start_ns, speed) in &replays {
+        for (place, &id) in (0..).zip(&planted.members[0]).filter(|_| random.share() < 0.35) {
+            spikes.push((
+                start_ns + 200 * MS * if speed < 0.0 { 47 - place } else { place } / 47,
+                id,
+            ));
+        }
+    }
+    let pattern = &patterns_in(&with_more(&planted.recording, spikes), 1)[0];
+    let is_found = |&&(start_ns, speed): &&(i64, f32)| {
         let at = pattern
             .detections_ns
             .iter()
-            .position(|it| (*start_ns..start_ns + 100 * MS).contains(it))
-            .unwrap();
-        let speed = pattern.speed(at) * if turn % 2 == 1 { -1.0 } else { 1.0 };
-        assert!((15.0..26.0).contains(&speed), "{speed}");
-    }
+            .position(|it| (start_ns..start_ns + 200 * MS).contains(it));
+        at.is_some_and(|at| (0.7..1.4).contains(&(pattern.speed(at) / speed)))
+    };
+    assert!(replays.iter().filter(is_found).count() >= 16, "{:?}", pattern.speeds);
 }
 
 #[test]

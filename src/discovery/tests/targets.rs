@@ -133,7 +133,7 @@ fn the_papers_three_patterns_are_found_in_a_file_of_its_input() {
         writeln!(out, "time_s,neuron")?;
         let (mut generator, mut segment) =
             (Generator::new(&Preset::default(), None), Segment::default());
-        while segment.end_ns < 60 * SECOND {
+        while segment.end_ns < 15 * SECOND {
             generator.next_segment(&mut segment);
             if let Some(known) = segment.occurrence() {
                 occurrences_ns[known.pattern.0 as usize].push(known.start_ns..known.end_ns);

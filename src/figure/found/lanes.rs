@@ -12,7 +12,7 @@ use crate::time::seconds;
 const MAX_LABEL_LANES: usize = 16;
 const RATE_BINS: i64 = 500;
 /// The axis has room for so many characters.
-const SHORT_NAME: usize = 8;
+const SHORT_NAME: usize = 6;
 
 /// Labels, whose colours count on from those of the patterns.
 #[derive(Clone, Copy)]

@@ -31,7 +31,10 @@ pub fn significance_text(pattern: &Pattern) -> String {
             "It scores {score:.0}. The same search of {surrogates} scrambled copies of the recording reaches {chance:.0} at most."
         ),
     };
-    format!("{how} Allowing for all that was tried, p {}.", p_text(it.p_value))
+    format!(
+        "{how} Allowing for all that was tried, p\u{a0}{}.",
+        p_text(it.p_value).replace(' ', "\u{a0}")
+    )
 }
 
 /// For a figure's footer. `source` names the spike file.

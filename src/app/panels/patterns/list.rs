@@ -2,7 +2,8 @@
 
 use egui::{Button, Id, RichText, Ui};
 
-use crate::app::choices::{Browser, FileUse};
+use crate::app::browser::Browser;
+use crate::app::choices::FileUse;
 use crate::app::context::Context;
 use crate::app::gallery::{Gallery, Subject};
 use crate::app::message::Message;

@@ -3,7 +3,8 @@
 use egui::{Button, Rect, RichText, Ui};
 use egui_material_icons::icons;
 
-use crate::app::choices::{Browser, Direction, Exhibit, FileUse, Plot};
+use crate::app::browser::Browser;
+use crate::app::choices::{Direction, Exhibit, FileUse, Plot};
 use crate::app::context::Context;
 use crate::app::gallery::{Gallery, Subject};
 use crate::app::message::Message;
