@@ -1,4 +1,4 @@
-"""The static network in Brian 2's C++ standalone mode, for the `brian` part of the engine benchmark.
+"""The static network in Brian 2's C++ standalone mode, for the engine benchmark's `brian` part.
 
 Reads the spikes and first weights from a folder. Prints [seconds of running, output spikes].
 """

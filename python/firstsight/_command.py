@@ -3,6 +3,7 @@
 import json
 import os
 import queue
+import re
 import subprocess
 import sys
 import tempfile
@@ -67,7 +68,9 @@ def warn(message: str) -> None:
 
 def conclude(lines: Iterable[str], status: int, folder: Path, is_quiet: bool = False) -> None:
     """Passes on what the command said."""
-    text = "\n" + "\n".join(lines).replace(str(folder / "spikes.npz"), "the spikes")
+    text = "\n" + re.sub(
+        re.escape(str(folder / "spikes")) + r"\.(npz|csv)", "the spikes", "\n".join(lines)
+    )
     remarks, _, error = text.partition("\nerror: ")
     for line in [] if is_quiet else remarks.splitlines():
         kind, _, remark = line.partition(": ")

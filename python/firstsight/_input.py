@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _sources
+from . import _frames, _sources
 from ._command import Error, call, flags, scratch
 from ._ids import Array, Ids, as_array, text_of
 
@@ -19,6 +19,7 @@ _FLAGS = {"sample_rate_hz": "sample-rate", "from_s": "from", "to_s": "to"} | {
         "separator encoding quality exclude keep_noise single_file"
     ).split()
 }
+_CHOICES = {"from", "to", "neurons", "exclude", "quality"}
 _HEAD_ROWS = 5000
 
 
@@ -34,6 +35,7 @@ class Input:
             raise TypeError(f"unknown option {name!r}; spikes are read with {', '.join(_FLAGS)}")
         self.neurons, self.trials = Ids(), Ids()
         self._path: str | None = None
+        self._text: str | None = None
         self._arrays: dict[str, Array] = {}
         options = {_FLAGS[name]: value for name, value in reading.items()}
         if not is_path(spikes) and _sources.are_times(spikes):
@@ -80,33 +82,25 @@ class Input:
 
     def _take_table(self, table: Any, options: Mapping[str, Any]) -> None:
         """The command tells the columns apart, as it does in a file."""
-        if any(name is not None and name not in table.columns for name in table.index.names):
-            table = table.reset_index()
+        table = _frames.with_a_row_for_each_time(table)
         columns = {str(name): column for name, column in table.items()}
         if len(columns) < table.shape[1]:
             raise Error("Two columns of the table have one name. Rename one of them.")
-        for name, column in columns.items():
-            if column.dtype.kind == "m":
-                self._arrays[f"{name} (s)"] = _sources.seconds(column.to_numpy())[0]
-            elif column.dtype.kind in "iuf":
-                is_whole = not column.isna().any() and column.dtype.kind != "f"
-                whole = np.uint64 if column.dtype.kind == "u" else np.int64
-                self._arrays[name] = np.array(column.astype(whole if is_whole else float))
-            else:
-                places, distinct = column.factorize()
-                self._arrays[name] = np.array([*map(text_of, distinct), ""])[places]
-        hows = {
-            it: options[it]
-            for it in options.keys() - {"from", "to", "neurons", "exclude", "quality"}
-        }
+        self._arrays = _frames.as_arrays(columns)
+        hows = {it: options[it] for it in options.keys() - _CHOICES}
         with scratch() as folder:
-            head = _write(folder, {name: it[:_HEAD_ROWS] for name, it in self._arrays.items()})
+
+            def roles_in(file: str) -> Any:
+                return call(["inspect", file, *self._flags_of(hows)], folder, False, True)
+
             try:
-                roles = call(["inspect", head, *self._flags_of(hows)], folder, False, True)
-            except Error:
-                roles = call(
-                    ["inspect", self.file(folder), *self._flags_of(hows)], folder, False, True
+                roles = roles_in(
+                    _write(folder, {name: it[:_HEAD_ROWS] for name, it in self._arrays.items()})
                 )
+            except Error:
+                # Text keeps the order of the columns, which a wide table needs, and is slower.
+                self._text = table.to_csv(index=False)
+                roles = roles_in(self.file(folder))
 
         def ids(role: str) -> Ids:
             if roles[role] not in columns:
@@ -117,6 +111,9 @@ class Input:
         self.neurons, self.trials = ids("id_column"), ids("trial_column")
 
     def file(self, folder: Path) -> str:
+        if self._text is not None:
+            (folder / "spikes.csv").write_bytes(self._text.encode(errors="replace"))
+            return str(folder / "spikes.csv")
         return self._path or _write(folder, self._arrays)
 
 

@@ -34,13 +34,15 @@ class Run:
         return self.events.to_pandas()
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """When each neuron was built, spiked and was pruned."""
+        """When each neuron was built, spiked, and was cancelled or pruned."""
         ax = axes_or_new(ax)
-        styles = [("spike", ".", colour(2)), ("construct", "^", colour(1)), ("prune", "x", GREY)]
+        styles = [("spike", ".", colour(2)), ("construct", "^", colour(1))]
+        styles += [("cancel", "1", GREY), ("prune", "x", GREY)]
         for event, marker, ink in styles:
             rows = self.events[self.events.event == event]
             ax.plot(rows.time_s, rows.neuron, marker, color=ink, markersize=3, label=event)
         ax.set(xlabel="Time (s)", ylabel="Neuron")
+        ax.locator_params(axis="y", integer=True)
         legend_above(ax, 2)
         return ax
 

@@ -1,5 +1,6 @@
 """The same spikes give the same findings from every package, and their ids come back."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -33,8 +34,8 @@ def assert_found(found: firstsight.Findings, planted: Planted, ids: list[Any]) -
         lambda it: it // 2 if it % 2 else str(it // 2),
     ],
 )
-@pytest.mark.filterwarnings("ignore:Among ids that are numbers")
 def test_ids_keep_their_type(planted: Planted, name: Callable[[int], Any]) -> None:
+    warnings.filterwarnings("ignore", "Among ids that are numbers")
     ids = [name(neuron) for neuron in range(20)]
     assert_found(
         firstsight.discover(planted.times_s, [ids[it] for it in planted.neurons]), planted, ids
@@ -58,6 +59,16 @@ def test_pandas(planted: Planted) -> None:
     assert_found(firstsight.discover(table), planted, [str(it) for it in range(20)])
     table = pd.DataFrame({"time": pd.to_timedelta(planted.times_s, "s"), "neuron": planted.neurons})
     assert_found(firstsight.discover(table), planted, list(range(20)))
+
+
+def test_pandas_with_trains_or_counts(planted: Planted) -> None:
+    warnings.simplefilter("ignore", firstsight.FirstsightWarning)
+    units = pd.DataFrame({"spike_times": planted.trains()}, pd.Index(range(50, 70), name="id"))
+    assert_found(firstsight.discover(units), planted, list(range(50, 70)))
+    edges_s = np.arange(401) / 10
+    counts = {f"cell_{n}": np.histogram(it, edges_s)[0] for n, it in enumerate(planted.trains())}
+    reading = firstsight.inspect(pd.DataFrame(counts, pd.Index(edges_s[:-1], name="time_s")))
+    assert (reading.spikes, reading.neurons) == (800, 20)
 
 
 def test_pynapple_with_its_gaps(planted: Planted) -> None:

@@ -19,7 +19,9 @@ def command(*arguments: object) -> subprocess.CompletedProcess[str]:
 
 
 def exactly(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, converters=dict.fromkeys(["time_s", "start_s", "offset_s", "weight"], float))
+    return pd.read_csv(
+        path, converters=dict.fromkeys(["time_s", "start_s", "offset_s", "weight"], float)
+    )
 
 
 def test_findings_equal_the_commands(planted: Planted, spike_file: Path, tmp_path: Path) -> None:
@@ -45,7 +47,7 @@ def test_a_run_equals_the_commands(tmp_path: Path) -> None:
     assert len(run.events) > 0 and run.to_pandas().equals(exactly(tmp_path / "events.csv"))
     assert run.weights.to_pandas().equals(exactly(tmp_path / "weights.csv"))
     assert run.epochs.to_pandas().to_dict("records") == facts["epochs"]
-    assert "seed 7" in repr(run) and "<table>" in run._repr_html_() and len(run.plot().lines) == 3
+    assert "seed 7" in repr(run) and "<table>" in run._repr_html_() and len(run.plot().lines) == 4
 
 
 def test_a_run_on_spikes_passes_on_the_commands_warning(planted: Planted) -> None:

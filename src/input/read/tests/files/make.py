@@ -1,12 +1,19 @@
 """Writes the small HDF5 files in this folder. Needs h5py."""
 
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
 
 
-def write(name, datasets, units=None, libver="latest", **storage):
+def write(
+    name: str,
+    datasets: dict[str, Any],
+    units: str | None = None,
+    libver: str = "latest",
+    **storage: Any,
+) -> None:
     with h5py.File(Path(__file__).parent / name, "w", libver=libver) as file:
         for path, values in datasets.items():
             dataset = file.create_dataset(path, data=values, track_times=False, **storage)
@@ -14,7 +21,7 @@ def write(name, datasets, units=None, libver="latest", **storage):
                 dataset.attrs["units"] = units
 
 
-def units_table(ids, ends):
+def units_table(ids: list[int], ends: list[int]) -> dict[str, Any]:
     return {
         "units/id": ids,
         "units/spike_times": [0.25, 1.5, 0.5],
@@ -23,7 +30,9 @@ def units_table(ids, ends):
 
 
 write("units.nwb", units_table([40, 7, 2], [2, 2, 3]), libver="earliest")
-write("packed.nwb", units_table([40, 7, 2], [2, 2, 3]), chunks=(2,), compression="gzip", shuffle=True)
+write(
+    "packed.nwb", units_table([40, 7, 2], [2, 2, 3]), chunks=(2,), compression="gzip", shuffle=True
+)
 write("repeated_ids.nwb", units_table([1, 1], [2, 3]))
 write("bad_index.nwb", units_table([1, 2], [2, 9]))
 write("voltages.nwb", {"acquisition/data": [-65.0, -64.5]})
