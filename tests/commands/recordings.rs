@@ -116,7 +116,7 @@ fn awkward_files_give_their_stated_outcomes() {
         assert!(format!("{}{}", inspected.output, inspected.errors).contains(says), "{file}");
         assert!(outcome != "warn" || inspected.errors.contains(says), "{file}");
         if outcome != "read" && inspected.status == Some(1) {
-            assert!(!says.is_empty(), "{file}: {}", inspected.errors);
+            assert!(inspected.errors.contains("error: "), "{file}: {}", inspected.errors);
             continue;
         }
         let found = inspected.json();
