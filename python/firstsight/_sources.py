@@ -45,12 +45,14 @@ def seconds(times: Any) -> tuple[Array, bool]:
             return np.array(times.t, float), True
         if isinstance(times, list | tuple) and times and hasattr(times[0], "rescale"):
             return np.array([seconds(time)[0] for time in times]), True
-        array = np.ma.asarray(times)
+        if is_a(times, "numpy", "MaskedArray"):
+            times = times.astype(float).filled(np.nan)
+        array = np.asarray(times)
         if array.dtype.kind == "m":
-            return np.asarray(array) / np.timedelta64(1, "s"), True
+            return array / np.timedelta64(1, "s"), True
         if array.dtype.kind in "Mbc":
             raise ValueError(f"they are of type {array.dtype}")
-        return np.ma.filled(array.astype(float), np.nan), False
+        return array.astype(float), False
     except (TypeError, ValueError) as error:
         raise Error(f"The spike times are not times ({error}). Give them in seconds.") from error
 
