@@ -59,6 +59,8 @@ def seconds(times: Any) -> tuple[Array, bool]:
 
 def are_times(spikes: Any) -> bool:
     """Whether it is one list of times, and not of trains."""
+    if is_a(spikes, "brian2", "VariableView"):
+        return True
     if isinstance(spikes, Mapping) or not hasattr(spikes, "__len__"):
         return False
     if isinstance(spikes, list | tuple) or getattr(spikes, "dtype", None) == np.dtype(object):
