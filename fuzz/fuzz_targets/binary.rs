@@ -3,7 +3,7 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    firstsight::bench::unpack_lzf(data, 1 << 16);
+    firstsight_read::unpack_lzf(data, 1 << 16);
     let bytes = if data.starts_with(b"\x93NUMPY") {
         data.to_vec()
     } else {
@@ -12,5 +12,5 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let path = folder.path().join("spikes");
     std::fs::write(&path, bytes).expect("a writable folder");
-    firstsight::bench::check_readers(&path, "(sample_rate_hz: Some(10.0))");
+    firstsight_read::check_readers(&path, "(sample_rate_hz: Some(10.0))");
 });

@@ -26,5 +26,5 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     ] {
         std::fs::write(folder.path().join(name), bytes).expect("a writable folder");
     }
-    firstsight::bench::check_readers(folder.path(), "()");
+    firstsight_read::check_readers(folder.path(), "()");
 });

@@ -23,5 +23,5 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let path = folder.path().join(NAMES[choice % NAMES.len()]);
     std::fs::write(&path, bytes).expect("a writable folder");
-    firstsight::bench::check_readers(&path, OPTIONS[choice % OPTIONS.len()]);
+    firstsight_read::check_readers(&path, OPTIONS[choice % OPTIONS.len()]);
 });

@@ -81,15 +81,21 @@ def conclude(lines: Iterable[str], status: int, folder: Path, is_quiet: bool = F
         raise Error(cause or f"firstsight ended with status {status}. {remarks.strip()}")
 
 
-def start(command: list[str], **more: Any) -> "subprocess.Popen[str]":
+def start(
+    command: list[str],
+    environment: Mapping[str, str] = ENVIRONMENT,
+    kind: "type[subprocess.Popen[Any]]" = subprocess.Popen,
+    stdin: int = subprocess.DEVNULL,
+    **more: Any,
+) -> "subprocess.Popen[str]":
     try:
-        return subprocess.Popen(
+        return kind(
             command,
-            stdin=subprocess.DEVNULL,
+            stdin=stdin,
             stderr=subprocess.PIPE,
             encoding="utf-8",
             errors="replace",
-            env=os.environ | ENVIRONMENT,
+            env={**os.environ, **environment},
             **more,
         )
     except (OSError, ValueError) as error:

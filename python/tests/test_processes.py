@@ -53,3 +53,13 @@ def test_the_window_opens_on_the_findings_and_keeps_them(planted: Planted, tmp_p
     finally:
         window.terminate()
         window.wait(60)
+
+
+def test_terminate_saves_without_a_signal(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    """Windows has none that a program can catch."""
+    window = firstsight.show(preset="dense")
+    monkeypatch.setattr(subprocess.Popen, "send_signal", lambda *_: pytest.fail("a signal"))
+    window.terminate()
+    assert window.wait(60) == 143
+    (kept,) = tmp_path.glob("home/**/workspace.ron")
+    assert "dense" in kept.read_text()

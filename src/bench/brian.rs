@@ -3,13 +3,14 @@
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use firstsight_base::error::{Error, Result};
+use firstsight_base::files;
+use firstsight_base::preset::Preset;
+use firstsight_base::time::{SECOND, seconds};
+use firstsight_engine::input::{Generator, Input, random_weights};
+use firstsight_engine::simulation::Learner;
+
 use super::measure::{each_segment, report, timed_s};
-use crate::error::{Error, Result};
-use crate::files;
-use crate::input::{Generator, Input, random_weights};
-use crate::preset::Preset;
-use crate::simulation::Learner;
-use crate::time::{SECOND, seconds};
 
 const DURATION_NS: i64 = 100 * SECOND;
 const SCRIPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/brian_static.py");

@@ -2,15 +2,16 @@
 
 use std::path::Path;
 
+use firstsight_base::error::Result;
+use firstsight_base::preset::{BUILT_IN, Preset};
+use firstsight_base::time::{MS, SECOND, seconds};
+use firstsight_engine::input::Generator;
+use firstsight_engine::network::Network;
+use firstsight_engine::plain::{PlainGenerator, PlainNetwork};
+use firstsight_engine::simulation::{Simulation, Threads};
+
 use super::measure::{each_segment, is_chosen, report, timed_s};
 use super::{brian, scaling};
-use crate::error::Result;
-use crate::input::Generator;
-use crate::network::Network;
-use crate::plain::{PlainGenerator, PlainNetwork};
-use crate::preset::{BUILT_IN, Preset};
-use crate::simulation::{Simulation, Threads};
-use crate::time::{MS, SECOND, seconds};
 
 const TRIAL_NS: i64 = 675 * SECOND;
 
@@ -30,9 +31,9 @@ pub fn engine(binary: &Path) -> Result<()> {
 
 /// The best of three.
 fn trial_s(preset: &Preset, threads: Threads) -> Result<(f64, Simulation)> {
-    let (mut best_s, mut simulation) = (f64::INFINITY, Simulation::new(preset)?);
+    let (mut best_s, mut simulation) = (f64::INFINITY, Simulation::generated(preset)?);
     for _ in 0..3 {
-        simulation = Simulation::new(preset)?;
+        simulation = Simulation::generated(preset)?;
         best_s = best_s.min(timed_s(|| simulation.advance(TRIAL_NS, threads, |_| {})).0);
     }
     Ok((best_s, simulation))
@@ -61,7 +62,9 @@ fn network_against_plain() -> Result<()> {
     let (mut ours_s, mut plain_s, mut events) = (0.0, 0.0, Vec::new());
     each_segment(Generator::new(&preset, None), TRIAL_NS, |segment| {
         ours_s += timed_s(|| ours.run(segment.start_ns, &segment.spikes, &mut events)).0;
-        let step = |&spike| plain.step(segment.time_ns(spike), crate::input::Spike::input(spike));
+        let step = |&spike| {
+            plain.step(segment.time_ns(spike), firstsight_base::recording::Spike::input(spike))
+        };
         plain_s += timed_s(|| segment.spikes.iter().for_each(step)).0;
     });
     report(
@@ -105,7 +108,7 @@ fn trial_against_plain() -> Result<()> {
 
 fn vector_widths() -> Result<()> {
     let preset = Preset::built_in("dense")?;
-    for (name, level) in crate::vector::all_levels() {
+    for (name, level) in firstsight_base::vector::all_levels() {
         let mut generator = Generator::new(&preset, None);
         let mut network = Network::new(&preset.settings, preset.settings.input.count as usize, 0);
         generator.set_level(level);
@@ -130,8 +133,9 @@ fn screening() -> Result<()> {
     const WARM_NS: i64 = 150 * SECOND;
     const MOMENTS: i64 = 5000;
     let preset = Preset::built_in("lifelong")?;
-    let mut simulation = Simulation::new(&preset)?;
-    let levels = crate::vector::all_levels().into_iter().map(|(name, level)| (name, Some(level)));
+    let mut simulation = Simulation::generated(&preset)?;
+    let levels =
+        firstsight_base::vector::all_levels().into_iter().map(|(name, level)| (name, Some(level)));
     let mut kernels: Vec<_> =
         [("scalar loop", None)].into_iter().chain(levels).map(|it| (it, 0.0, 0)).collect();
     for moment in 0..MOMENTS {

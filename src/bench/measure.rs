@@ -3,7 +3,8 @@
 use std::fmt::Display;
 use std::time::Instant;
 
-use crate::input::{Generator, Segment};
+use firstsight_base::recording::Segment;
+use firstsight_engine::input::Generator;
 
 /// Whether the command line names this part, or names none.
 pub fn is_chosen(part: &str) -> bool {

@@ -1,4 +1,4 @@
-//! What `benches/` and `fuzz/` run. It lives here because it uses private parts.
+//! What `benches/` runs.
 
 mod brian;
 mod engine;
@@ -10,5 +10,3 @@ mod window;
 pub use engine::engine;
 #[cfg(feature = "gui")]
 pub use window::window;
-
-pub use crate::input::{check_readers, unpack_lzf};

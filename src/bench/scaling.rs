@@ -4,9 +4,10 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
+use firstsight_base::error::{Error, Result};
+use firstsight_base::footprint::peak_memory_mb;
+
 use super::measure::{report, timed_s};
-use crate::error::{Error, Result};
-use crate::footprint::peak_memory_mb;
 
 /// The threshold and the total weight grow with the inputs, so that the network behaves alike.
 const MORE_INPUTS: &str =

@@ -3,15 +3,15 @@
 use std::time::Duration;
 
 use egui::{Context, RawInput, Rect};
+use firstsight_app::{App, Message};
+use firstsight_base::error::{Error, Result};
+use firstsight_base::footprint::peak_memory_mb;
+use firstsight_base::time::{SECOND, seconds};
+use firstsight_workspace::lifetime::scattered_ns;
+use firstsight_workspace::live::Session;
+use firstsight_workspace::{Opened, Request, RunId};
 
 use super::measure::{is_chosen, report, timed_s};
-use crate::app::{App, Message};
-use crate::error::{Error, Result};
-use crate::footprint::peak_memory_mb;
-use crate::live::Session;
-use crate::simulation::Request;
-use crate::time::{SECOND, seconds};
-use crate::workspace::{Opened, RunId};
 
 const FRAME: Duration = Duration::from_micros(16_667);
 const END_NS: i64 = 675 * SECOND;
@@ -207,10 +207,8 @@ fn dense_run() -> Result<()> {
 }
 
 fn report_rewinds(screen: &mut Screen, what: &str) {
-    // The golden ratio spreads the times evenly, and keeps each far from the last.
-    let to_ns = |jump: u32| ((f64::from(jump) * 0.618_034).fract() * END_NS as f64) as i64;
     let mut waits_s: Vec<f64> =
-        (1..=100).map(|jump| screen.settle(Message::Seek(to_ns(jump)))).collect();
+        scattered_ns(100, END_NS).map(|to_ns| screen.settle(Message::Seek(to_ns))).collect();
     report(what, spread_ms(&mut waits_s));
 }
 

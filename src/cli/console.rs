@@ -4,9 +4,8 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
+use firstsight_base::error::{Error, Result};
 use indicatif::{ProgressBar, ProgressStyle, WeakProgressBar};
-
-use crate::error::{Error, Result};
 
 /// Prints a result. A reader that has left, as `head` does, is no error.
 pub fn print(text: impl Display) -> Result<()> {

@@ -3,13 +3,16 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use firstsight_base::error::Result;
+use firstsight_base::preset::Preset;
+use firstsight_base::{files, interrupt};
+use firstsight_engine::input::Input;
+use firstsight_workspace::experiment::{
+    self, Key, Plan, Progress, Results, Shard, Store, SweepAxis,
+};
+
 use super::options::{InputFlags, PresetFlags, parse_time};
 use super::{console, report};
-use crate::error::Result;
-use crate::experiment::{self, Key, Plan, Progress, Results, Shard, Store, SweepAxis};
-use crate::input::Input;
-use crate::preset::Preset;
-use crate::{files, interrupt};
 
 #[derive(clap::Args)]
 pub struct WorkFlags {
@@ -77,7 +80,7 @@ impl TrialFlags {
     /// Also gives the files that were read.
     fn open(&self) -> Result<(Preset, Input, Vec<PathBuf>)> {
         let (preset, notes) = self.preset.request(&self.files).settings_only()?;
-        let input = Input::open(&preset)?;
+        let input = firstsight_workspace::open_input(&preset)?;
         let of_file = input.warnings();
         notes
             .iter()

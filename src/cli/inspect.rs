@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use firstsight_base::error::{Result, excerpt};
+use firstsight_base::preset::ReadOptions;
+use firstsight_base::recording::{Rates, Reading, Recording};
+use firstsight_base::{files, time};
+use firstsight_figure::tables;
 use serde_json::json;
 
 use super::console;
-use crate::error::{Result, excerpt};
-use crate::figure::tables;
-use crate::input::{Rates, Reading, Recording};
-use crate::preset::ReadOptions;
-use crate::{files, time};
 
 const SHOWN_IDS: usize = 8;
 const SHOWN_FILES: usize = 8;
@@ -31,13 +31,14 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let recording = Recording::attempt(&arguments.file, &arguments.read).map_err(|failure| {
-        // The columns help in choosing the flags that the error may ask for.
-        if !failure.reading.sample_rows.is_empty() && !arguments.json {
-            console::tell(format_args!("{}\n", sample(&failure.reading)));
-        }
-        failure.error
-    })?;
+    let recording =
+        firstsight_read::attempt(&arguments.file, &arguments.read).map_err(|failure| {
+            // The columns help in choosing the flags that the error may ask for.
+            if !failure.reading.sample_rows.is_empty() && !arguments.json {
+                console::tell(format_args!("{}\n", sample(&failure.reading)));
+            }
+            failure.error
+        })?;
     recording.warnings.iter().for_each(|warning| console::tell(format_args!("warning: {warning}")));
     if let Some(path) = &arguments.spikes {
         let inputs = [std::slice::from_ref(&arguments.file), &recording.reading.files].concat();

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use firstsight_base::error::{Error, Result};
+use firstsight_base::time::SECOND;
+use firstsight_base::{files, interrupt};
+use firstsight_figure::tables;
+use firstsight_workspace::lifetime::{Report, Survey};
+
 use super::console;
-use crate::error::{Error, Result};
-use crate::figure::tables;
-use crate::lifetime::{Report, Survey};
-use crate::time::SECOND;
-use crate::{files, interrupt};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -15,9 +15,8 @@ mod window;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-
-use crate::error::Result;
-use crate::interrupt;
+use firstsight_base::error::Result;
+use firstsight_base::interrupt;
 
 /// Watch a spiking network learn hidden spike patterns from a single occurrence.
 ///

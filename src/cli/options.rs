@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use crate::error::{Error, Result, excerpt};
-use crate::preset::ReadOptions;
-use crate::simulation::Request;
-use crate::time;
+use firstsight_base::error::{Error, Result, excerpt};
+use firstsight_base::preset::ReadOptions;
+use firstsight_base::time;
+use firstsight_workspace::Request;
 
 #[derive(clap::Args, Clone, Default)]
 pub struct PresetFlags {
@@ -13,7 +13,7 @@ pub struct PresetFlags {
     #[arg(long, value_name = "NAME|FILE")]
     pub preset: Option<PathBuf>,
     /// Overrides the preset's seed
-    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = crate::preset::parse_seed)]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = firstsight_base::preset::parse_seed)]
     pub seed: Option<u64>,
     /// Overrides a parameter, such as neuron.threshold=500; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]

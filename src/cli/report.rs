@@ -2,11 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use firstsight_base::error::{Error, Result};
+use firstsight_base::{files, interrupt};
+use firstsight_figure::{Figure, tables};
+use firstsight_workspace::experiment::{
+    self, Command, Design, Key, Metric, Results, compare_with_paper,
+};
+
 use super::console;
-use crate::error::{Error, Result};
-use crate::experiment::{self, Command, Design, Key, Metric, Results, compare_with_paper};
-use crate::figure::{Figure, tables};
-use crate::{files, interrupt};
 
 #[derive(clap::Args)]
 pub struct Arguments {

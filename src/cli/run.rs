@@ -3,14 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use firstsight_base::error::{Error, Result};
+use firstsight_base::files::{self, AtomicFile};
+use firstsight_base::interrupt;
+use firstsight_base::time::{self, MAX_NS};
+use firstsight_engine::simulation::{
+    Obstacle, Setup, Simulation, Threads, explain_crowding, proxy_peak,
+};
+
 use super::options::{InputFlags, PresetFlags, parse_time};
 use super::run_files::RunFiles;
 use super::{console, summary};
-use crate::error::{Error, Result};
-use crate::files::{self, AtomicFile};
-use crate::interrupt;
-use crate::simulation::{Obstacle, Setup, Simulation, Threads, explain_crowding, proxy_peak};
-use crate::time::{self, MAX_NS};
 
 #[derive(clap::Args, Default)]
 pub struct Arguments {
@@ -92,7 +95,7 @@ fn check_outputs(arguments: &Arguments, setup: &Setup) -> Result<()> {
     files::protect_inputs(&inputs, std::slice::from_ref(save), "Give --save another name")?;
     let place = |path: &Path| {
         let folder = std::path::absolute(path).ok()?.parent()?.to_owned();
-        Some(folder.canonicalize().unwrap_or(folder).join(path.file_name()?))
+        Some(files::real_path(&folder).unwrap_or(folder).join(path.file_name()?))
     };
     if under_out.iter().any(|out| files::is_same_file(out, save) || place(out) == place(save)) {
         return Err(
@@ -162,8 +165,11 @@ fn play(
     let start_ns = simulation.engine.now_ns();
     let bar = console::progress_bar(until_ns.map(|until_ns| (until_ns - start_ns) as u64));
     let (until_ns, mut slice_ns) = (until_ns.unwrap_or(MAX_NS), 50 * time::MS);
-    let threads =
-        if crate::experiment::available_threads() > 1 { Threads::Two } else { Threads::One };
+    let threads = if firstsight_workspace::experiment::available_threads() > 1 {
+        Threads::Two
+    } else {
+        Threads::One
+    };
     let mut written = Ok(());
     while simulation.engine.now_ns() < until_ns && !interrupt::is_requested() && written.is_ok() {
         let began = Instant::now();

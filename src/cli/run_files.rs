@@ -6,18 +6,19 @@ use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::error::{Error, Result};
-use crate::figure::{
+use firstsight_base::error::{Error, Result};
+use firstsight_base::files::{self, AtomicFile};
+use firstsight_base::preset::Preset;
+use firstsight_base::recording::Coverage;
+use firstsight_base::time;
+use firstsight_engine::history::History;
+use firstsight_engine::input::Input;
+use firstsight_engine::network::{Event, EventKind};
+use firstsight_engine::simulation::Simulation;
+use firstsight_figure::{
     Chart, Figure, LatencyGrid, OutputRaster, RasterStyle, add_gaps, growth_chart, split_growth,
     tables,
 };
-use crate::files::{self, AtomicFile};
-use crate::history::History;
-use crate::input::{Coverage, Input};
-use crate::network::{Event, EventKind};
-use crate::preset::Preset;
-use crate::simulation::Simulation;
-use crate::time;
 
 pub struct RunFiles {
     folder: PathBuf,

@@ -1,8 +1,9 @@
 //! A run's result, for people.
 
+use firstsight_base::error::excerpt;
+use firstsight_engine::simulation::Simulation;
+
 use super::console::table;
-use crate::error::excerpt;
-use crate::simulation::Simulation;
 
 const MAX_EPOCHS: usize = 12;
 const MAX_NEURONS: usize = 60;
@@ -76,7 +77,7 @@ fn active_neurons(simulation: &Simulation) -> String {
         1 => String::new(),
         _ => format!(
             "\n\nActive neurons, over the last {:.0} s:\n{}{more}",
-            scoring.window_s.min(crate::time::seconds(epoch_ns.end - epoch_ns.start)),
+            scoring.window_s.min(firstsight_base::time::seconds(epoch_ns.end - epoch_ns.start)),
             table(&rows[..rows.len() - left_out], &[5])
         ),
     }

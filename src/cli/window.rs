@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use firstsight_base::error::{Error, Result};
+use firstsight_workspace::Request;
+
 use super::options::{InputFlags, PresetFlags};
 use super::{console, run};
-use crate::error::{Error, Result};
-use crate::simulation::Request;
 
 #[derive(clap::Args)]
 #[command(mut_arg("preset", |flag| flag.help(
@@ -24,7 +25,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { mut file, findings, mut preset, mut files }: Arguments) -> Result<()> {
-    let workspace = file.take_if(|path| crate::files::is_workspace(path));
+    let workspace = file.take_if(|path| firstsight_base::files::is_workspace(path));
     if let Some(path) = file {
         let (slot, flag) = if Request::for_file(&path).preset.is_some() {
             (&mut preset.preset, "--preset")
@@ -66,10 +67,10 @@ fn open_window(
     workspace: Option<&Path>,
     findings: Option<&Path>,
 ) -> Result<Option<String>> {
-    use crate::app::Message;
-    use crate::workspace::{FIRST_PRESET, Opened, unsettled};
+    use firstsight_app::Message;
+    use firstsight_workspace::{FIRST_PRESET, Opening};
 
-    if !crate::app::has_display() {
+    if !firstsight_app::has_display() {
         return Ok(Some("There is no display for a window.".to_owned()));
     }
     if let Some(path) = workspace {
@@ -81,19 +82,18 @@ fn open_window(
     }
     let mut opening: Vec<Message> =
         workspace.map(|path| Message::Open(path.to_owned())).into_iter().collect();
-    let first = match is_wanted.then(|| Opened::read(&request)).transpose() {
-        // The import preview lets the user settle it.
-        Err(error) if findings.is_none() && unsettled(&request).is_some() => {
-            console::tell(format_args!("error: {error}"));
-            opening.push(Message::OpenRequest(Box::new(request)));
+    let first = match (is_wanted.then(|| Opening::read(request)).transpose()?, findings) {
+        (None, _) => None,
+        (Some(Opening::Opened(first)), None) => Some(*first),
+        (Some(Opening::Opened(first)), Some(path)) => Some(first.with_findings(path)?),
+        (Some(Opening::Unread(unread)), None) => {
+            console::tell(format_args!("error: {}", unread.failure.error));
+            opening.push(Message::ShowUnread(unread));
             None
         }
-        read => match (read?, findings) {
-            (Some(first), Some(path)) => Some(first.with_findings(path)?),
-            (first, _) => first,
-        },
+        (Some(Opening::Unread(unread)), Some(_)) => return Err(unread.failure.error),
     };
-    let outcome = crate::app::launch(first, opening, || {
+    let outcome = firstsight_app::launch(first, opening, || {
         if console::is_followed() {
             console::tell("progress: open");
         }

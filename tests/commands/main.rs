@@ -2,7 +2,10 @@
 
 mod discover;
 mod experiments;
+#[cfg(target_os = "linux")]
+mod faults;
 mod formats;
+mod library;
 mod lifelong;
 mod losing_nothing;
 mod recordings;

@@ -1,10 +1,12 @@
 //! The real window, on a virtual display.
 
+use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
+use crate::faults::with_fault;
 use crate::workplace::{BINARY, Outcome, SMALL, Workplace, wait_until};
 
 const FIND_WINDOW: &str = "search --onlyvisible --name firstsight.*continual";
@@ -143,4 +145,31 @@ fn a_kill_at_any_moment_leaves_whole_what_was_kept() {
         desktop.assert_is_run_of(&kept[0], &flags);
         reached_ns = kept[0].1;
     }
+}
+
+#[test]
+#[ignore = "needs Xvfb, xdotool and an OpenGL driver"]
+fn without_locks_two_windows_keep_their_own_work_and_the_next_has_both() {
+    const NO_LOCKS: [&str; 2] = ["FAIL_LOCK", "37"];
+    let desktop = Desktop::new();
+    let launch = |flags: &str| {
+        let mut command = with_fault(&desktop.place, desktop.command(BINARY, flags), NO_LOCKS);
+        Process(command.spawn().expect("it starts"))
+    };
+    let folders = || {
+        let runs = desktop.kept().into_iter();
+        runs.filter_map(|run| Some(run.0.parent()?.to_owned())).collect::<BTreeSet<_>>().len()
+    };
+    let first = launch(&format!("--preset continual {SMALL} --seed 3"));
+    wait_until(|| !desktop.kept().is_empty());
+    let second = launch(&format!("--preset continual {SMALL} --seed 4"));
+    wait_until(|| folders() == 2);
+    drop((first, second));
+    let _third = launch("");
+    wait_until(|| folders() == 1);
+    let seeds = desktop.kept().into_iter().map(|(path, _)| {
+        let text = std::fs::read_to_string(path).expect("a whole file");
+        text.lines().find(|line| line.contains("seed:")).expect("a seed").trim().to_owned()
+    });
+    assert_eq!(seeds.collect::<BTreeSet<_>>(), ["seed: 3,".into(), "seed: 4,".into()].into());
 }

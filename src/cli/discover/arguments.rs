@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::discovery::Options;
-use crate::preset::ReadOptions;
+use firstsight_base::preset::ReadOptions;
+use firstsight_discovery::Options;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -11,7 +11,7 @@ pub struct Arguments {
     #[arg(value_name = "FILE")]
     pub file: PathBuf,
     /// Decides which parts are held out, and the surrogates
-    #[arg(long, value_name = "N", default_value_t = 1, allow_negative_numbers = true, value_parser = crate::preset::parse_seed)]
+    #[arg(long, value_name = "N", default_value_t = 1, allow_negative_numbers = true, value_parser = firstsight_base::preset::parse_seed)]
     pub seed: u64,
     /// Known occurrences (start_s,end_s,pattern) to compare the findings with; the search never sees them
     #[arg(long, value_name = "FILE")]

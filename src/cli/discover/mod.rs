@@ -7,15 +7,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use firstsight_base::error::Result;
+use firstsight_base::files::{self, AtomicFile};
+use firstsight_base::interrupt;
+use firstsight_base::recording::Recording;
+use firstsight_discovery::{Detectors, Findings, Options, Progress};
+use firstsight_figure::Figure;
+
 pub use arguments::Arguments;
 
 use super::console;
-use crate::discovery::{self, Detectors, Findings, Options, Progress};
-use crate::error::Result;
-use crate::figure::Figure;
-use crate::files::{self, AtomicFile};
-use crate::input::{Labels, Recording};
-use crate::interrupt;
 use report::{DETECTORS_FILE, LEARNING_FILE, Report, TABLE_FILES, figure_name};
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -27,9 +28,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         left_out: Vec::new(),
     };
     options.check().map_err(|error| error.at("--min-length and --max-length"))?;
-    let recording = Arc::new(Recording::read(&arguments.file, &arguments.read)?);
-    let labels =
-        arguments.labels.as_deref().map(|path| Labels::read(path, &recording)).transpose()?;
+    let recording = Arc::new(firstsight_read::recording(&arguments.file, &arguments.read)?);
+    let labels = arguments
+        .labels
+        .as_deref()
+        .map(|path| firstsight_read::labels(path, &recording))
+        .transpose()?;
     let earlier =
         arguments.findings.as_deref().map(|path| Findings::load(path, &recording)).transpose()?;
     let doubt = labels.as_ref().and_then(|labels| labels.doubt(&recording));
@@ -42,12 +46,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         check_folder(folder, arguments, &recording, most)?;
     }
     let (findings, detectors) = with_progress_bar(|progress| {
-        let findings =
-            earlier.map_or_else(|| discovery::find(&recording, &options, progress), Ok)?;
+        let findings = earlier
+            .map_or_else(|| firstsight_discovery::find(&recording, &options, progress), Ok)?;
         if arguments.out.is_none() {
             return Ok((findings, None));
         }
-        let findings = discovery::with_settings(&recording, findings, progress)?;
+        let findings = firstsight_discovery::with_settings(&recording, findings, progress)?;
         Detectors::tune(&recording, &findings, progress)
             .map(|detectors| (findings, Some(detectors)))
     })?;

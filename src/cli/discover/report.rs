@@ -3,18 +3,18 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use firstsight_base::error::{Result, excerpt};
+use firstsight_base::preset::{Preset, RecordingFile};
+use firstsight_base::recording::{Labels, Recording};
+use firstsight_base::{files, time};
+use firstsight_discovery::{Agreement, Detectors, Findings, Pattern};
+use firstsight_figure::Figure;
+use firstsight_figure::found::{self, Known, length_text, p_text, tables};
 use rayon::prelude::*;
 use serde_json::json;
 
 use super::arguments::Arguments;
 use crate::cli::console;
-use crate::discovery::{Agreement, Detectors, Findings, Pattern};
-use crate::error::{Result, excerpt};
-use crate::figure::Figure;
-use crate::figure::found::{self, Known, length_text, p_text, tables};
-use crate::input::{Labels, Recording};
-use crate::preset::{Preset, RecordingFile};
-use crate::{files, time};
 
 pub const DETECTORS_FILE: &str = "detectors.ron";
 pub const LEARNING_FILE: &str = "learning.ron";

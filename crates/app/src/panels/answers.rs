@@ -1,0 +1,197 @@
+//! How soon each pattern was answered, with its switch; and a recording's findings and labels.
+
+use egui::{RichText, ScrollArea, Ui};
+use firstsight_base::preset::Action;
+use firstsight_base::recording::PatternId;
+use firstsight_engine::history::{ANSWER_STREAK, Learning};
+use firstsight_figure::{Ink, pattern_label};
+use firstsight_workspace::Dossier;
+
+use super::live::obstacle_ui;
+use crate::choices::FileUse;
+use crate::context::Context;
+use crate::message::Message;
+use crate::widgets::{self, count_of, theme};
+
+const MAX_LABELS: usize = 12;
+
+pub fn answers_ui(cx: &Context<'_>, ui: &mut Ui) {
+    let standings = &cx.digest.ours;
+    let is_waiting = |(pattern, learning): &(PatternId, Learning)| {
+        pattern.added_index().is_some() && learning.answered_by.is_none()
+    };
+    if standings.patterns.iter().any(is_waiting) && !cx.view.preferences.shows_controls {
+        obstacle_ui(cx, ui, &cx.session.settings());
+    }
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        if let Some(dossier) = cx.workspace.dossier() {
+            dossier_ui(cx, ui, dossier);
+            ui.separator();
+        }
+        widgets::hint(ui, format!("A neuron answers a pattern once it hits {ANSWER_STREAK} occurrences running, with no spike in between."));
+        if standings.patterns.is_empty() {
+            widgets::hint(
+                ui,
+                standings.latency.empty_note(&cx.session.run.history).unwrap_or_default(),
+            );
+        }
+        for &(pattern, learning) in &standings.patterns {
+            ui.separator();
+            ui.horizontal(|ui| {
+                switch_ui(cx, ui, pattern);
+                ui.weak(count_of(learning.occurrences, "occurrence"));
+            });
+            let successful =
+                standings.successful().filter(|row| row.score.pattern == Some(pattern)).count();
+            ui.label(
+                RichText::new(format!(
+                    "{} Successful neurons {}: {successful}.",
+                    describe(learning),
+                    standings.window_text()
+                ))
+                .size(11.5),
+            );
+            if let Some(latest) = latest_answer(cx, pattern) {
+                widgets::hint(ui, latest);
+            }
+        }
+    });
+}
+
+fn switch_ui(cx: &Context<'_>, ui: &mut Ui, pattern: PatternId) {
+    let run = &cx.session.run;
+    let label = widgets::title(pattern_label(&run.history, pattern))
+        .color(theme::ink(ui, Ink::Pattern(pattern)));
+    if run.input.recording().is_some() || pattern.shown_index().is_some() {
+        ui.label(label);
+        return;
+    }
+    let name = pattern.generated_name();
+    let switches = run.preset.changes_until(cx.session.now_ns).iter().rev().find_map(|change| {
+        match &change.action {
+            Action::SwitchPattern { name: other, on } if *other == name => Some(*on),
+            _ => None,
+        }
+    });
+    let mut on = switches.unwrap_or(true);
+    if ui
+        .checkbox(&mut on, label)
+        .on_hover_text("Switch it off, and later on again, to see whether it is forgotten.")
+        .changed()
+    {
+        cx.send(Message::Act(Action::SwitchPattern { name, on }));
+    }
+}
+
+fn describe(Learning { answered_by, chances, while_stopped, is_cut, .. }: Learning) -> String {
+    let stopped = (while_stopped > 0)
+        .then(|| format!(", not counting {while_stopped} while construction was stopped"));
+    let (chances, stopped) = (count_of(chances, "occurrence"), stopped.unwrap_or_default());
+    match answered_by {
+        Some(neuron) if is_cut => {
+            format!("Neuron {neuron} answers it; its first occurrences are before the history.")
+        }
+        Some(neuron) => format!("Neuron {neuron} answered after {chances}{stopped}."),
+        None => format!("No neuron has answered it in {chances}{stopped}."),
+    }
+}
+
+/// The findings and each set of labels, of which one is what runs are scored against.
+fn dossier_ui(cx: &Context<'_>, ui: &mut Ui, dossier: &Dossier) {
+    let source_ui = |ui: &mut Ui, index: Option<usize>, text: String| {
+        let radio = ui.radio(dossier.scored_by == index, widgets::title(text));
+        cx.send_all(
+            radio
+                .on_hover_text("Score the neurons against these.")
+                .clicked()
+                .then_some(Message::ScoreBy(index)),
+        );
+    };
+    let line_ui = |ui: &mut Ui, id: u32, name: &str, facts: String| {
+        ui.horizontal_wrapped(|ui| {
+            ui.label(
+                RichText::new(firstsight_base::error::excerpt(name))
+                    .size(11.5)
+                    .color(theme::ink(ui, Ink::Pattern(PatternId(id)))),
+            );
+            ui.label(RichText::new(facts).size(11.5));
+        });
+    };
+    source_ui(ui, None, "Found in the spikes".to_owned());
+    match dossier.findings() {
+        None if dossier.inquiry.share_searched().is_some() => {
+            drop(widgets::hint(ui, "The search is under way."))
+        }
+        None => drop(widgets::hint(ui, "It has not been searched: press Discover.")),
+        Some(findings) if findings.patterns.is_empty() => {
+            drop(widgets::hint(ui, "No pattern beats chance."))
+        }
+        Some(findings) => {
+            for (place, pattern) in findings.standing() {
+                let facts = format!(
+                    "{}, {}",
+                    count_of(pattern.members.len(), "neuron"),
+                    count_of(pattern.occurrences_ns.len(), "occurrence")
+                );
+                line_ui(ui, place as u32, &findings.title(place), facts);
+                cx.digest.label_match(findings, place).map(|words| widgets::hint(ui, words));
+            }
+        }
+    }
+    for (index, set) in dossier.label_sets.iter().enumerate() {
+        ui.horizontal(|ui| {
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                let unload = ui.button("Unload").accessible_name(format!("Unload {}", set.name()));
+                cx.send_all(
+                    unload
+                        .on_hover_text("Take these labels away; it can be undone.")
+                        .clicked()
+                        .then_some(Message::UnloadLabels(index)),
+                );
+                ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+                ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                    source_ui(ui, Some(index), set.name())
+                });
+            });
+        });
+        for (id, name) in (0..).zip(&set.labels.names).take(MAX_LABELS) {
+            let count = set.labels.occurrences.iter().filter(|it| it.pattern.0 == id).count();
+            line_ui(ui, dossier.first_label_id() + id, name, count_of(count, "occurrence"));
+        }
+        if set.labels.names.len() > MAX_LABELS {
+            widgets::hint(ui, format!("and {} more", set.labels.names.len() - MAX_LABELS));
+        }
+    }
+    cx.button(
+        ui,
+        "Open labels…",
+        "Known occurrences, as start_s,end_s,pattern.",
+        Message::ChooseFile(FileUse::OpenLabels),
+    );
+}
+
+/// Whether it is still known: who spiked in its last whole occurrence.
+fn latest_answer(cx: &Context<'_>, pattern: PatternId) -> Option<String> {
+    let (history, now_ns) = (&cx.session.run.history, cx.digest.ours.time_ns);
+    let last = history
+        .occurrences(i64::MIN..now_ns)
+        .rev()
+        .take(2000)
+        .find(|o| o.pattern == pattern && o.end_ns <= now_ns)?;
+    let spikes = history
+        .events(
+            last.start_ns
+                ..last.end_ns
+                    + firstsight_base::time::from_milliseconds(
+                        cx.session.settings().scoring.grace_ms,
+                    ),
+        )
+        .iter()
+        .filter(|event| event.kind == firstsight_engine::network::EventKind::Spike)
+        .count();
+    Some(format!(
+        "Last at {:.2} s, with {}.",
+        firstsight_base::time::seconds(last.start_ns),
+        count_of(spikes, "output spike")
+    ))
+}

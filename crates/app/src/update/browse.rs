@@ -1,0 +1,47 @@
+//! In the Patterns view, keys act on what is on show there, and not on the run behind it.
+
+use super::state::Model;
+use crate::browser::Browser;
+use crate::choices::{Direction, Exhibit, Landmark, Page, Plot};
+use crate::message::Message;
+
+impl Model {
+    /// Gives what is still to be done.
+    pub(super) fn on_patterns_page(&mut self, message: Message) -> Option<Message> {
+        if self.view.page != Page::Patterns {
+            return Some(message);
+        }
+        let findings = self.workspace.dossier().and_then(|it| it.inquiry.latest_findings());
+        let browser = findings.and_then(|it| self.view.browser.within(it)).unwrap_or_default();
+        self.view.browser = match message {
+            Message::Step(direction) | Message::Jump(Landmark::Occurrence, direction) => {
+                browser.stepped(direction)
+            }
+            Message::Pan(share) => {
+                browser.stepped(if share < 0.0 { Direction::Back } else { Direction::Forward })
+            }
+            Message::GoToEnd(Direction::Back) => Browser { occurrence: 0, ..browser },
+            Message::GoToEnd(Direction::Forward) => Browser { occurrence: usize::MAX, ..browser },
+            Message::SelectNext(direction) => Browser {
+                place: browser.place.saturating_add_signed(direction.sign() as isize),
+                occurrence: 0,
+                ..browser
+            },
+            Message::Zoom { factor, .. } => browser.zoomed(factor),
+            Message::ResetZoom => Browser { lengths: Browser::default().lengths, ..browser },
+            Message::Undo => {
+                self.workspace.undo_curation();
+                browser
+            }
+            Message::Redo => {
+                self.workspace.redo_curation();
+                browser
+            }
+            Message::ShowExportOfPage => {
+                return Some(Message::ShowExportOf(Plot::Found(Exhibit::Summary)));
+            }
+            other => return Some(other),
+        };
+        None
+    }
+}

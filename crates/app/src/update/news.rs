@@ -1,0 +1,163 @@
+//! Brings the view in line with the workspace, and turns its news into notices.
+
+use std::sync::Arc;
+
+use firstsight_base::error::Result;
+use firstsight_base::time::seconds;
+use firstsight_workspace::live::Pace;
+use firstsight_workspace::{Dossier, News, RunId};
+
+use super::state::Model;
+use crate::browser::Browser;
+use crate::choices::{Page, Tab, speed_near};
+use crate::message::Message;
+use crate::view::{Dialog, Focus, Tone, View};
+use crate::widgets::count_of;
+
+impl Model {
+    pub(super) fn follow_workspace(&mut self) {
+        if std::mem::replace(&mut self.focused_serial, self.workspace.serial)
+            != self.workspace.serial
+        {
+            self.refocus();
+            self.view.notices.dismiss_all(Tone::News);
+            // Warnings are about the spike file, and hold for every run on it.
+            let recording = self.workspace.live().record.recording.clone();
+            if std::mem::replace(&mut self.focused_recording, recording.clone()) != recording
+                || recording.is_none()
+            {
+                self.view.notices.dismiss_all(Tone::Warning);
+                self.view.browser = Browser::default();
+            }
+            if self.view.page != Page::Patterns || recording.is_none() {
+                self.view.page = Page::Live;
+            }
+            self.view.renaming = None;
+            if self.view.tab == Tab::default() {
+                self.view.tab = View::usual_tab(&self.workspace);
+            }
+            if self.view.tour.take().is_some() {
+                let seen = self.prefer(|preferences| preferences.has_seen_tour = true);
+                self.report(seen);
+            }
+        }
+        for news in self.workspace.take_news() {
+            let told = self.tell(news);
+            self.report(told);
+        }
+        let findings = self.workspace.dossier().and_then(Dossier::standing_findings);
+        if findings.map(Arc::as_ptr) != self.view.focus.findings.as_ref().map(Arc::as_ptr) {
+            self.refocus();
+        }
+        let (workspace, view) = (&mut self.workspace, &mut self.view);
+        view.maximised = view.maximised.filter(|&pane| view.is_open(pane, workspace));
+        let run = &workspace.session.run;
+        workspace.session.set_watch(view.focus.watch(&run.preset, &run.input));
+        workspace.set_outlook(view.focus.outlook());
+        workspace.show_curves(view.preferences.shows_curves && view.preferences.shows_controls);
+    }
+
+    fn refocus(&mut self) {
+        let shows_patterns = self.view.focus.shows_patterns || self.view.tour.is_some();
+        (self.view.focus, self.revealing) = (Focus::new(&self.workspace), None);
+        self.view.focus.shows_patterns = shows_patterns;
+    }
+
+    fn tell(&mut self, news: News) -> Result<()> {
+        let notices = &mut self.view.notices;
+        match news {
+            News::Error(error) => notices.error(&error),
+            News::Warning(text) => notices.lasting(Tone::Warning, text, Vec::new()),
+            News::ReadingWarning(text) => {
+                notices.lasting(Tone::Warning, text, vec![("Review…", Message::ShowImport)])
+            }
+            News::Remark(text) => notices.news(text),
+            News::Deleted(text) => notices.news_with(text, vec![("Undo", Message::RestoreDeleted)]),
+            News::Unread => self.view.dialog = Some(Dialog::Import),
+            News::Opened(path) => self.prefer(|preferences| preferences.remember(&path))?,
+            News::Saved(path) => self.tell_of_saved(&path)?,
+            News::FindingsOpened => self.view.page = Page::Patterns,
+            News::Branched { trunk } => self.tell_of_branch(trunk),
+            News::Found { has_restarted, was_too_sparse } => {
+                self.tell_of_findings(has_restarted, was_too_sparse)
+            }
+        }
+        Ok(())
+    }
+
+    fn tell_of_branch(&mut self, trunk: RunId) {
+        let record = &self.workspace.live().record;
+        let at_s = record.branch.as_ref().map_or(0.0, |branch| seconds(branch.at_ns));
+        let text = format!("Run {} branches from {trunk} at {at_s:.2} s", record.id);
+        match self.workspace.inherited().len() {
+            0 => self.view.notices.news(format!("{text}. {trunk} stays as it was.")),
+            count => {
+                let text = format!("{text}, and inherits its {}.", count_of(count, "later change"));
+                let remedies = vec![
+                    ("Show", Message::ShowTab(Tab::Changes)),
+                    ("Drop", Message::DropInherited),
+                ];
+                self.view.notices.lasting(Tone::News, text, remedies);
+            }
+        }
+    }
+
+    fn tell_of_findings(&mut self, has_restarted: bool, was_too_sparse: bool) {
+        /// The span on view scrolls by in about this long: sooner, the rarer the patterns are.
+        const CROSSING_S: [f64; 2] = [4.0, 12.0];
+        let Some(findings) = self.workspace.dossier().and_then(Dossier::findings).cloned() else {
+            return;
+        };
+        self.refocus();
+        let session = &mut self.workspace.session;
+        let is_suited = session.run.preset.settings == findings.settings;
+        if is_suited && session.pace() == Pace::default() {
+            let span_s = seconds(self.view.focus.span_ns);
+            let occurrences: usize =
+                findings.patterns.iter().map(|it| it.occurrences_ns.len()).sum();
+            let length_s = session
+                .run
+                .input
+                .recording()
+                .map_or(0.0, |it| seconds(it.last_ns() - it.first_ns()));
+            let in_span = occurrences as f64 * span_s / length_s.max(span_s);
+            let crossing_s = if occurrences == 0 {
+                CROSSING_S[1]
+            } else {
+                (2.0 * in_span).clamp(CROSSING_S[0], CROSSING_S[1])
+            };
+            let speed = speed_near(span_s / crossing_s);
+            session.set_pace(Pace { speed, ..Pace::default() });
+        }
+        let notices = &mut self.view.notices;
+        // The Patterns view shows all of this itself.
+        if self.view.page == Page::Patterns {
+            return;
+        }
+        let remarks = findings.warnings.iter().chain(&findings.notes);
+        remarks.for_each(|note| notices.lasting(Tone::Warning, note, Vec::new()));
+        let look = (!findings.patterns.is_empty())
+            .then_some(("Look at them", Message::ShowPage(Page::Patterns)));
+        let found = match findings.patterns.len() {
+            0 => "No pattern beats chance in this recording.".to_owned(),
+            1 => "One pattern beats chance, and the inputs are sorted by it.".to_owned(),
+            count => format!("{count} patterns beat chance, and the inputs are sorted by them."),
+        };
+        if has_restarted {
+            let why = if was_too_sparse {
+                "The input is too sparse for the paper's threshold, so the"
+            } else {
+                "The"
+            };
+            notices.lasting(
+                Tone::News,
+                format!("{found} {why} network starts again with settings chosen from the spikes."),
+                look.into_iter().collect(),
+            );
+        } else {
+            let remedy =
+                (!is_suited).then_some(("Add a run with settings to suit", Message::Discover));
+            notices.lasting(Tone::News, found, look.into_iter().chain(remedy).collect());
+        }
+    }
+}

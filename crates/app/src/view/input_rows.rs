@@ -1,0 +1,90 @@
+//! Which inputs the raster shows, and in what order.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use firstsight_base::error::{Error, Result, excerpt};
+use firstsight_base::recording::PatternId;
+use firstsight_discovery::Findings;
+use firstsight_engine::input::Input;
+
+/// Of the generator's inputs. More would be a grey wash.
+const USUAL_GENERATED_ROWS: usize = 100;
+const USUAL_RECORDED_ROWS: usize = 1000;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct InputRows {
+    /// The input in each row, from the bottom.
+    pub inputs: Vec<u32>,
+    /// For each input.
+    pub row_of: Vec<Option<u32>>,
+    pub is_shown: Arc<[bool]>,
+    /// For each row, the discovered pattern that it belongs to.
+    pub patterns: Vec<Option<PatternId>>,
+    /// The axis's title.
+    pub title: &'static str,
+}
+
+impl InputRows {
+    pub fn new(mut inputs: Vec<u32>, count: usize, title: &'static str) -> Self {
+        let (mut row_of, mut rows) = (vec![None; count], 0..);
+        inputs.retain(|&input| {
+            row_of[input as usize].is_none() && {
+                row_of[input as usize] = rows.next();
+                true
+            }
+        });
+        let is_shown = row_of.iter().map(Option::is_some).collect();
+        Self { patterns: vec![None; inputs.len()], inputs, row_of, is_shown, title }
+    }
+
+    /// By discovered pattern, and within each by when its members fire.
+    pub fn sorted(findings: &Findings) -> Self {
+        let mut order = findings.input_order();
+        let (count, members) = (order.len(), order.iter().filter(|row| row.1.is_some()).count());
+        // A crowd of inputs in no pattern would squeeze the patterns flat.
+        order.truncate((2 * members).max(60));
+        let (inputs, patterns) = order.into_iter().unzip();
+        Self { patterns, ..Self::new(inputs, count, "Input, sorted") }
+    }
+
+    /// The text that chooses the usual rows.
+    pub fn usual_choice(input: &Input, count: usize) -> String {
+        let rows =
+            if input.recording().is_some() { USUAL_RECORDED_ROWS } else { USUAL_GENERATED_ROWS };
+        if count <= rows {
+            "all".to_owned()
+        } else {
+            format!("{}-{}", input.name(0), input.name(rows - 1))
+        }
+    }
+
+    /// Reads ids and ranges of ids, such as `0-99, 250`, or `all`.
+    pub fn parse(text: &str, input: &Input, count: usize) -> Result<Self> {
+        let index_of: BTreeMap<String, u32> =
+            (0..count).map(|index| (input.name(index), index as u32)).collect();
+        let find = |id: &str| index_of.get(id.trim()).copied();
+        let mut inputs = Vec::new();
+        for part in text.split(',').map(str::trim).take(200) {
+            // An id may hold a hyphen itself, so try each.
+            let mut ranges = part
+                .match_indices(['-', '–'])
+                .filter_map(|(at, dash)| find(&part[..at]).zip(find(&part[at + dash.len()..])));
+            let all = part.eq_ignore_ascii_case("all").then_some((0, count as u32 - 1));
+            let (first, last) = find(part)
+                .map(|index| (index, index))
+                .or(all)
+                .or_else(|| ranges.next())
+                .ok_or_else(|| {
+                    let fix = format!(
+                        "List ids or ranges from {} to {}, or write all",
+                        input.name(0),
+                        input.name(count - 1)
+                    );
+                    Error::new(format_args!("there is no input `{}`", excerpt(part)), fix)
+                })?;
+            inputs.extend(first.min(last)..=first.max(last));
+        }
+        Ok(Self::new(inputs, count, "Input"))
+    }
+}

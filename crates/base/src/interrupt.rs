@@ -1,0 +1,81 @@
+//! Ctrl-C, SIGTERM and SIGHUP as a request to stop, so that the work so far can be written.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use crate::files;
+
+/// Shells report a signal as this plus its number.
+const SIGNAL_STATUS: u8 = 128;
+const CTRL_C_STATUS: u8 = SIGNAL_STATUS + 2;
+
+const TERMINATED_STATUS: u8 = SIGNAL_STATUS + 15;
+
+static STATUS: AtomicU8 = AtomicU8::new(0);
+
+/// The exit status, once a stop has been asked for.
+pub fn status() -> Option<u8> {
+    Some(STATUS.load(Relaxed)).filter(|&status| status != 0)
+}
+
+pub fn is_requested() -> bool {
+    status().is_some()
+}
+
+/// Calls `notify` at each request. Ctrl-C after an earlier request exits at once.
+pub fn catch(notify: impl Fn() + Send + Sync + 'static) {
+    let request = Arc::new(move |status| {
+        let is_first = STATUS.compare_exchange(0, status, Relaxed, Relaxed).is_ok();
+        // Only a person repeats a signal out of impatience: `timeout` and shells send theirs twice.
+        if !is_first && status == CTRL_C_STATUS {
+            files::exit_tidily(status);
+        }
+        notify();
+    });
+    if std::env::var_os("FIRSTSIGHT_QUIT_ON_INPUT").is_some() {
+        let request = request.clone();
+        on_quit_line(move || request(TERMINATED_STATUS));
+    }
+    #[cfg(unix)]
+    unix::catch(request.clone());
+    // Without a handler, Ctrl-C still ends the process, and files are still written atomically.
+    ctrlc::set_handler(move || request(CTRL_C_STATUS)).ok();
+}
+
+/// Stands in for SIGTERM, which Windows lacks. The input's end is no request, as a window may
+/// outlive the program that opened it.
+fn on_quit_line(request: impl FnOnce() + Send + 'static) {
+    let listen = move || {
+        if std::io::stdin().lines().map_while(Result::ok).any(|line| line.trim() == "quit") {
+            request();
+        }
+    };
+    std::thread::Builder::new().name("input".to_owned()).spawn(listen).ok();
+}
+
+#[cfg(unix)]
+mod unix {
+    use std::io::IsTerminal;
+    use std::sync::Arc;
+
+    use signal_hook::consts::{SIGHUP, SIGTERM};
+
+    pub fn catch(request: Arc<impl Fn(u8) + Send + Sync + 'static>) {
+        let wanted = [SIGTERM].into_iter().chain((!is_under_nohup()).then_some(SIGHUP));
+        let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else { return };
+        let listen = move || {
+            signals.forever().for_each(|signal| request(super::SIGNAL_STATUS + signal as u8));
+        };
+        std::thread::Builder::new().name("signals".to_owned()).spawn(listen).ok();
+    }
+
+    /// Linux lists the ignored signals. Elsewhere, `nohup` shows by taking the terminal away.
+    fn is_under_nohup() -> bool {
+        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+        match ignored.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
+            Some(mask) => mask >> (SIGHUP - 1) & 1 == 1,
+            None => !std::io::stdout().is_terminal() && !std::io::stderr().is_terminal(),
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! From a template in ticks to a pattern in the recording's own times.
+
+use firstsight_base::time::MAX_NS;
+
+use super::template::{Tap, Template, placed};
+use crate::findings::{Kind, Member, Pattern, Significance, Verdict};
+use crate::prepare::prepared::Prepared;
+
+/// An occurrence, and each spike of a member near its window, by the tap's place.
+struct Seen {
+    anchor_ns: i64,
+    speed: f64,
+    hits: Vec<(usize, i64)>,
+}
+
+impl Seen {
+    /// From the anchor, at the template's speed.
+    fn delay_ns(&self, time_ns: i64) -> i64 {
+        ((time_ns - self.anchor_ns) as f64 * self.speed) as i64
+    }
+
+    fn time_ns(&self, offset_ns: i64) -> i64 {
+        self.anchor_ns
+            .saturating_add((offset_ns as f64 / self.speed) as i64)
+            .clamp(1 - MAX_NS, MAX_NS - 2)
+    }
+
+    fn align(&mut self, offsets_ns: &[i64]) {
+        let anchors_ns = self
+            .hits
+            .iter()
+            .map(|&(tap, time_ns)| time_ns - (offsets_ns[tap] as f64 / self.speed) as i64);
+        self.anchor_ns = median(anchors_ns.collect()).unwrap_or(self.anchor_ns);
+    }
+
+    /// Speeds are tried in steps, and the spikes tell where between two it lies.
+    fn refine_speed(&mut self, offsets_ns: &[i64]) {
+        let points = || {
+            self.hits
+                .iter()
+                .map(|&(tap, time_ns)| (offsets_ns[tap] as f64, self.delay_ns(time_ns) as f64))
+        };
+        let mean = points().map(|point| point.0).sum::<f64>() / self.hits.len() as f64;
+        let slope = points().map(|(x, y)| (x - mean) * y).sum::<f64>()
+            / points().map(|(x, _)| (x - mean).powi(2)).sum::<f64>();
+        self.speed /= if slope.is_finite() { slope.clamp(0.9, 1.1) } else { 1.0 };
+    }
+}
+
+/// `replays` are further occurrences, as anchor and speed, which have no part in the offsets.
+pub fn describe(
+    prepared: &Prepared,
+    template: &Template,
+    replays: &[(i32, f32)],
+    significance: Significance,
+) -> Pattern {
+    let tick_ns = prepared.clock.tick_ns;
+    let mut usual = seen(prepared, template, template.occurrences());
+    let mut offsets_ns: Vec<i64> =
+        template.taps.iter().map(|tap| (f64::from(tap.middle()) * tick_ns) as i64).collect();
+    let mut delays_ns = Vec::new();
+    // Ticks may be coarse, so offsets and occurrences refine each other on the exact times.
+    for round in 0..3 {
+        delays_ns = vec![Vec::new(); offsets_ns.len()];
+        for seen in &mut usual {
+            seen.align(&offsets_ns);
+            if round == 1 && !template.speeds.is_empty() {
+                seen.refine_speed(&offsets_ns);
+                seen.align(&offsets_ns);
+            }
+            seen.hits
+                .iter()
+                .for_each(|&(tap, time_ns)| delays_ns[tap].push(seen.delay_ns(time_ns)));
+        }
+        for (offset_ns, delays_ns) in offsets_ns.iter_mut().zip(&delays_ns) {
+            *offset_ns = median(delays_ns.clone()).unwrap_or(*offset_ns);
+        }
+    }
+    let errors_ns = delays_ns
+        .iter()
+        .zip(&offsets_ns)
+        .flat_map(|(all, offset_ns)| all.iter().map(move |it| (it - offset_ns).abs()));
+    let error_ns = median(errors_ns.collect()).unwrap_or(0);
+    let [earliest_ns, latest_ns] =
+        [offsets_ns.iter().min(), offsets_ns.iter().max()].map(|it| it.copied().unwrap_or(0));
+    // Even exact synchrony lasts a tick, so that it can be drawn and answered.
+    let spread_ns = error_ns.max((tick_ns as i64 - (latest_ns - earliest_ns)) / 2);
+    let (first_ns, last_ns) = (earliest_ns - spread_ns, latest_ns + spread_ns);
+
+    let member = |(place, tap): (usize, &Tap)| Member {
+        input: prepared.roster[tap.input as usize % prepared.roster.len()],
+        offset_ns: offsets_ns[place] - first_ns,
+        hit_share: usual.iter().filter(|it| it.hits.iter().any(|hit| hit.0 == place)).count()
+            as f32
+            / usual.len().max(1) as f32,
+        weight: tap.weight,
+    };
+    let mut members: Vec<Member> = template.taps.iter().enumerate().map(member).collect();
+    members.sort_by_key(|member| member.offset_ns);
+    let middle_ns = first_ns + offset_at_ns(&members, 0.5);
+
+    usual.sort_by_key(|seen| seen.anchor_ns);
+    // Members that go on firing match again and again, and that is one occurrence.
+    usual.dedup_by(|next, kept| {
+        ((next.anchor_ns - kept.anchor_ns) as f64) * next.speed.max(kept.speed)
+            <= 0.6 * (last_ns - first_ns) as f64
+    });
+    let mut all = seen(prepared, template, replays.iter().copied());
+    all.iter_mut().for_each(|seen| seen.align(&offsets_ns));
+    all.append(&mut usual);
+    all.sort_by_key(|seen| seen.time_ns(middle_ns));
+    let span = |seen: &Seen| {
+        let [one, other] = [first_ns, last_ns].map(|offset_ns| seen.time_ns(offset_ns));
+        one.min(other)..one.max(other) + 1
+    };
+    let core_ns = offset_at_ns(&members, 0.15)..offset_at_ns(&members, 0.85);
+    // For normal jitter the median error is two thirds of a deviation, and the core spans two of the offsets'.
+    let has_order = core_ns.end - core_ns.start
+        > 3 * error_ns.max(tick_ns as i64 * i64::from(prepared.clock.grain) / 2);
+    Pattern {
+        kind: Some(if has_order { Kind::Sequence } else { Kind::Assembly }),
+        core_ns: core_ns.start - spread_ns..core_ns.end + spread_ns + 1,
+        usual_length_ns: Some(last_ns - first_ns + 1),
+        members,
+        occurrences_ns: all.iter().map(span).collect(),
+        detections_ns: all.iter().map(|seen| seen.time_ns(middle_ns)).collect(),
+        speeds: all.iter().map(|seen| seen.speed as f32).collect(),
+        significance,
+        verdict: Verdict::default(),
+    }
+}
+
+/// Those in which no member spikes are left out.
+fn seen(
+    prepared: &Prepared,
+    template: &Template,
+    occurrences: impl Iterator<Item = (i32, f32)>,
+) -> Vec<Seen> {
+    let (taps, extent) = (&template.taps, template.extent());
+    let mut tap_of = vec![None; prepared.roster.len()];
+    taps.iter()
+        .enumerate()
+        .for_each(|(place, tap)| tap_of[tap.input as usize % prepared.roster.len()] = Some(place));
+    let first_at = |tick| prepared.ticks.partition_point(|&other| other < tick);
+    let of_occurrence = |(anchor, speed): (i32, f32)| {
+        let hit = |spike: usize| {
+            let place = tap_of[prepared.spikes.inputs[spike] as usize]?;
+            let from_start =
+                ((prepared.ticks[spike] - anchor) as f32 * speed) as i32 - taps[place].start;
+            let margin = taps[place].width / 2 / prepared.clock.grain * prepared.clock.grain;
+            (-margin..taps[place].width + margin)
+                .contains(&from_start)
+                .then(|| (place, prepared.spikes.times_ns[spike]))
+        };
+        let ticks = placed(&extent, anchor, speed);
+        let hits: Vec<_> = (first_at(ticks.start)..first_at(ticks.end)).filter_map(hit).collect();
+        Some(Seen { anchor_ns: hits.first()?.1, speed: speed.into(), hits })
+    };
+    occurrences.filter_map(of_occurrence).collect()
+}
+
+/// The offset by which this share of the evidence for an occurrence has usually come.
+fn offset_at_ns(members: &[Member], share: f32) -> i64 {
+    let mut left = share * members.iter().map(Member::evidence).sum::<f32>();
+    let reached = members.iter().find(|member| {
+        left -= member.evidence();
+        left <= 0.0
+    });
+    reached.map_or(0, |member| member.offset_ns)
+}
+
+pub fn median(mut values: Vec<i64>) -> Option<i64> {
+    let middle = values.len() / 2;
+    (!values.is_empty()).then(|| *values.select_nth_unstable(middle).1)
+}

@@ -1,0 +1,75 @@
+//! For a pattern too rare to halve: the search again, on surrogates of the whole recording.
+
+use std::collections::BTreeMap;
+
+use firstsight_base::error::Result;
+use rayon::prelude::*;
+
+use super::surrogates::{Surrogate, random};
+use super::tail::p_value;
+use crate::findings::{Significance, Test};
+use crate::fit::grow::Lengths;
+use crate::guess::candidates::{Candidate, candidates};
+use crate::prepare::trains::Trains;
+use crate::progress::Progress;
+
+/// Of each kind.
+const SURROGATES: u64 = 15;
+
+/// The highest score in each surrogate of each kind, by the time scale that was searched.
+#[derive(Default)]
+pub struct Chance(BTreeMap<u32, [Vec<f32>; 2]>);
+
+impl Chance {
+    /// The p-value allows for all that was tried at the candidate's time scale, and no other.
+    pub fn test(
+        &mut self,
+        trains: &Trains,
+        lengths: Lengths,
+        candidate: &Candidate,
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<Significance> {
+        let Candidate { template, first_level: level } = candidate;
+        if !self.0.contains_key(level) {
+            let highest = |kind: Surrogate, number: u64| {
+                let (random, neurons) = (
+                    &mut random(seed, &[kind as u64, number, (*level).into()]),
+                    trains.background.neurons,
+                );
+                let train = |input: usize| {
+                    kind.train(trains, input as u32, 4 << level, random)
+                        .into_iter()
+                        .map(move |tick| (tick, input as u16))
+                };
+                let spikes: Vec<(i32, u16)> = (0..neurons).flat_map(train).collect();
+                let surrogate = Trains::new(
+                    spikes.into_iter(),
+                    neurons,
+                    trains.stretches.clone(),
+                    trains.grain(),
+                );
+                let found = candidates(&surrogate, lengths, *level..=*level, 0, progress)?;
+                Ok(found.iter().map(|it| it.template.score).fold(0.0, f32::max))
+            };
+            let [shifted, shuffled] = Surrogate::BOTH.map(|kind| {
+                (0..SURROGATES)
+                    .into_par_iter()
+                    .map(|number| highest(kind, number))
+                    .collect::<Result<_>>()
+            });
+            self.0.insert(*level, [shifted?, shuffled?]);
+        }
+        let by_chance = &self.0[level];
+        Ok(Significance {
+            score: template.score,
+            chance_score: by_chance.iter().flatten().copied().fold(0.0, f32::max),
+            surrogates: 2 * SURROGATES as u32,
+            p_value: by_chance
+                .iter()
+                .map(|scores| p_value(template.score, scores))
+                .fold(0.0, f64::max),
+            test: Test::RepeatedSearch,
+        })
+    }
+}

@@ -1,0 +1,40 @@
+//! What the network reports.
+
+/// What happened to a neuron.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EventKind {
+    /// It was built.
+    Construct,
+    /// It was removed because another neuron spiked just after its construction.
+    Cancel,
+    /// It was removed because it spiked too seldom in its trial.
+    Prune,
+    /// It spiked.
+    Spike,
+}
+
+impl EventKind {
+    /// In the order of their saved codes.
+    pub const ALL: [Self; 4] = [Self::Construct, Self::Cancel, Self::Prune, Self::Spike];
+
+    /// The word in `events.csv`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Construct => "construct",
+            Self::Cancel => "cancel",
+            Self::Prune => "prune",
+            Self::Spike => "spike",
+        }
+    }
+}
+
+/// One row of `events.csv`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Event {
+    /// Nanoseconds on the input's clock.
+    pub time_ns: i64,
+    /// What happened.
+    pub kind: EventKind,
+    /// Numbered from 1 in order of construction. A cancelled neuron's number is used again.
+    pub neuron: u32,
+}

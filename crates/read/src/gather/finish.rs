@@ -1,0 +1,82 @@
+//! From the spikes that were met to a [`Recording`].
+
+use firstsight_base::error::Result;
+use firstsight_base::recording::{Recording, playing_span_ns};
+
+use super::ids::natural_order;
+use super::import::Import;
+use super::spikes::sort_by_time;
+use super::{choice, doubts, gaps, trials};
+use crate::containers::limits;
+use crate::values::names::Name;
+
+pub fn finish(import: &mut Import) -> Result<Recording> {
+    let of_times = import.times.doubts();
+    let is_explained = !of_times.is_empty() || import.options.has_no_trials();
+    import.warn_of_all(of_times);
+    if import.padding > 0 {
+        import.warn(format!("{} times are NaN, and are left out as padding.", import.padding));
+    }
+    import.spikes.check_not_empty()?;
+    let invalid_ns = gaps::leave_out_invalid(import);
+    import.spikes.check_not_empty()?;
+    if import.spikes.trials.count() == 0 && !is_explained {
+        import.warn_of_all(doubts::restarts(&import.spikes.kept, import.spikes.ids.count()));
+    }
+    sort_by_time(&mut import.spikes.kept);
+    if let Some(unit) = import.reading.unit.as_ref().filter(|_| !import.spikes.is_binned) {
+        import.warn_of_all(doubts::placeholders(&import.spikes.kept, unit.clock));
+    }
+    // The trials and the names are those of all neurons, so that leaving some out moves nothing.
+    let mut coverage = trials::arrange(import)?;
+    let all_names = import.spikes.ids.names();
+    choice::choose(import, &all_names)?;
+    let names = renumber(import, all_names);
+    if !import.spikes.is_binned {
+        import.warn_of_all(doubts::repeats(&import.spikes.kept));
+    }
+    import.warn_of_all(doubts::lookalikes(&names).into_iter().chain(doubts::strays(&names)));
+    if coverage.trials.is_empty() {
+        let kept = &import.spikes.kept;
+        let playing_ns = playing_span_ns(kept[0].time_ns, kept[kept.len() - 1].time_ns);
+        coverage.observed_ns = gaps::observed(import, playing_ns, &invalid_ns);
+    }
+
+    let kept = std::mem::take(&mut import.spikes.kept);
+    let inputs = limits::collect(kept.iter().map(|spike| spike.neuron))?;
+    // Collecting from the vector itself reuses its memory.
+    let mut times_ns: Vec<i64> = kept.into_iter().map(|spike| spike.time_ns).collect();
+    times_ns.shrink_to_fit();
+    let reading = std::mem::take(&mut import.reading);
+    let mut recording =
+        Recording { times_ns, inputs, names, coverage, warnings: Vec::new(), reading };
+    let rate_hz = recording.total_rate_hz() / recording.names.len() as f64;
+    import.warn_of_all(doubts::too_long(recording.observed_s(), rate_hz));
+    recording.warnings = std::mem::take(&mut import.warnings);
+    Ok(recording)
+}
+
+/// Numbers the neurons that have a spike in the natural order of their names, and gives those.
+fn renumber(import: &mut Import, mut names: Vec<String>) -> Vec<String> {
+    let counts = import.spikes.counts();
+    let mut order: Vec<usize> = (0..names.len()).filter(|&neuron| counts[neuron] > 0).collect();
+    order.sort_by(|&one, &other| natural_order(&names[one], &names[other]));
+    let is_channel = |column: &usize| {
+        Name::new(&import.reading.columns[*column]).has("channel chan ch electrode tetrode")
+    };
+    let shown = import
+        .reading
+        .population_columns
+        .iter()
+        .filter(|&&column| column < import.reading.columns.len());
+    let are_by_channel = import.spikes.ids.needed().len() > 1 && shown.clone().any(is_channel);
+    let bare: Vec<&str> = order.iter().map(|&neuron| import.spikes.ids.bare(neuron)).collect();
+    import.warn_of_all(doubts::unsorted(&bare, are_by_channel));
+
+    let mut input_of = vec![0; names.len()];
+    order.iter().zip(0..).for_each(|(&neuron, input)| input_of[neuron] = input);
+    let kept = &mut import.spikes.kept;
+    kept.iter_mut().for_each(|spike| spike.neuron = input_of[spike.neuron as usize]);
+    kept.chunk_by_mut(|one, other| one.time_ns == other.time_ns).for_each(<[_]>::sort_unstable);
+    order.iter().map(|&neuron| std::mem::take(&mut names[neuron])).collect()
+}

@@ -1,0 +1,13 @@
+//! What is done to a workspace across its parts. `branching`, `switching`, `patterns`, `editing`,
+//! `opening`, `restoring`, `saving` and `polling` each use only those before them.
+
+mod branching;
+mod editing;
+mod opening;
+mod patterns;
+mod polling;
+mod restoring;
+mod saving;
+mod switching;
+
+pub use switching::FIRST_PRESET;

@@ -1,0 +1,165 @@
+//! The live recording's labels and findings.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use firstsight_base::error::{Error, Result};
+use firstsight_base::preset::Preset;
+use firstsight_base::recording::Labels;
+use firstsight_discovery::{Curation, Findings, Options};
+use firstsight_engine::simulation::{Obstacle, Setup};
+
+use crate::findings::judged::Judged;
+use crate::findings::search::Start;
+use crate::keeping::manifest::RunRecord;
+use crate::live::Session;
+use crate::loading::{self, Loading};
+use crate::news::News;
+use crate::recordings::dossier::Dossier;
+use crate::state::{Deleted, Workspace};
+
+impl Workspace {
+    pub fn open_labels(&mut self, path: PathBuf) -> Result<()> {
+        let recording = self.session.run.input.recording().cloned();
+        let (key, recording) =
+            self.live().record.recording.clone().zip(recording).ok_or_else(|| {
+                Error::new(
+                    "labels belong to a spike file, and none is playing",
+                    "Open the spike file first",
+                )
+            })?;
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        self.loading.push_back(Loading::start(name, &self.wake, move || {
+            loading::labels(key, path, &recording)
+        }));
+        Ok(())
+    }
+
+    pub(super) fn take_labels(&mut self, key: &str, path: &std::path::Path, labels: Arc<Labels>) {
+        self.shelf.get_or_new(key).add_labels(Dossier::label_set(path, labels));
+        self.rescore();
+    }
+
+    pub fn unload_labels(&mut self, index: usize) {
+        let removed =
+            self.dossier_mut().and_then(|it| Some((it.key.clone(), it.remove_labels(index)?)));
+        if let Some(name) = removed.as_ref().map(|(_, set)| set.name()) {
+            self.discard(
+                format!("The labels of {name} are unloaded."),
+                Deleted { labels: removed, ..Deleted::default() },
+            );
+            self.rescore();
+        }
+    }
+
+    /// A label set by its index, or with `None` the findings.
+    pub fn score_by(&mut self, index: Option<usize>) {
+        self.dossier_mut().into_iter().for_each(|dossier| dossier.score_by(index));
+        self.rescore();
+    }
+
+    /// Gives the runs on view the patterns that their recordings are scored against now.
+    pub(super) fn rescore(&mut self) {
+        let rival = self.rival.as_mut().map(|rival| (rival.id, &mut rival.session));
+        let sessions: [Option<(_, &mut Session)>; 2] =
+            [Some((self.runs.live_id, &mut self.session)), rival];
+        for (id, session) in sessions.into_iter().flatten() {
+            let key = self.runs.get(id).and_then(|it| it.record.recording.as_ref());
+            if let Some(dossier) = self.shelf.get(key) {
+                let (labels, file) = dossier.scoring();
+                session.set_labels(labels, file);
+            }
+        }
+    }
+
+    /// Searches the live recording if need be, and adds a run with the settings that suit it.
+    pub fn discover(&mut self) {
+        self.runs.live_mut().record.awaits_findings = self.dossier().is_some();
+        self.dossier_mut().into_iter().for_each(|dossier| dossier.inquiry.was_searched = false);
+    }
+
+    /// With what the user has asked of it. Undo brings back the findings that it replaces.
+    pub fn search_again(&mut self) {
+        let usual = || Options { seed: self.session.run.preset.seed, ..Options::default() };
+        let asked = self.dossier().and_then(Dossier::findings).map(|it| it.next_options().clone());
+        self.start_search(Start::Afresh(asked.unwrap_or_else(usual)));
+    }
+
+    pub(super) fn start_search(&mut self, start: Start) {
+        let (recording, wake) = (self.session.run.input.recording().cloned(), self.wake.clone());
+        if let Some((dossier, recording)) = self.dossier_mut().zip(recording) {
+            dossier.inquiry.search(recording, start, &wake);
+        }
+    }
+
+    pub fn curate(&mut self, curation: Curation) {
+        self.judge(|found| {
+            let mut findings = Findings::clone(&found.whole);
+            findings.curate(curation);
+            found.replace(findings);
+        });
+    }
+
+    pub fn undo_curation(&mut self) {
+        self.judge(Judged::undo);
+    }
+
+    pub fn redo_curation(&mut self) {
+        self.judge(Judged::redo);
+    }
+
+    fn judge(&mut self, change: impl FnOnce(&mut Judged)) {
+        let Some(dossier) = self.dossier_mut() else { return };
+        dossier.judge(change);
+        // A recording is kept only as long as a run on it is.
+        self.runs.live_mut().record.is_touched = true;
+        self.rescore();
+    }
+
+    pub fn cancel_discovery(&mut self) {
+        self.runs.live_mut().record.awaits_findings = false;
+        self.dossier_mut().into_iter().for_each(|it| it.inquiry.cancel_search());
+    }
+
+    pub(super) fn poll_discovery(&mut self) -> Result<()> {
+        let is_due =
+            |it: &Dossier| !it.inquiry.was_searched && it.inquiry.latest_findings().is_none();
+        if self.dossier().is_some_and(is_due) {
+            self.search_again();
+        }
+        let (live_key, mut is_found_now) = (self.live().record.recording.clone(), false);
+        for index in 0..self.shelf.all().len() {
+            if let Some(outcome) = self.shelf.all_mut()[index].poll() {
+                outcome?;
+                is_found_now |= Some(&self.shelf.all()[index].key) == live_key.as_ref();
+                self.rescore();
+            }
+        }
+        let settled = self.dossier().filter(|it| it.inquiry.share_searched().is_none());
+        let Some(findings) = settled.and_then(Dossier::findings).cloned() else {
+            return Ok(());
+        };
+        let was_too_sparse = matches!(self.obstacle(), Some(Obstacle::TooSparse { .. }));
+        let has_restarted = std::mem::take(&mut self.runs.live_mut().record.awaits_findings);
+        if has_restarted {
+            let run = &self.session.run;
+            let preset = Preset {
+                settings: findings.settings,
+                changes: Vec::new(),
+                learned: None,
+                ..Preset::clone(&run.preset)
+            };
+            let record = RunRecord {
+                name: preset.source_name(),
+                recording: live_key,
+                ..RunRecord::default()
+            };
+            self.add_run(Setup::new(preset, run.input.clone())?, record, true)?;
+        }
+        self.news.extend(
+            (has_restarted || is_found_now)
+                .then_some(News::Found { has_restarted, was_too_sparse }),
+        );
+        Ok(())
+    }
+}

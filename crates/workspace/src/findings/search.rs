@@ -1,0 +1,64 @@
+//! A search of a recording, on another thread.
+
+use std::sync::Arc;
+
+use firstsight_base::error::Result;
+use firstsight_base::recording::Recording;
+use firstsight_discovery::{Findings, Options, Progress};
+
+use crate::live::{Task, Waker};
+
+pub enum Start {
+    Afresh(Options),
+    /// Only the network's settings are still to choose.
+    From(Box<Findings>),
+}
+
+pub struct Search {
+    progress: Arc<Progress>,
+    task: Task<Findings>,
+    /// The patterns that it has found by now.
+    pub so_far: Arc<Findings>,
+    inputs: usize,
+}
+
+impl Search {
+    pub fn start(recording: Arc<Recording>, start: Start, wake: &Waker) -> Self {
+        let (progress, inputs) = (Arc::new(Progress::default()), recording.names.len());
+        let so_far = Arc::new(match &start {
+            Start::Afresh(options) => Findings::of(Vec::new(), inputs, options.clone()),
+            Start::From(findings) => findings.with_merges(),
+        });
+        let shared = progress.clone();
+        let task = Task::spawn("discovery", wake, move |_| {
+            let findings = match start {
+                Start::Afresh(options) => {
+                    firstsight_discovery::find(&recording, &options, &shared)?
+                }
+                Start::From(findings) => *findings,
+            };
+            firstsight_discovery::with_settings(&recording, findings, &shared)
+        });
+        Self { progress, task, so_far, inputs }
+    }
+
+    pub fn share_done(&self) -> f64 {
+        self.progress.share_done()
+    }
+
+    /// Gives the outcome when it has ended.
+    pub fn poll(&mut self) -> Option<Result<Findings>> {
+        let found = self.progress.found();
+        if found.len() > self.so_far.patterns.len() {
+            self.so_far =
+                Arc::new(Findings::of(found.to_vec(), self.inputs, self.so_far.options.clone()));
+        }
+        self.task.poll()
+    }
+}
+
+impl Drop for Search {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
+}

@@ -1,0 +1,36 @@
+//! The user's work, and the tasks that make it. It saves and restores itself.
+//!
+//! It must never know the window or the command line.
+//!
+//! `request`, `live`, `experiment` and `lifetime` are the tasks, which the commands use too. The
+//! parts `keeping`, `findings`, `recordings`, `runs`, `tuning` and `loading` each own their state,
+//! and use only those before them. `state` holds the parts, and `actions` work across them.
+
+mod actions;
+pub mod experiment;
+mod findings;
+mod keeping;
+pub mod lifetime;
+pub mod live;
+mod loading;
+mod news;
+mod recordings;
+mod request;
+mod runs;
+mod state;
+#[cfg(test)]
+mod tests;
+mod tuning;
+
+pub use actions::FIRST_PRESET;
+pub use keeping::manifest::{Outlook, RunId};
+pub use loading::{Opened, Opening, Unread};
+pub use news::News;
+pub use recordings::dossier::Dossier;
+pub use recordings::preview::Sighting;
+pub use request::{Request, open_input};
+pub use runs::changes::{ChangeEdit, describe as describe_change, gestures};
+pub use runs::entry::{Entry, as_tree};
+pub use state::Workspace;
+pub use tuning::curves::{Curve, main_parameters, slider_range};
+pub use tuning::sweeps::Sweep;

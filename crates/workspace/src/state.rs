@@ -1,0 +1,158 @@
+//! What a workspace holds, and the questions that it answers.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+
+use firstsight_base::error::Error;
+use firstsight_base::preset::{Parameter, Preset, Settings};
+use firstsight_engine::simulation::Obstacle;
+
+use super::news::News;
+use crate::keeping::keeper::Keeper;
+use crate::keeping::manifest::{Outlook, RunId};
+use crate::live::{Run, Session, Waker};
+use crate::loading::Loading;
+use crate::recordings::dossier::{Dossier, LabelSet};
+use crate::recordings::preview::Preview;
+use crate::recordings::shelf::Shelf;
+use crate::runs::entry::Entry;
+use crate::runs::list::Runs;
+use crate::tuning::curves::Curves;
+use crate::tuning::sweeps::Sweep;
+
+/// The user's work: runs, recordings, labels, findings and experiments.
+pub struct Workspace {
+    /// Of the live run.
+    pub session: Session,
+    pub rival: Option<Rival>,
+    pub sweeps: Vec<Sweep>,
+    /// `None` while they are turned off.
+    pub curves: Option<Curves>,
+    pub preview: Option<Preview>,
+    /// Rises whenever another run becomes the live one, other than by branching.
+    pub serial: u64,
+    pub(crate) runs: Runs,
+    pub(crate) shelf: Shelf,
+    pub(crate) trash: Vec<Deleted>,
+    /// Whether undoing would bring something back from the trash.
+    pub(crate) is_deletion_last: bool,
+    /// Taken in the order in which they were asked for.
+    pub(crate) loading: VecDeque<Loading>,
+    pub(crate) keeper: Keeper,
+    pub(crate) news: Vec<News>,
+    pub(crate) proxy_peak: f64,
+    /// The session's revision when its names and its twin were last brought up to date.
+    pub(crate) seen_revision: u64,
+    pub(crate) wake: Waker,
+}
+
+/// The run that the live one is compared with.
+pub struct Rival {
+    pub id: RunId,
+    pub session: Session,
+    /// Whether it is simulated on to the live run's present.
+    pub is_following: bool,
+}
+
+/// What one action removed.
+#[derive(Default)]
+pub(crate) struct Deleted {
+    pub runs: Vec<Entry>,
+    pub sweeps: Vec<Sweep>,
+    /// With their recording's key.
+    pub labels: Option<(String, LabelSet)>,
+}
+
+impl Workspace {
+    pub fn runs(&self) -> &[Entry] {
+        self.runs.all()
+    }
+
+    pub fn entry(&self, id: RunId) -> Option<&Entry> {
+        self.runs.get(id)
+    }
+
+    pub fn live(&self) -> &Entry {
+        self.runs.live()
+    }
+
+    pub fn set_outlook(&mut self, outlook: Outlook) {
+        self.runs.live_mut().record.outlook = outlook;
+    }
+
+    /// `None` while it is parked.
+    pub fn run<'a>(&'a self, entry: &'a Entry) -> Option<&'a Run> {
+        match &self.rival {
+            _ if entry.record.id == self.runs.live_id => Some(&self.session.run),
+            Some(rival) if rival.id == entry.record.id => Some(&rival.session.run),
+            _ => entry.idle.as_ref(),
+        }
+    }
+
+    /// Of the live run's recording.
+    pub fn dossier(&self) -> Option<&Dossier> {
+        self.shelf.get(self.live().record.recording.as_ref())
+    }
+
+    pub(crate) fn dossier_mut(&mut self) -> Option<&mut Dossier> {
+        self.shelf.get_mut(self.runs.live().record.recording.as_ref())
+    }
+
+    /// The live run's values that wait for a restart.
+    pub fn pending(&self) -> impl Iterator<Item = (&'static Parameter, f64)> {
+        self.live().record.pending.iter().filter_map(|(key, &value)| {
+            let parameter = Parameter::find(key).ok()?;
+            Some((parameter, parameter.check(value).ok()?))
+        })
+    }
+
+    /// The present settings, with those that wait for a restart.
+    pub fn settings_as_set(&self) -> Settings {
+        let mut settings = self.session.settings();
+        self.pending().for_each(|(parameter, value)| parameter.set(&mut settings, value));
+        settings
+    }
+
+    /// The live run from its start, with the sliders as they stand and no timed changes.
+    pub fn preset_as_set(&self) -> Preset {
+        Preset {
+            settings: self.settings_as_set(),
+            changes: Vec::new(),
+            ..Preset::clone(&self.session.run.preset)
+        }
+    }
+
+    /// What keeps neurons from being built now.
+    pub fn obstacle(&self) -> Option<Obstacle> {
+        let Session { run, now_ns, .. } = &self.session;
+        let (growth, inputs) = (run.history.growth(*now_ns), run.input.count(&run.preset));
+        Obstacle::find(&self.session.settings(), growth, inputs, self.proxy_peak)
+    }
+
+    /// The files that the work was read from, which no export may replace.
+    pub fn input_files(&self) -> Vec<PathBuf> {
+        self.shelf.input_files()
+    }
+
+    pub fn loading(&self) -> Option<&Loading> {
+        self.loading.front()
+    }
+
+    /// Why the work is not being kept on disk.
+    pub fn keeping_failure(&self) -> Option<&Error> {
+        self.keeper.failure.as_ref()
+    }
+
+    pub fn can_restore_deleted(&self) -> bool {
+        !self.trash.is_empty()
+    }
+
+    /// Whether it went well.
+    pub(crate) fn report(&mut self, outcome: Result<(), Error>) -> bool {
+        outcome.map_err(|error| self.news.push(News::Error(error))).is_ok()
+    }
+
+    pub fn take_news(&mut self) -> Vec<News> {
+        std::mem::take(&mut self.news)
+    }
+}
