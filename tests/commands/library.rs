@@ -2,15 +2,15 @@
 
 use firstsight::{EpochScores, Error, Event, EventKind, Preset, Simulation};
 
-use crate::workplace::{Workplace, in_project};
+use crate::workplace::Workplace;
 
 #[test]
 fn a_run_is_saved_and_goes_on_as_the_command_does() -> Result<(), Box<dyn std::error::Error>> {
     let (place, mut preset) = (Workplace::new(), Preset::built_in("dense")?);
     preset.set("pruning.window_s", "0.5")?;
     preset.set_seed(4);
-    preset.save(&place.path("preset.ron"))?;
-    assert_eq!(Preset::load(&place.path("preset.ron"))?, preset);
+    preset.save(&place.path("dense.ron"))?;
+    assert_eq!(Preset::load(&place.path("dense.ron"))?, preset);
     assert_ne!(preset.clone(), Preset::default());
     let mut first = Simulation::new(&preset)?;
     first.run_until(1.0);
@@ -18,7 +18,7 @@ fn a_run_is_saved_and_goes_on_as_the_command_does() -> Result<(), Box<dyn std::e
     let mut second = Simulation::open(&place.path("moment.ron"))?;
     second.run_until(second.time_s() + 1.0);
 
-    let printed = place.run("run --preset preset.ron --until 2 --out out --json").json();
+    let printed = place.run("run --preset dense.ron --until 2 --out out --json").json();
     let row = |Event { time_ns, kind, neuron, .. }| {
         format!("{:.9},{},{neuron}", time_ns as f64 / 1e9, kind.name())
     };
@@ -35,12 +35,15 @@ fn a_run_is_saved_and_goes_on_as_the_command_does() -> Result<(), Box<dyn std::e
 
 #[test]
 fn a_presets_spike_file_is_read() -> Result<(), Error> {
-    let path = in_project("tests/formats/v1/piled.ron");
-    let mut simulation = Simulation::new(&Preset::load(&path)?)?;
-    simulation.run_until(100.0);
-    let mut resumed = Simulation::open(&path)?;
-    resumed.run_until(100.0);
-    assert!(simulation.events().count() > 0 && simulation.events().eq(resumed.events()));
+    let place = Workplace::with_file("a.csv", "time_s,neuron\n0.1,a\n0.2,b\n0.3,a\n");
+    place.write("a.ron", "(construction: (trigger: clock), recording: (path: \"a.csv\"))");
+    let path = place.path("a.ron");
+    for mut simulation in [Simulation::new(&Preset::load(&path)?)?, Simulation::open(&path)?] {
+        simulation.run_until(1.0);
+        let built = simulation.events().filter(|event| event.kind == EventKind::Construct);
+        let times_ms: Vec<i64> = built.map(|event| event.time_ns / 1_000_000).collect();
+        assert_eq!(times_ms, [100, 200, 300]);
+    }
     Ok(())
 }
 
