@@ -3,7 +3,7 @@
 //! ```
 //! let mut preset = firstsight::Preset::built_in("dense")?;
 //! preset.set("neuron.threshold", "540")?;
-//! let mut simulation = firstsight::Simulation::generated(&preset)?;
+//! let mut simulation = firstsight::Simulation::new(&preset)?;
 //! simulation.run_until(2.0);
 //! assert!(simulation.events().any(|event| event.kind == firstsight::EventKind::Spike));
 //! # Ok::<(), firstsight::Error>(())
