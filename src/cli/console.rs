@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use firstsight_base::error::{Error, Result};
+use firstsight_base::error::{Error, Result, excerpt};
 use indicatif::{ProgressBar, ProgressStyle, WeakProgressBar};
 
 /// Prints a result. A reader that has left, as `head` does, is no error.
@@ -83,4 +83,14 @@ pub fn table(rows: &[Vec<String>], left_aligned: &[usize]) -> String {
         cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
     };
     rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// The first few of a list of ids.
+pub fn first_of(ids: &[&str]) -> String {
+    const SHOWN: usize = 20;
+    let names = ids.iter().take(SHOWN).map(|id| excerpt(id)).collect::<Vec<_>>().join(" ");
+    match ids.len().saturating_sub(SHOWN) {
+        0 => names,
+        more => format!("{names} … and {more} more"),
+    }
 }

@@ -4,6 +4,7 @@ mod console;
 mod discover;
 mod experiments;
 mod inspect;
+mod learn;
 mod lifelong;
 mod options;
 mod report;
@@ -44,6 +45,8 @@ enum Command {
     Lifelong(lifelong::Arguments),
     /// Pools the results that shards wrote
     Report(report::Arguments),
+    /// Learns the patterns in a spike file in one pass, as they come
+    Learn(learn::Arguments),
     /// Finds the repeating patterns in a spike file
     Discover(discover::Arguments),
     /// How a spike file is read
@@ -67,6 +70,7 @@ fn dispatch(line: CommandLine) -> Result<()> {
         Some(Command::Reproduce(arguments)) => experiments::reproduce(&arguments),
         Some(Command::Lifelong(arguments)) => lifelong::run(&arguments),
         Some(Command::Report(arguments)) => report::run(&arguments),
+        Some(Command::Learn(arguments)) => learn::run(&arguments),
         Some(Command::Discover(arguments)) => discover::run(&arguments),
         Some(Command::Inspect(arguments)) => inspect::run(&arguments),
         None => window::run(line.window),

@@ -212,7 +212,7 @@ fn explain_obstacle(simulation: &Simulation) {
             "network.max_neurons sets the cap, and the preset lifelong has none to reach."
         }
         Obstacle::TooSparse { .. } => {
-            "`firstsight discover FILE` chooses settings that suit the file."
+            "`firstsight learn FILE` needs no settings, and `firstsight discover FILE` chooses some that suit the file."
         }
     };
     console::tell(format_args!("note: {} {remedy}", obstacle.explain()));

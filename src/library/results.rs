@@ -13,6 +13,8 @@ pub enum EventKind {
     Prune,
     /// It spiked.
     Spike,
+    /// It became a pattern. Only the one-pass learner says so.
+    Confirm,
 }
 
 impl EventKind {
@@ -23,6 +25,7 @@ impl EventKind {
             Self::Cancel => network::EventKind::Cancel,
             Self::Prune => network::EventKind::Prune,
             Self::Spike => network::EventKind::Spike,
+            Self::Confirm => network::EventKind::Confirm,
         }
         .name()
     }
@@ -47,6 +50,7 @@ impl Event {
             network::EventKind::Cancel => EventKind::Cancel,
             network::EventKind::Prune => EventKind::Prune,
             network::EventKind::Spike => EventKind::Spike,
+            network::EventKind::Confirm => EventKind::Confirm,
         };
         Self { time_ns, kind, neuron }
     }

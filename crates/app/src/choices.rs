@@ -53,6 +53,14 @@ pub enum Plot {
     Recall,
     Experiment,
     Found(Exhibit),
+    Learned(Sheet),
+}
+
+/// The one-pass learner's tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sheet {
+    Detections,
+    Members,
 }
 
 /// What the Patterns view exports.
@@ -114,6 +122,8 @@ impl Plot {
             Self::Weights => "Weights",
             Self::Recall => "Recall",
             Self::Experiment => "Experiment",
+            Self::Learned(Sheet::Detections) => "Detections",
+            Self::Learned(Sheet::Members) => "Members",
             Self::Found(exhibit) => {
                 ["Detections", "Members", "Summary", "Lanes", "Spikes", "Mean", "Aligned", "Score"]
                     [exhibit as usize]
@@ -122,12 +132,16 @@ impl Plot {
     }
 
     pub fn is_only_a_table(self) -> bool {
-        matches!(self, Self::Found(Exhibit::Detections | Exhibit::Members))
+        matches!(self, Self::Found(Exhibit::Detections | Exhibit::Members) | Self::Learned(_))
     }
 
     pub fn refuse_empty(self, workspace: &Workspace) -> Result<()> {
         let Session { run, now_ns, .. } = &workspace.session;
         match self {
+            Self::Weights | Self::Potential if run.preset.settings.learner.on => Err(Error::new(
+                "the one-pass learner has no such plot",
+                "Export its members, in the Learned tab",
+            )),
             Self::Weights if workspace.session.inspected.is_none() => {
                 Err(Error::new("there are no weights to export", "Select a living neuron"))
             }
@@ -188,6 +202,8 @@ pub enum Tab {
     Neurons,
     Patterns,
     Memory,
+    /// In Memory's place, for the one-pass learner.
+    Learned,
     Changes,
     Compare,
 }

@@ -46,6 +46,8 @@ pub struct Digest {
 struct Source {
     serial: u64,
     revision: u64,
+    /// For each run, the occurrences that the learner knows, by which it may be scored.
+    learned: [usize; 2],
     rival: Option<RunId>,
     tab: Tab,
     style: LatencyStyle,
@@ -85,6 +87,9 @@ impl Digest {
         let source = Source {
             serial: workspace.serial,
             revision: session.revision,
+            learned: [&Some(session), &rival.map(|it| &it.session)].map(|it| {
+                it.iter().flat_map(|it| &it.knowledge.patterns).map(|it| it.occurrences.len()).sum()
+            }),
             rival: rival.map(|rival| rival.id),
             tab: view.tab,
             style: view.latency_style(workspace),

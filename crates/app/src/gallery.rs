@@ -6,6 +6,7 @@ use firstsight_base::recording::{Labels, Recording};
 use firstsight_discovery::{Findings, Pattern};
 use firstsight_figure::Chart;
 use firstsight_figure::found::{self, Known};
+use firstsight_learner::Knowledge;
 use firstsight_workspace::{Dossier, Workspace};
 
 use super::browser::Browser;
@@ -16,6 +17,8 @@ pub struct Subject {
     pub recording: Arc<Recording>,
     pub findings: Arc<Findings>,
     labels: Option<(Arc<Labels>, u32)>,
+    /// What the live run has learned by now.
+    pub knowledge: Arc<Knowledge>,
     /// `None` if there is no pattern.
     pub browser: Option<Browser>,
 }
@@ -28,7 +31,13 @@ impl Subject {
         let labels = dossier
             .shown_labels()
             .map(|set| (set.labels.clone(), Dossier::first_label_id_beside(&findings)));
-        Some(Self { recording, browser: browser.within(&findings), findings, labels })
+        Some(Self {
+            recording,
+            browser: browser.within(&findings),
+            findings,
+            labels,
+            knowledge: workspace.session.knowledge.clone(),
+        })
     }
 
     pub fn known(&self) -> Option<Known<'_>> {
@@ -36,7 +45,7 @@ impl Subject {
     }
 
     pub fn overview(&self) -> [Chart; 2] {
-        found::overview(&self.recording, &self.findings, self.known())
+        found::overview(&self.recording, &self.findings, self.known(), &self.knowledge.patterns)
     }
 
     pub fn spikes(&self) -> Option<Chart> {
@@ -93,6 +102,10 @@ impl Gallery {
             spikes: None,
             portrait: None,
         });
+        let (old, new) = (&gallery.subject.knowledge, &subject.knowledge);
+        if !Arc::ptr_eq(old, new) && old.patterns != new.patterns {
+            gallery.overview = subject.overview();
+        }
         if was != Some(subject.browser) {
             gallery.spikes = subject.spikes();
         }

@@ -108,6 +108,9 @@ impl App {
     pub fn frame(&mut self, ui: &mut Ui) {
         let Model { workspace, view, digest, .. } = &mut self.model;
         digest.refresh(workspace, view);
+        if view.focus.slide.is_some() {
+            ui.ctx().request_repaint();
+        }
         let cx = Context::new(workspace, view, digest);
         cx.send_all(shortcuts::read(ui.ctx(), view.dialog.is_some()));
         self.panels.ui(&cx, ui);

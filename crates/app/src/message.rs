@@ -122,6 +122,8 @@ pub enum Message {
     CancelLoading,
     Export(Export, PathBuf),
 
+    /// Adds a run of the one-pass learner on the live recording.
+    Learn,
     Discover,
     CancelDiscovery,
     SearchAgain,

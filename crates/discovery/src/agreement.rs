@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use firstsight_base::recording::{Labels, PatternId};
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 pub struct Agreement {
     /// The share of the occurrences that hold one of the times.
@@ -26,6 +28,25 @@ impl Agreement {
         }
         let share = |part: usize, whole: usize| part as f64 / whole.max(1) as f64;
         Self { recall: share(hit, occurrences_ns.len()), precision: share(inside, times_ns.len()) }
+    }
+
+    /// The label whose occurrences the times mark best.
+    pub fn with_best_label<'a>(
+        times_ns: &[i64],
+        labels: &'a Labels,
+        margin_ns: i64,
+    ) -> Option<(&'a str, Self)> {
+        let compare = |(name, id): (&'a String, u32)| {
+            let own = labels.occurrences.iter().filter(|known| known.pattern == PatternId(id));
+            let spans_ns: Vec<_> = own.map(|known| known.start_ns..known.end_ns).collect();
+            (name.as_str(), Self::new(times_ns, &spans_ns, margin_ns))
+        };
+        labels
+            .names
+            .iter()
+            .zip(0..)
+            .map(compare)
+            .max_by(|a, b| a.1.f_score().total_cmp(&b.1.f_score()))
     }
 
     pub fn f_score(&self) -> f64 {

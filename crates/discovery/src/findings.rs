@@ -171,17 +171,7 @@ impl Pattern {
 
     /// The label whose occurrences its detections mark best.
     pub fn best_label<'a>(&self, labels: &'a Labels) -> Option<(&'a str, Agreement)> {
-        let compare = |(name, id): (&'a String, u32)| {
-            let own = labels.occurrences.iter().filter(|known| known.pattern == PatternId(id));
-            let spans_ns: Vec<_> = own.map(|known| known.start_ns..known.end_ns).collect();
-            (name.as_str(), Agreement::new(&self.detections_ns, &spans_ns, 0))
-        };
-        labels
-            .names
-            .iter()
-            .zip(0..)
-            .map(compare)
-            .max_by(|a, b| a.1.f_score().total_cmp(&b.1.f_score()))
+        Agreement::with_best_label(&self.detections_ns, labels, 0)
     }
 }
 

@@ -4,12 +4,15 @@ use std::path::Path;
 
 use firstsight_base::error::{Error, Result, excerpt};
 use firstsight_base::files;
+use firstsight_base::preset::Learned;
 use firstsight_base::recording::Recording;
+use firstsight_learner::{Lesson, teach};
 use serde::{Deserialize, Serialize};
 
-use super::findings::Findings;
+use super::findings::{Findings, Pattern};
 
 const VERSION: u64 = 1;
+const FIX: &str = "Name the findings.json that `discover` wrote for this spike file";
 const MAX_FILE_BYTES: u64 = 256 << 20;
 
 #[derive(Serialize, Deserialize)]
@@ -18,23 +21,76 @@ struct Saved<F> {
     /// Of the recording that was searched.
     fingerprint: u64,
     findings: F,
+    /// The standing patterns as the one-pass learner takes them, with their inputs' ids.
+    #[serde(default)]
+    learned: Option<Learned>,
 }
 
 impl Findings {
     pub fn save(&self, path: &Path, recording: &Recording) -> Result<()> {
-        let saved =
-            Saved { version: VERSION, fingerprint: recording.fingerprint(), findings: self };
+        let (fingerprint, learned) = (recording.fingerprint(), Some(self.as_learned(recording)));
+        let saved = Saved { version: VERSION, fingerprint, findings: self, learned };
         files::write_atomically(path, |out| Ok(serde_json::to_writer(out, &saved)?))
     }
 
+    fn as_learned(&self, recording: &Recording) -> Learned {
+        let lesson = |(place, pattern): (usize, &Pattern)| {
+            let forwards = (0..pattern.detections_ns.len()).find(|&at| pattern.speed(at) > 0.0);
+            let middle_ns =
+                forwards.map_or(0, |at| pattern.offset_ns(at, pattern.detections_ns[at]));
+            let timed = pattern.detections_ns.iter().enumerate();
+            Lesson {
+                number: place as u32 + 1,
+                members_ns: pattern
+                    .members
+                    .iter()
+                    .map(|it| (it.input, it.offset_ns - middle_ns))
+                    .collect(),
+                occurrences: timed.map(|(at, &time_ns)| (time_ns, pattern.speed(at))).collect(),
+            }
+        };
+        let lessons: Vec<Lesson> = self.with_merges().standing().map(lesson).collect();
+        Learned {
+            inputs: recording.names.clone(),
+            patterns: teach(recording, &lessons),
+            ..Learned::default()
+        }
+    }
+
+    /// The patterns in a file of findings, for a learner that is to hear `recording`.
+    pub fn load_learned(path: &Path, recording: &Recording) -> Result<Learned> {
+        let saved = Self::read(path)?;
+        match saved.learned {
+            Some(learned) => learned.check().map(|()| learned).map_err(|error| error.in_file(path)),
+            None if saved.fits(recording) => Ok(saved.findings.as_learned(recording)),
+            None => Err(Error::new(
+                "these findings are of other spikes, and do not give their neurons' ids",
+                "Write them again with: firstsight discover THEIR_SPIKES --findings THIS_FILE --tables DIR",
+            )
+            .in_file(path)),
+        }
+    }
+
     pub fn load(path: &Path, recording: &Recording) -> Result<Self> {
-        const FIX: &str = "Name the findings.json that `discover` wrote for this spike file";
+        let saved = Self::read(path)?;
+        if !saved.fits(recording) {
+            let fix = format!("{FIX}, and read that with the same flags");
+            return Err(Error::new("these findings are not of these spikes", fix).in_file(path));
+        }
+        Ok(saved.findings)
+    }
+
+    fn read(path: &Path) -> Result<Saved<Self>> {
         let text = files::read_text(path, MAX_FILE_BYTES)?;
         let unread = |error: serde_json::Error| {
             let cause = format!("these are no findings ({})", excerpt(&error.to_string()));
             Error::new(cause, FIX).at_line(path, error.line())
         };
-        let head: Saved<serde::de::IgnoredAny> = serde_json::from_str(&text).map_err(unread)?;
+        #[derive(Deserialize)]
+        struct Head {
+            version: u64,
+        }
+        let head: Head = serde_json::from_str(&text).map_err(unread)?;
         if head.version > VERSION {
             let cause = format!(
                 "the findings have format version {}, and this release reads up to {VERSION}",
@@ -42,12 +98,12 @@ impl Findings {
             );
             return Err(Error::new(cause, "Open them with a newer firstsight").in_file(path));
         }
-        let Saved::<Self> { fingerprint, findings, .. } =
-            serde_json::from_str(&text).map_err(unread)?;
-        if fingerprint != recording.fingerprint() || !findings.fits(recording.names.len()) {
-            let fix = format!("{FIX}, and read that with the same flags");
-            return Err(Error::new("these findings are not of these spikes", fix).in_file(path));
-        }
-        Ok(findings)
+        serde_json::from_str(&text).map_err(unread)
+    }
+}
+
+impl Saved<Findings> {
+    fn fits(&self, recording: &Recording) -> bool {
+        self.fingerprint == recording.fingerprint() && self.findings.fits(recording.names.len())
     }
 }

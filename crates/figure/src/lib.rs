@@ -7,6 +7,7 @@ pub mod found;
 mod gaps;
 mod growth;
 mod latency;
+pub mod learned;
 mod page;
 mod palette;
 mod png;

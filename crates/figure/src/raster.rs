@@ -199,6 +199,7 @@ impl OutputRaster {
             let (glyph, ink) = match event.kind {
                 EventKind::Spike => (Glyph::Dot, during().map_or(Ink::Strong, Ink::Pattern)),
                 EventKind::Construct => (Glyph::Triangle, Ink::of(during())),
+                EventKind::Confirm => continue,
                 EventKind::Cancel => (Glyph::Ring, Ink::Faint),
                 EventKind::Prune => (Glyph::Cross, Ink::Faint),
             };

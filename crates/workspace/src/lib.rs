@@ -2,7 +2,7 @@
 //!
 //! It must never know the window or the command line.
 //!
-//! `request`, `live`, `experiment` and `lifetime` are the tasks, which the commands use too. The
+//! `request`, `learning`, `live`, `experiment` and `lifetime` are the tasks, which the commands use too. The
 //! parts `keeping`, `findings`, `recordings`, `runs`, `tuning` and `loading` each own their state,
 //! and use only those before them. `state` holds the parts, and `actions` work across them.
 
@@ -10,6 +10,7 @@ mod actions;
 pub mod experiment;
 mod findings;
 mod keeping;
+mod learning;
 pub mod lifetime;
 pub mod live;
 mod loading;
@@ -24,6 +25,7 @@ mod tuning;
 
 pub use actions::FIRST_PRESET;
 pub use keeping::manifest::{Outlook, RunId};
+pub use learning::learning_setup;
 pub use loading::{Opened, Opening, Unread};
 pub use news::News;
 pub use recordings::dossier::Dossier;

@@ -16,6 +16,7 @@ use firstsight_read::ReadFailure;
 use crate::Request;
 use crate::experiment::Key;
 use crate::keeping::manifest::RunId;
+use crate::learning;
 use crate::live::{Run, Task, Waker};
 use crate::recordings::spikes::{self, Spikes};
 
@@ -44,21 +45,22 @@ impl Opened {
     }
 
     pub fn read(request: &Request) -> Result<Self> {
-        request.open().map(|setup| Self::of(request, setup))
+        Self::of(request, request.open()?)
     }
 
-    fn of(request: &Request, setup: Setup) -> Self {
+    fn of(request: &Request, setup: Setup) -> Result<Self> {
+        let setup = learning::as_usual(request, setup)?;
         let preset_file = request.preset.as_ref().filter(|path| path.is_file());
         let stem =
             preset_file.filter(|_| request.input.is_none()).and_then(|path| path.file_stem());
         let name = stem.map(|stem| excerpt(&stem.to_string_lossy()));
-        Self {
+        Ok(Self {
             name: name.unwrap_or_else(|| setup.preset().source_name()),
             recording: setup.input.recording().map(|recording| spikes::key(recording)),
             path: request.input.as_ref().or(preset_file).cloned(),
             findings: None,
             setup,
-        }
+        })
     }
 
     pub fn with_findings(self, path: &Path) -> Result<Self> {
@@ -83,7 +85,7 @@ pub struct Unread {
 impl Opening {
     pub fn read(request: Request) -> Result<Self> {
         match request.attempt() {
-            Ok(setup) => Ok(Self::Opened(Box::new(Opened::of(&request, setup)))),
+            Ok(setup) => Ok(Self::Opened(Box::new(Opened::of(&request, setup)?))),
             Err(failure) if request.input.is_some() && failure.leaves_a_choice() => {
                 Ok(Self::Unread(Box::new(Unread { request, failure: *failure })))
             }

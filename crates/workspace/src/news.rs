@@ -22,6 +22,8 @@ pub enum News {
         has_restarted: bool,
         was_too_sparse: bool,
     },
+    /// The one-pass learner has begun on the live run's recording.
+    Learning,
     /// The user named a file of findings.
     FindingsOpened,
     Branched {

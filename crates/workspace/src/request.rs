@@ -124,10 +124,10 @@ impl Request {
         preset.settings = saved.settings_at(state.time_ns());
         preset.changes.clear();
         preset.learned =
-            Some(Arc::new(state.into_learned(&saved).map_err(|error| text.locate(error))?));
+            Some(Arc::new(state.into_learned(&saved, &input).map_err(|error| text.locate(error))?));
         self.override_start(&mut preset)?;
         let setup = Setup::new(preset, input)?;
-        let kept = setup.checkpoint.learner.network.all_neurons().count();
+        let kept = setup.history.growth(i64::MAX).alive;
         notes.push(format!("The input is not the snapshot's, so its {kept} learned neurons start a new clock and history."));
         Ok(setup.with_notes(notes))
     }
@@ -165,7 +165,7 @@ impl Request {
         Ok(notes)
     }
 
-    fn override_start(&self, preset: &mut Preset) -> Result<()> {
+    pub(crate) fn override_start(&self, preset: &mut Preset) -> Result<()> {
         self.each_override(|key, value| preset.set(key, value))?;
         preset.seed = self.seed.unwrap_or(preset.seed);
         preset.check()

@@ -200,13 +200,6 @@ impl Report<'_> {
     }
 
     fn first_members(&self, pattern: &Pattern) -> String {
-        const SHOWN: usize = 20;
-        let names =
-            pattern.members.iter().take(SHOWN).map(|member| excerpt(self.name(member.input)));
-        let names = names.collect::<Vec<_>>().join(" ");
-        match pattern.members.len().saturating_sub(SHOWN) {
-            0 => names,
-            more => format!("{names} … and {more} more"),
-        }
+        console::first_of(&pattern.members.iter().map(|it| self.name(it.input)).collect::<Vec<_>>())
     }
 }

@@ -21,20 +21,12 @@ impl Moment<'_> {
         }
         let (mut plain, mut coloured) =
             (Vec::with_capacity(spikes.len()), BTreeMap::<PatternId, Vec<_>>::new());
+        let y_of = self.focus.heights();
         for &spike in spikes {
             let Some(row) = rows.row_of[spike.input as usize] else { continue };
-            let point = [seconds(spike.time_ns), row.into()];
-            let member_of = rows.patterns[row as usize];
+            let point = [seconds(spike.time_ns), y_of(spike.input).unwrap_or_default()];
             let during = || {
-                let spans_ns = &self
-                    .focus
-                    .findings
-                    .as_ref()?
-                    .patterns
-                    .get(member_of?.0 as usize)?
-                    .occurrences_ns;
-                let next = spans_ns.get(spans_ns.partition_point(|span| span.end <= spike.time_ns));
-                member_of.filter(|_| next.is_some_and(|span| span.contains(&spike.time_ns)))
+                rows.patterns[row as usize].filter(|&it| self.focus.is_during(it, spike.time_ns))
             };
             match spike.pattern().or_else(during).filter(|_| self.focus.shows_patterns) {
                 Some(pattern) => coloured.entry(pattern).or_default().push(point),
@@ -59,6 +51,7 @@ impl Moment<'_> {
         chart.add("spike", ink, opacity, Shape::marks(Glyph::Dot, size, plain));
         for (pattern, points) in coloured {
             let size = if spikes.len() < 20_000 { size.max(1.8) } else { size };
+            let size = if self.focus.knowledge.is_some() { size + 1.0 } else { size };
             chart.add(
                 pattern_label(history, pattern),
                 Ink::Pattern(pattern),

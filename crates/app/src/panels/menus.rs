@@ -77,6 +77,7 @@ fn edit_ui(cx: &Context<'_>, ui: &mut Ui) {
     item_ui(cx, ui, can_redo, ["Redo", "Ctrl+Shift+Z"], Message::Redo);
     ui.separator();
     item_ui(cx, ui, is_generated, ["Add a pattern", "N"], Message::Act(Action::NewPattern));
+    item_ui(cx, ui, !is_generated, ["Learn the recording in one pass", ""], Message::Learn);
     item_ui(cx, ui, !is_generated, ["Discover the recording's patterns", ""], Message::Discover);
     ui.separator();
     item_ui(cx, ui, true, ["Rename this run", "F2"], Message::StartRenaming(None));

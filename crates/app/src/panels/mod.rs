@@ -4,6 +4,7 @@ mod answers;
 mod dialogs;
 mod experiments;
 mod header;
+mod learned;
 mod live;
 mod memory;
 mod menus;
@@ -81,6 +82,11 @@ impl Panels {
 }
 
 fn side_ui(cx: &Context<'_>, ui: &mut Ui) {
+    let of_run = if cx.session.run.preset.settings.learner.on {
+        (Tab::Learned, "Learned", "The patterns that the learner has confirmed.")
+    } else {
+        (Tab::Memory, "Memory", "What is remembered. Show a pattern once, or quiz the network.")
+    };
     let tabs = [
         (Tab::Neurons, "Neurons", "Each living neuron's scores."),
         (
@@ -88,7 +94,7 @@ fn side_ui(cx: &Context<'_>, ui: &mut Ui) {
             "Answers",
             "How soon each pattern was learned, and a recording's findings and labels.",
         ),
-        (Tab::Memory, "Memory", "What is remembered. Show a pattern once, or quiz the network."),
+        of_run,
         (Tab::Changes, "Changes", "This run's timed changes, to edit or remove."),
         (Tab::Compare, "Compare", "This run beside another."),
     ];
@@ -106,6 +112,7 @@ fn side_ui(cx: &Context<'_>, ui: &mut Ui) {
         }
         Tab::Patterns => answers::answers_ui(cx, ui),
         Tab::Memory => memory::memory_ui(cx, ui),
+        Tab::Learned => learned::learned_ui(cx, ui),
         Tab::Changes => live::changes_ui(cx, ui),
         Tab::Compare => live::comparison_ui(cx, ui),
     }

@@ -208,6 +208,7 @@ impl Model {
             Message::CancelLoading => workspace.cancel_loading(),
             Message::Export(export, path) => self.export(export, path)?,
 
+            Message::Learn => workspace.learn()?,
             Message::Discover => workspace.discover(),
             Message::CancelDiscovery => workspace.cancel_discovery(),
             Message::SearchAgain => workspace.search_again(),

@@ -121,8 +121,10 @@ impl Model {
     }
 
     pub(super) fn show_export_of(&mut self, plot: Plot) {
-        let (format, is_whole_run) =
-            (self.view.preferences.export_format, matches!(plot, Plot::Latency | Plot::Growth));
+        let (format, is_whole_run) = (
+            self.view.preferences.export_format,
+            matches!(plot, Plot::Latency | Plot::Growth | Plot::Learned(_)),
+        );
         let format = if plot.is_only_a_table() { Format::Csv } else { format };
         self.view.dialog = Some(Dialog::Export(Export::Plot { plot, format, is_whole_run }));
     }

@@ -132,6 +132,10 @@ impl Model {
         let Some(built_ns) = life.and_then(|life| life.built_ns) else {
             return self.view.notices.news("Select a neuron that was built first.");
         };
+        if self.view.focus.knowledge.is_some() {
+            let span_ns = self.view.focus.span_ns;
+            return self.play_stretch(built_ns - span_ns / 4..built_ns + span_ns / 8, 2.5);
+        }
         let tau_ns = self.workspace.session.settings().membrane_tau_ns();
         self.view.focus.span_ns = 12 * tau_ns;
         self.play_stretch(built_ns - 4 * tau_ns..built_ns + tau_ns, 2.5);
@@ -151,6 +155,7 @@ impl Model {
 
     pub(super) fn select(&mut self, number: Option<u32>) {
         self.view.focus.shows_potential = number.is_some()
+            && self.view.focus.knowledge.is_none()
             && (self.view.focus.shows_potential || self.view.focus.selected.is_none());
         self.view.focus.selected = number;
         if number.is_none() {
@@ -172,6 +177,12 @@ impl Model {
     pub(super) fn toggle_reveal(&mut self) {
         if self.view.focus.selected.is_none() {
             return self.view.notices.news("Select a neuron first.");
+        }
+        if self.view.focus.knowledge.is_some() {
+            return self
+                .view
+                .notices
+                .news("The rows sort themselves as the learner confirms patterns.");
         }
         (self.view.focus.wants_reveal, self.view.focus.revealed, self.revealing) =
             (!self.view.focus.wants_reveal, None, None);

@@ -33,7 +33,10 @@ impl Model {
                 self.view.page = Page::Live;
             }
             self.view.renaming = None;
-            if self.view.tab == Tab::default() {
+            let is_learner = self.view.focus.knowledge.is_some();
+            if [Tab::default(), Tab::Learned].contains(&self.view.tab)
+                || is_learner && self.view.tab == Tab::Memory
+            {
                 self.view.tab = View::usual_tab(&self.workspace);
             }
             if self.view.tour.take().is_some() {
@@ -45,7 +48,8 @@ impl Model {
             let told = self.tell(news);
             self.report(told);
         }
-        let findings = self.workspace.dossier().and_then(Dossier::standing_findings);
+        self.view.focus.follow(&self.workspace.session.knowledge);
+        let findings = Focus::findings_of(&self.workspace);
         if findings.map(Arc::as_ptr) != self.view.focus.findings.as_ref().map(Arc::as_ptr) {
             self.refocus();
         }
@@ -76,6 +80,7 @@ impl Model {
             News::Unread => self.view.dialog = Some(Dialog::Import),
             News::Opened(path) => self.prefer(|preferences| preferences.remember(&path))?,
             News::Saved(path) => self.tell_of_saved(&path)?,
+            News::Learning => self.tell_of_learning(),
             News::FindingsOpened => self.view.page = Page::Patterns,
             News::Branched { trunk } => self.tell_of_branch(trunk),
             News::Found { has_restarted, was_too_sparse } => {
@@ -83,6 +88,17 @@ impl Model {
             }
         }
         Ok(())
+    }
+
+    fn tell_of_learning(&mut self) {
+        /// The span on view scrolls by in about this long.
+        const CROSSING_S: f64 = 4.0;
+        let session = &mut self.workspace.session;
+        if session.pace() == Pace::default() {
+            let speed = speed_near(seconds(self.view.focus.span_ns) / CROSSING_S).max(1.0);
+            session.set_pace(Pace { speed, ..Pace::default() });
+        }
+        self.view.tab = Tab::Learned;
     }
 
     fn tell_of_branch(&mut self, trunk: RunId) {
@@ -108,7 +124,10 @@ impl Model {
         let Some(findings) = self.workspace.dossier().and_then(Dossier::findings).cloned() else {
             return;
         };
-        self.refocus();
+        let is_learner = self.view.focus.knowledge.is_some();
+        if !is_learner {
+            self.refocus();
+        }
         let session = &mut self.workspace.session;
         let is_suited = session.run.preset.settings == findings.settings;
         if is_suited && session.pace() == Pace::default() {
@@ -138,6 +157,11 @@ impl Model {
         remarks.for_each(|note| notices.lasting(Tone::Warning, note, Vec::new()));
         let look = (!findings.patterns.is_empty())
             .then_some(("Look at them", Message::ShowPage(Page::Patterns)));
+        if is_learner {
+            let found = count_of(findings.patterns.len(), "pattern");
+            let text = format!("The search, which has hindsight, has ended: {found} beat chance.");
+            return notices.news_with(text, look.into_iter().collect());
+        }
         let found = match findings.patterns.len() {
             0 => "No pattern beats chance in this recording.".to_owned(),
             1 => "One pattern beats chance, and the inputs are sorted by it.".to_owned(),

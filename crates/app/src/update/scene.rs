@@ -3,20 +3,24 @@
 use std::io::{self, Write};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use firstsight_base::error::{Error, Result};
 use firstsight_base::files::{self, csv_text};
 use firstsight_base::time;
+use firstsight_engine::simulation::member_ids;
+use firstsight_figure::learned;
 use firstsight_figure::{
     Chart, Figure, LatencyGrid, OutputRaster, Quiz, RasterStyle, add_gaps, latency_over_time,
     split_growth, tables,
 };
+use firstsight_learner::Knowledge;
 use firstsight_workspace::experiment::sweep_chart;
 use firstsight_workspace::live::{Detail, Inspected, Run, Watch};
 use firstsight_workspace::{RunId, Workspace};
 
 use crate::charts;
-use crate::choices::{Format, LatencyStyle, Plot};
+use crate::choices::{Format, LatencyStyle, Plot, Sheet};
 use crate::view::{Focus, View};
 
 /// A hundred of the paper's inputs for 675 s, and some to spare.
@@ -51,7 +55,7 @@ impl Scene {
             run: session.run.clone(),
             rival: rival.map(|rival| (rival.id, rival.session.run.clone())),
             titles: entries.into_iter().flatten().map(|entry| entry.title()).collect(),
-            focus: view.focus.clone(),
+            focus: view.focus.at_rest(),
             style: RasterStyle {
                 order: view.preferences.row_order,
                 selected: view.focus.selected,
@@ -83,7 +87,18 @@ impl Scene {
         runs.zip(&self.titles).enumerate().map(titled).collect()
     }
 
-    pub fn write(&self, plot: Plot, format: Format, path: &Path) -> Result<()> {
+    /// Takes what the learner knows at the end of the span, which may not be the moment on view.
+    fn catch_up(&mut self) {
+        if self.run.preset.settings.learner.on {
+            let knowledge = Arc::new(knowledge_at(&self.run, self.span_ns.end));
+            self.run.score_by_own(&knowledge);
+            self.focus.follow(&knowledge);
+            self.focus = self.focus.at_rest();
+        }
+    }
+
+    pub fn write(mut self, plot: Plot, format: Format, path: &Path) -> Result<()> {
+        self.catch_up();
         let detail = self.detail(plot)?;
         match format {
             Format::Svg => self.figure(plot, &detail).save_svg(path),
@@ -131,6 +146,16 @@ impl Scene {
         let charts = match plot {
             Plot::Input => vec![moment.input_raster(), moment.population_rate()],
             Plot::Output => self.paired(|run, now_ns, is_live| {
+                if run.preset.settings.learner.on {
+                    return charts::lanes(
+                        run,
+                        &knowledge_at(run, now_ns),
+                        axis_ns.clone(),
+                        now_ns,
+                        None,
+                    )
+                    .chart;
+                }
                 let style =
                     RasterStyle { selected: self.style.selected.filter(|_| is_live), ..self.style };
                 let mut chart = OutputRaster::new(
@@ -172,7 +197,7 @@ impl Scene {
                     [charts::weight_histogram(neuron), charts::weight_change(neuron)]
                 })
                 .collect(),
-            Plot::Found(_) => Vec::new(),
+            Plot::Found(_) | Plot::Learned(_) => Vec::new(),
             Plot::Recall => self.quiz.iter().map(Quiz::chart).collect(),
             Plot::Experiment => {
                 provenance =
@@ -230,6 +255,25 @@ impl Scene {
                     })
                 })
             }
+            (Plot::Learned(sheet), _) => {
+                let mut patterns = self
+                    .focus
+                    .knowledge
+                    .iter()
+                    .flat_map(|it| it.patterns.clone())
+                    .collect::<Vec<_>>();
+                patterns
+                    .iter_mut()
+                    .for_each(|it| it.occurrences.retain(|it| it.span_ns.end > self.span_ns.start));
+                match sheet {
+                    Sheet::Detections => {
+                        learned::tables::write_detections(out, &patterns, coverage)
+                    }
+                    Sheet::Members => {
+                        learned::tables::write_members(out, &patterns, &member_ids(preset, input))
+                    }
+                }
+            }
             (Plot::Weights, Some(neuron)) => {
                 writeln!(out, "{},birth_weight", tables::WEIGHTS_HEADER)?;
                 neuron.weights.iter().zip(neuron.birth_weights.iter()).enumerate().try_for_each(
@@ -246,4 +290,8 @@ impl Scene {
             _ => tables::write_charts(out, &self.figure(plot, detail).charts),
         }
     }
+}
+
+fn knowledge_at(run: &Run, time_ns: i64) -> Knowledge {
+    run.engine_at(time_ns).learner.knowledge().unwrap_or_default()
 }

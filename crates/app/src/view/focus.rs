@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::Instant;
 
 use firstsight_base::error::Result;
 use firstsight_base::preset::Preset;
-use firstsight_base::time::MS;
+use firstsight_base::recording::PatternId;
+use firstsight_base::time::{MS, SECOND};
 use firstsight_discovery::Findings;
 use firstsight_engine::input::Input;
+use firstsight_learner::Knowledge;
 use firstsight_workspace::live::{Session, Watch};
 use firstsight_workspace::{Dossier, Outlook, Workspace};
 
@@ -15,8 +18,9 @@ use super::input_rows::InputRows;
 
 /// The present sits this share of the span from the right edge, so that new marks are whole.
 const LEAD: f64 = 0.03;
-/// The choice of inputs that orders them by discovered pattern.
+/// The choice of inputs that orders them by discovered or learned pattern.
 const SORTED: &str = "sorted";
+const SLIDE_S: f64 = 0.9;
 
 #[derive(Clone)]
 pub struct Focus {
@@ -33,6 +37,10 @@ pub struct Focus {
     pub wants_reveal: bool,
     /// Those that hold a pattern.
     pub findings: Option<Arc<Findings>>,
+    /// In their place, where the one-pass learner runs.
+    pub knowledge: Option<Arc<Knowledge>>,
+    /// While rows move to new places: where each input was, and since when.
+    pub slide: Option<(Arc<[f64]>, Instant)>,
 }
 
 impl Focus {
@@ -41,12 +49,14 @@ impl Focus {
         let (run, outlook) = (&workspace.session.run, &workspace.live().record.outlook);
         let (preset, input) = (&run.preset, &run.input);
         let count = input.count(preset);
-        let findings = workspace.dossier().and_then(Dossier::standing_findings);
+        let findings = Self::findings_of(workspace);
+        let knowledge = preset.settings.learner.on.then(|| workspace.session.knowledge.clone());
         let usual_span_ns = findings
             .and_then(|it| telling_span_ns(it))
             .unwrap_or_else(|| Self::first_span_ns(preset, input));
+        let is_sorted = findings.is_some() || knowledge.is_some();
         let usual_choice =
-            findings.map_or_else(|| InputRows::usual_choice(input, count), |_| SORTED.to_owned());
+            if is_sorted { SORTED.to_owned() } else { InputRows::usual_choice(input, count) };
         let mut focus = Self {
             span_ns: outlook.span_ns.map_or(usual_span_ns, |span_ns| {
                 span_ns.clamp(MS, firstsight_base::time::MAX_NS / 8)
@@ -54,13 +64,15 @@ impl Focus {
             usual_span_ns,
             selected: outlook.selected,
             shows_patterns: true,
-            shows_potential: outlook.selected.is_some(),
+            shows_potential: outlook.selected.is_some() && knowledge.is_none(),
             input_choice: "all".to_owned(),
             usual_choice: usual_choice.clone(),
             chosen_rows: InputRows::new((0..count as u32).collect(), count, "Input"),
             revealed: None,
             wants_reveal: false,
             findings: findings.cloned(),
+            knowledge,
+            slide: None,
         };
         // A choice that was made for other inputs gives way to the usual one.
         outlook
@@ -69,6 +81,63 @@ impl Focus {
             .chain([&usual_choice])
             .any(|choice| focus.choose_inputs(choice, input).is_ok());
         focus
+    }
+
+    /// Those that the live run's inputs are sorted by.
+    pub fn findings_of(workspace: &Workspace) -> Option<&Arc<Findings>> {
+        let is_learner = workspace.session.run.preset.settings.learner.on;
+        workspace.dossier().and_then(Dossier::standing_findings).filter(|_| !is_learner)
+    }
+
+    /// Sorts the rows anew as the learner learns.
+    pub fn follow(&mut self, knowledge: &Arc<Knowledge>) {
+        self.slide.take_if(|(_, since)| since.elapsed().as_secs_f64() > SLIDE_S);
+        let Some(known) = self.knowledge.as_mut().filter(|it| !Arc::ptr_eq(it, knowledge)) else {
+            return;
+        };
+        *known = knowledge.clone();
+        let count = self.chosen_rows.row_of.len();
+        if self.input_choice.eq_ignore_ascii_case(SORTED) {
+            let rows = InputRows::learned(knowledge, count);
+            if rows.inputs != self.chosen_rows.inputs {
+                let (y_of, arrival) =
+                    (self.heights(), |input: usize| rows.row_of[input].map_or(0.0, f64::from));
+                let from =
+                    (0..count).map(|input| y_of(input as u32).unwrap_or(arrival(input))).collect();
+                drop(y_of);
+                self.slide = Some((from, Instant::now()));
+            }
+            self.chosen_rows = rows;
+        }
+    }
+
+    pub fn at_rest(&self) -> Self {
+        Self { slide: None, ..self.clone() }
+    }
+
+    /// Each shown input's row, or where it is on its way there.
+    pub fn heights(&self) -> impl Fn(u32) -> Option<f64> {
+        let slide = self.slide.as_ref().map(|(from, since)| {
+            let left = (1.0 - since.elapsed().as_secs_f64() / SLIDE_S).max(0.0);
+            (from, left * left * (3.0 - 2.0 * left))
+        });
+        move |input| {
+            let row = f64::from(self.rows().row_of[input as usize]?);
+            Some(slide.map_or(row, |(from, left)| row + (from[input as usize] - row) * left))
+        }
+    }
+
+    /// Whether the pattern is occurring then.
+    pub fn is_during(&self, pattern: PatternId, time_ns: i64) -> bool {
+        fn holds<T>(all: &[T], span_ns: impl Fn(&T) -> &Range<i64>, time_ns: i64) -> bool {
+            let next = all.get(all.partition_point(|it| span_ns(it).end <= time_ns));
+            next.is_some_and(|it| span_ns(it).contains(&time_ns))
+        }
+        let mut learned = self.knowledge.iter().flat_map(|it| &it.patterns);
+        let found = self.findings.as_ref().and_then(|it| it.patterns.get(pattern.0 as usize));
+        found.is_some_and(|it| holds(&it.occurrences_ns, |it| it, time_ns))
+            || learned
+                .any(|it| it.id() == pattern && holds(&it.occurrences, |it| &it.span_ns, time_ns))
     }
 
     /// What the user has chosen, as against what is usual.
@@ -82,12 +151,15 @@ impl Focus {
 
     pub fn choose_inputs(&mut self, choice: &str, input: &Input) -> Result<()> {
         let (choice, count) = (choice.trim(), self.chosen_rows.row_of.len());
-        self.chosen_rows = match &self.findings {
-            Some(findings) if choice.eq_ignore_ascii_case(SORTED) => InputRows::sorted(findings),
+        let is_sorted = choice.eq_ignore_ascii_case(SORTED);
+        self.chosen_rows = match (&self.findings, &self.knowledge) {
+            (_, Some(knowledge)) if is_sorted => InputRows::learned(knowledge, count),
+            (Some(findings), _) if is_sorted => InputRows::sorted(findings),
             _ => {
                 InputRows::parse(choice, input, count).map_err(|error| error.at("Inputs shown"))?
             }
         };
+        self.slide = None;
         (self.input_choice, self.revealed, self.wants_reveal) = (choice.to_owned(), None, false);
         Ok(())
     }
@@ -97,6 +169,12 @@ impl Focus {
         let span_ns = 200 * preset.settings.membrane_tau_ns();
         let Some(recording) = input.recording() else { return span_ns };
         let spiky_ns = input.time_for_spikes_ns(preset, 2.0 * recording.names.len() as f64);
+        // The learner's lanes need room for a few occurrences.
+        let spiky_ns = if preset.settings.learner.on {
+            (4 * spiky_ns).clamp(6 * SECOND, 60 * SECOND)
+        } else {
+            spiky_ns
+        };
         span_ns.max(spiky_ns).min((recording.end_ns() - recording.start_ns()) / 4).max(MS)
     }
 

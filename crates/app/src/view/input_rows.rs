@@ -7,6 +7,7 @@ use firstsight_base::error::{Error, Result, excerpt};
 use firstsight_base::recording::PatternId;
 use firstsight_discovery::Findings;
 use firstsight_engine::input::Input;
+use firstsight_learner::Knowledge;
 
 /// Of the generator's inputs. More would be a grey wash.
 const USUAL_GENERATED_ROWS: usize = 100;
@@ -46,6 +47,15 @@ impl InputRows {
         order.truncate((2 * members).max(60));
         let (inputs, patterns) = order.into_iter().unzip();
         Self { patterns, ..Self::new(inputs, count, "Input, sorted") }
+    }
+
+    /// The same for what is learned. The same inputs show whatever that is, if there is room for all.
+    pub fn learned(knowledge: &Knowledge, count: usize) -> Self {
+        let mut order = knowledge.input_order(count);
+        order.truncate(USUAL_RECORDED_ROWS);
+        let (inputs, patterns) = order.into_iter().unzip();
+        let title = if knowledge.patterns.is_empty() { "Input" } else { "Input, sorted" };
+        Self { patterns, ..Self::new(inputs, count, title) }
     }
 
     /// The text that chooses the usual rows.

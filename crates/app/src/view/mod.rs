@@ -69,7 +69,10 @@ impl View {
     }
 
     pub fn usual_tab(workspace: &Workspace) -> Tab {
-        if workspace.session.run.preset.settings.memory.sleep {
+        let settings = &workspace.session.run.preset.settings;
+        if settings.learner.on {
+            Tab::Learned
+        } else if settings.memory.sleep {
             Tab::Memory
         } else {
             Tab::default()

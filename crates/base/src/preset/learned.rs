@@ -4,15 +4,72 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::checksum::Checksum;
 use crate::error::{Error, Result};
 use crate::packed;
+use crate::vector::LANES;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Learned {
     /// The id of the input that each weight belongs to.
     pub inputs: Vec<String>,
     pub neurons: Vec<LearnedNeuron>,
+    /// Those of the one-pass learner.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub patterns: Vec<LearnedPattern>,
+    /// All of that learner, where the new input goes on from the old one.
+    #[serde(default, with = "packed", skip_serializing_if = "Vec::is_empty")]
+    pub learner: Vec<u8>,
+}
+
+/// Times are seconds from the moment of a detection.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LearnedPattern {
+    pub number: u32,
+    /// The later numbers that proved to be this pattern.
+    pub also: Vec<u32>,
+    /// How far a member's spike usually strays.
+    pub width_s: f32,
+    /// The potential that its occurrences usually reach.
+    pub usual_nats: f32,
+    /// The log of each speed's chance.
+    pub speed_nats: [f32; LANES],
+    pub members: Vec<LearnedMember>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LearnedMember {
+    /// An index into the ids.
+    pub input: u32,
+    /// Whether it takes a long burst, and not just a spike.
+    pub is_burst: bool,
+    pub offset_s: f32,
+    pub width_s: f32,
+    pub hit_share: f32,
+    pub nats: f32,
+    pub is_sure: bool,
+}
+
+impl LearnedPattern {
+    fn is_valid(&self, inputs: usize) -> bool {
+        let is_width = |width_s: f32| (1e-5..=60.0).contains(&width_s);
+        let is_member = |it: &LearnedMember| {
+            (it.input as usize) < inputs
+                && it.offset_s.abs() <= 600.0
+                && is_width(it.width_s)
+                && it.hit_share > 0.0
+                && it.hit_share <= 1.0
+                && it.nats.is_finite()
+        };
+        is_width(self.width_s)
+            && self.usual_nats.is_finite()
+            && self.speed_nats.iter().all(|nats| (-100.0..=0.0).contains(nats))
+            && !self.members.is_empty()
+            && self.members.iter().all(is_member)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -36,11 +93,29 @@ impl LearnedNeuron {
 }
 
 impl Learned {
-    pub(super) fn check(&self) -> Result<()> {
+    pub(super) fn add_patterns_to(&self, sum: Checksum) -> Checksum {
+        let add = |sum: Checksum, value: f32| sum.number(value.to_bits().into());
+        let sum = self.patterns.iter().fold(sum, |sum, it| {
+            let values = it.speed_nats.into_iter().chain([it.width_s, it.usual_nats]);
+            it.members.iter().fold(values.fold(sum.number(it.number.into()), add), |sum, it| {
+                let sum = sum.text(&self.inputs[it.input as usize]).number(it.is_burst.into());
+                [it.offset_s, it.width_s, it.hit_share, it.nats].into_iter().fold(sum, add)
+            })
+        });
+        self.learner.iter().fold(sum, |sum, &byte| sum.number(byte.into()))
+    }
+
+    pub fn check(&self) -> Result<()> {
         let mut numbers = std::collections::BTreeSet::new();
         let is_sound =
             |n: &LearnedNeuron| n.is_valid(self.inputs.len()) && numbers.insert(n.number);
-        if self.neurons.iter().all(is_sound) {
+        let mut taken = std::collections::BTreeSet::new();
+        let is_pattern = |it: &LearnedPattern| {
+            let mut numbers = it.also.iter().chain([&it.number]);
+            it.is_valid(self.inputs.len())
+                && numbers.all(|&it| (1..1 << 29).contains(&it) && taken.insert(it))
+        };
+        if self.neurons.iter().all(is_sound) && self.patterns.iter().all(is_pattern) {
             return Ok(());
         }
         let cause = "a learned neuron has a bad number, threshold or set of weights";

@@ -18,11 +18,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use change::{Action, Change};
-pub use learned::{Learned, LearnedNeuron};
+pub use learned::{Learned, LearnedMember, LearnedNeuron, LearnedPattern};
 pub use parameter::{Effect, Kind, NONE, Parameter};
 pub use read::{Document, parse_seed};
 pub use recording::{Layout, ReadOptions, RecordingFile, Separator, TimeUnit};
-pub use settings::{InputSettings, MemorySettings, PARAMETERS, ScoringSettings, Settings, Trigger};
+pub use settings::{
+    InputSettings, LearnerSettings, MemorySettings, PARAMETERS, ScoringSettings, Settings, Trigger,
+};
 
 pub use crate::bundled::BUILT_IN;
 
@@ -170,9 +172,10 @@ impl Preset {
         let mut twin = Self { name: "static".to_owned(), learned: None, ..self.clone() };
         twin.settings.construction.trigger = Trigger::Off;
         twin.settings.memory = MemorySettings::default();
+        twin.settings.learner = LearnerSettings::default();
         twin.settings.network.initial_neurons = STATIC_NEURONS;
         twin.changes.retain(|change| {
-            !matches!(change.action, Action::Set(parameter, _) if matches!(parameter.group(), "construction" | "memory"))
+            !matches!(change.action, Action::Set(parameter, _) if matches!(parameter.group(), "construction" | "memory" | "learner"))
         });
         twin
     }
@@ -201,7 +204,7 @@ impl Preset {
             sum =
                 values.fold(sum.number(neuron.number.into()), |s, v| s.number(v.to_bits().into()));
         }
-        sum.value()
+        self.learned.as_ref().map_or(sum, |learned| learned.add_patterns_to(sum)).value()
     }
 
     /// Its spike file's name, or else its own.

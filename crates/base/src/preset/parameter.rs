@@ -81,8 +81,8 @@ impl Parameter {
 
     /// What `sparse.time_scale` multiplies it by.
     pub fn stretch(&self, settings: &Settings) -> f64 {
-        let is_stretched =
-            matches!(self.unit, "ms" | "s") && !matches!(self.group(), "input" | "scoring");
+        let is_stretched = matches!(self.unit, "ms" | "s")
+            && !matches!(self.group(), "input" | "scoring" | "learner");
         if is_stretched { settings.sparse.time_scale } else { 1.0 }
     }
 

@@ -174,6 +174,18 @@ settings! {
         plastic_spikes: Option<u32> = None, count_or_none(0, 1_000_000), slider 0..200, AtOnce,
             "Spikes to consolidate", "spikes", "After this many spikes a neuron stops learning, and is no longer inhibited by others.";
     }
+    learner: LearnerSettings {
+        on: bool = false, FLAG, slider 0..0, AtRestart,
+            "One-pass learner", "", "Whether the learner for recorded spikes runs in place of the paper's network.";
+        threshold_nats: f64 = 2.0, real(-10.0, 1000.0), slider -4..20, AtOnce,
+            "Threshold", "nats", "How far above chance a neuron's potential must be for it to fire.";
+        inhibition_share: f64 = 0.1, real(0.0, 1000.0), slider 0..10, AtOnce,
+            "Inhibition window", "× length", "How long a neuron cannot fire after an occurrence, in lengths of its pattern.";
+        trial_s: f64 = 240.0, real(0.001, 1e7), slider 1..600, AtOnce,
+            "Pruning after", "s", "A neuron that is not yet confirmed is pruned once it has seen nothing for this long.";
+        hold: bool = false, FLAG, slider 0..0, AtOnce,
+            "Hold learning", "", "Whether neurons go on firing, but none is built, changed, confirmed or pruned.";
+    }
     input: InputSettings {
         count: u32 = 2000, count(2, 100_000), slider 100..10000, AtRestart,
             "Inputs", "", "How many inputs the generator simulates.";

@@ -52,7 +52,12 @@ impl Preset {
 
     fn write_settings(&self, out: &mut dyn Write) -> io::Result<()> {
         for group in PARAMETERS.chunk_by(|a, b| a.group() == b.group()) {
-            if group[0].group() == "memory" && self.settings.memory == Default::default() {
+            let is_unused = match group[0].group() {
+                "memory" => self.settings.memory == Default::default(),
+                "learner" => self.settings.learner == Default::default(),
+                _ => false,
+            };
+            if is_unused {
                 continue;
             }
             writeln!(out, "    {}: (", group[0].group())?;

@@ -131,7 +131,7 @@ fn lives_of(events: &[Event], tick_of: impl Fn(i64) -> i32) -> Vec<Life> {
             EventKind::Spike => {
                 lives.entry(event.neuron).and_modify(|life| life.answers.push(tick));
             }
-            EventKind::Prune => {}
+            EventKind::Prune | EventKind::Confirm => {}
         }
     }
     lives.into_values().collect()

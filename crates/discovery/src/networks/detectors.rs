@@ -52,7 +52,8 @@ impl Detectors {
                 neurons.push(LearnedNeuron { number, ..neuron });
                 agreements.push(agreement);
             }
-            let learned = Learned { inputs: recording.names.clone(), neurons };
+            let learned =
+                Learned { inputs: recording.names.clone(), neurons, ..Learned::default() };
             Ok(Self { settings, learned, agreements })
         });
         let tuned: Vec<Self> = tuned.collect::<Result<_>>()?;
@@ -61,7 +62,7 @@ impl Detectors {
         Ok(best.unwrap_or_else(|| {
             let mut settings = findings.settings;
             settings.construction.trigger = Trigger::Off;
-            let learned = Learned { inputs: recording.names.clone(), neurons: Vec::new() };
+            let learned = Learned { inputs: recording.names.clone(), ..Learned::default() };
             Self { settings, learned, agreements: Vec::new() }
         }))
     }

@@ -34,6 +34,8 @@ pub struct Records {
     pub occurrences: Vec<Occurrence>,
     /// Only where neurons sleep, as no event tells of that.
     pub awake_at_epoch_ends: Vec<(i64, u32)>,
+    /// The one-pass learner's events as it gave them, with their patterns. No history keeps these.
+    pub of_learner: Vec<firstsight_learner::Event>,
 }
 
 /// A neuron that was not cancelled.
@@ -48,6 +50,9 @@ pub struct Life {
     /// The generated pattern during which it was built, where that is before the start.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pattern: Option<PatternId>,
+    /// When the one-pass learner confirmed it. The far past, if it was there from the start.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub confirmed_ns: Option<i64>,
     #[serde(skip)]
     pub pruned_ns: Option<i64>,
     #[serde(skip)]
@@ -61,6 +66,7 @@ impl Life {
             built_ns,
             forgotten_spikes: 0,
             pattern: None,
+            confirmed_ns: None,
             pruned_ns: None,
             spikes_ns: Vec::new(),
         }
@@ -86,6 +92,9 @@ impl Life {
 
     /// When it passed its trial, if it ever does. The far past, if that is before the history.
     pub fn passed_ns(&self, settings: &Settings) -> Option<i64> {
+        if settings.learner.on {
+            return self.confirmed_ns;
+        }
         let index = self.spikes_to_pass(settings).checked_sub(self.forgotten_spikes + 1);
         index.map_or(Some(i64::MIN), |index| self.spikes_ns.get(index).copied())
     }
@@ -93,6 +102,9 @@ impl Life {
     /// Whether it was built in the span, or spiked there as often as a trial asks. A neuron whose
     /// pattern has gone still gives a stray spike now and then.
     pub fn is_at_work(&self, span_ns: Range<i64>, settings: &Settings) -> bool {
+        if settings.learner.on {
+            return self.has_passed(span_ns.end, settings);
+        }
         self.built_ns.is_some_and(|built_ns| built_ns >= span_ns.start)
             || self.spikes_in(span_ns).len() >= self.spikes_to_pass(settings).max(1)
     }
@@ -138,6 +150,15 @@ impl History {
             initial_neurons.map(|number| Life::new(number, None)).collect(),
             0,
         )
+    }
+
+    /// Each of the one-pass learner's neurons comes with whether it is confirmed.
+    pub fn of_learner(start_ns: i64, neurons: impl Iterator<Item = (u32, bool)>) -> Self {
+        let life = |(number, is_confirmed): (u32, bool)| Life {
+            confirmed_ns: is_confirmed.then_some(i64::MIN),
+            ..Life::new(number, None)
+        };
+        Self::starting_with(start_ns, neurons.map(life).collect(), 0)
     }
 
     fn starting_with(start_ns: i64, lives: Vec<Life>, constructed: u32) -> Self {
@@ -214,6 +235,7 @@ impl History {
                 self.survivors.remove(&neuron);
             }
             (EventKind::Spike, Some(life)) => return life.spikes_ns.push(time_ns),
+            (EventKind::Confirm, Some(life)) => return life.confirmed_ns = Some(time_ns),
             (_, None) => return,
         }
         self.growth.push((time_ns, Growth { alive: self.survivors.len() as u32, constructed }));
@@ -281,6 +303,7 @@ impl History {
         let entering = |life: &Life| Life {
             forgotten_spikes: life.spike_count(start_ns),
             pattern: self.cradle(life).filter(|_| self.label_names.is_none()),
+            confirmed_ns: life.confirmed_ns.filter(|&confirmed_ns| confirmed_ns < start_ns),
             ..Life::new(life.number, life.built_ns)
         };
         let mut lives: Vec<Life> = self.alive(start_ns).into_iter().map(entering).collect();
@@ -358,7 +381,7 @@ impl History {
         };
         life.has_passed(now_ns, settings)
             || life.spike_count(now_ns) > 2
-            || answers_its_cradle() == Some(true)
+            || !settings.learner.on && answers_its_cradle() == Some(true)
     }
 
     /// The starts that an occurrence may have if it overlaps the span.
@@ -400,12 +423,19 @@ impl History {
 
     /// Whether anything says where the patterns are.
     pub fn can_score(&self) -> bool {
-        self.label_names.as_ref().is_none_or(|names| !names.is_empty())
+        self.label_names
+            .as_ref()
+            .is_none_or(|names| !names.is_empty() || !self.occurrences.is_empty())
     }
 
     pub fn pattern_name(&self, pattern: PatternId) -> String {
         let label = self.label_names.as_ref().and_then(|names| names.get(pattern.0 as usize));
-        label.cloned().unwrap_or_else(|| pattern.generated_name())
+        // No pattern is added to a recording, so such an id is one that was learned in it.
+        let learned = pattern.added_index().filter(|_| self.label_names.is_some());
+        label
+            .cloned()
+            .or(learned.map(|it| (it + 1).to_string()))
+            .unwrap_or_else(|| pattern.generated_name())
     }
 }
 

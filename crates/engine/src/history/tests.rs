@@ -15,9 +15,9 @@ fn history_with_spikes(spikes_ms: &[i64]) -> History {
     };
     let spike = |&time_ms: &i64| Event { time_ns: time_ms * MS, kind: EventKind::Spike, neuron: 1 };
     let records = Records {
-        awake_at_epoch_ends: Vec::new(),
         events: spikes_ms.iter().map(spike).collect(),
         occurrences: (0..20).map(occurrence).collect(),
+        ..Records::default()
     };
     let mut history = History::new(0, [1].into_iter());
     history.append(&records, 10 * SECOND);

@@ -11,11 +11,18 @@ pub enum EventKind {
     Prune,
     /// It spiked.
     Spike,
+    /// It became a pattern. Only the one-pass learner says so.
+    Confirm,
 }
 
 impl EventKind {
     /// In the order of their saved codes.
-    pub const ALL: [Self; 4] = [Self::Construct, Self::Cancel, Self::Prune, Self::Spike];
+    pub const ALL: [Self; 5] =
+        [Self::Construct, Self::Cancel, Self::Prune, Self::Spike, Self::Confirm];
+
+    /// Those that the paper's network gives.
+    #[cfg(test)]
+    pub const OF_PAPER: [Self; 4] = [Self::Construct, Self::Cancel, Self::Prune, Self::Spike];
 
     /// The word in `events.csv`.
     pub fn name(self) -> &'static str {
@@ -24,6 +31,7 @@ impl EventKind {
             Self::Cancel => "cancel",
             Self::Prune => "prune",
             Self::Spike => "spike",
+            Self::Confirm => "confirm",
         }
     }
 }

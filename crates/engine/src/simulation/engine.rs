@@ -35,6 +35,7 @@ impl Checkpoint {
 
     pub fn size_bytes(&self) -> usize {
         self.learner.network.size_bytes()
+            + self.learner.one_pass.as_ref().map_or(0, |it| it.learner.size_bytes())
             + self.position.as_ref().map_or(0, GeneratorPosition::size_bytes)
     }
 }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::{Action, Learned, LearnedNeuron, Preset, Settings};
 use firstsight_base::recording::Segment;
+use firstsight_learner::Knowledge;
 
+use super::one_pass::OnePass;
 use crate::history::{History, Records};
 use crate::input::{Input, random_weights};
 use crate::network::Network;
@@ -15,6 +17,8 @@ use crate::network::Network;
 pub struct Learner {
     pub preset: Arc<Preset>,
     pub network: Network,
+    /// Where it runs, the network stays empty.
+    pub one_pass: Option<OnePass>,
     /// Every input spike before this has been taken.
     pub now_ns: i64,
     pub input_spikes: u64,
@@ -48,20 +52,31 @@ impl Learner {
         Self::check(&preset, input)?;
         let inputs = input.count(&preset);
         let mut network = Network::new(&preset.settings, inputs, input.start_ns());
+        if preset.settings.learner.on {
+            let one_pass = Some(OnePass::new(&preset, input)?);
+            return Ok(Self::resume(preset, network, one_pass, input.start_ns(), 0));
+        }
         if let Some(learned) = &preset.learned {
             add_learned(&mut network, learned, input, inputs)?;
         }
         for number in 1..=random_neurons(&preset) {
             network.add_initial(number, &random_weights(preset.seed, number, inputs), None);
         }
-        Ok(Self::resume(preset, network, input.start_ns(), 0))
+        Ok(Self::resume(preset, network, None, input.start_ns(), 0))
     }
 
-    pub fn resume(preset: Arc<Preset>, network: Network, now_ns: i64, input_spikes: u64) -> Self {
+    pub fn resume(
+        preset: Arc<Preset>,
+        network: Network,
+        one_pass: Option<OnePass>,
+        now_ns: i64,
+        input_spikes: u64,
+    ) -> Self {
         let settings = preset.settings;
         let mut learner = Self {
             preset: preset.clone(),
             network,
+            one_pass,
             now_ns,
             input_spikes,
             settings,
@@ -75,14 +90,21 @@ impl Learner {
     pub fn set_preset(&mut self, preset: Arc<Preset>) {
         self.settings = preset.settings_at(self.now_ns);
         self.next_change = preset.changes_until(self.now_ns).len();
-        self.network.set_settings(&self.settings);
         self.preset = preset;
+        self.apply_settings();
+    }
+
+    fn apply_settings(&mut self) {
+        self.network.set_settings(&self.settings);
+        self.one_pass.iter_mut().for_each(|it| it.set_settings(&self.settings.learner));
     }
 
     /// An empty history for a learner that has not started.
     pub fn blank_history(&self, input: &Input) -> History {
-        let mut history =
-            History::new(self.now_ns, self.network.all_neurons().map(|neuron| neuron.number));
+        let mut history = match &self.one_pass {
+            Some(it) => History::of_learner(self.now_ns, it.learner.neurons()),
+            None => History::new(self.now_ns, self.network.all_neurons().map(|it| it.number)),
+        };
         history.fit(&self.preset.settings);
         if let Input::Recorded { labels, .. } = input {
             history.set_labels(labels);
@@ -100,15 +122,19 @@ impl Learner {
                 self.preset.changes.get(self.next_change).filter(|change| change.at_ns <= until_ns);
             let stop_ns = change.map_or(until_ns, |change| change.at_ns);
             let spikes = segment.between(self.now_ns, stop_ns);
-            self.network.run(segment.start_ns, spikes, &mut records.events);
-            self.network.wait_until(stop_ns, &mut records.events);
+            if let Some(one_pass) = &mut self.one_pass {
+                one_pass.run(segment, spikes, [self.now_ns, stop_ns], records);
+            } else {
+                self.network.run(segment.start_ns, spikes, &mut records.events);
+                self.network.wait_until(stop_ns, &mut records.events);
+            }
             self.input_spikes += spikes.len() as u64;
             self.now_ns = stop_ns;
             if let Some(change) = change {
                 self.next_change += 1;
                 if let Action::Set(parameter, value) = change.action {
                     parameter.set(&mut self.settings, value);
-                    self.network.set_settings(&self.settings);
+                    self.apply_settings();
                 }
             }
         }
@@ -118,7 +144,13 @@ impl Learner {
     }
 
     pub fn awake(&self) -> u32 {
-        self.network.neurons().len() as u32
+        let of_learner = self.one_pass.iter().flat_map(|it| it.learner.neurons());
+        (self.network.neurons().len() + of_learner.count()) as u32
+    }
+
+    /// What the one-pass learner knows, if it runs.
+    pub fn knowledge(&self) -> Option<Knowledge> {
+        self.one_pass.as_ref().map(|it| it.learner.knowledge())
     }
 
     /// The neurons that have passed their trial, to start a run on another input.
@@ -133,7 +165,7 @@ impl Learner {
             })
             .collect();
         neurons.sort_by_key(|neuron| neuron.number);
-        Learned { inputs: input_names, neurons }
+        Learned { inputs: input_names, neurons, ..Learned::default() }
     }
 }
 

@@ -3,6 +3,7 @@
 mod advice;
 mod engine;
 mod learner;
+mod one_pass;
 mod player;
 mod scorer;
 mod setup;
@@ -19,6 +20,7 @@ use firstsight_base::time;
 pub use advice::{Obstacle, explain_crowding, proxy_peak};
 pub use engine::{Checkpoint, Engine};
 pub use learner::Learner;
+pub use one_pass::{explain_density, member_ids};
 pub use player::{Player, Threads};
 pub use scorer::Scorer;
 pub use setup::Setup;

@@ -37,6 +37,7 @@ impl Scorer {
         self.records.events.clear();
         self.records.occurrences.clear();
         self.records.awake_at_epoch_ends.clear();
+        self.records.of_learner.clear();
         learner.hear(segment, until_ns, &mut self.records);
         self.history.append(&self.records, until_ns);
         if self.is_at_epoch_end() {

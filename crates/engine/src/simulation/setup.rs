@@ -7,6 +7,7 @@ use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::{Document, Preset};
 
 use super::engine::Checkpoint;
+use super::one_pass::explain_density;
 use super::snapshot::State;
 use crate::history::History;
 use crate::input::Input;
@@ -27,7 +28,8 @@ impl Setup {
     pub fn new(preset: Preset, input: Input) -> Result<Self> {
         let checkpoint = Checkpoint::start(Arc::new(preset), &input)?;
         let history = checkpoint.learner.blank_history(&input);
-        let notes = input.warnings();
+        let (preset, mut notes) = (&checkpoint.learner.preset, input.warnings());
+        notes.extend(explain_density(preset, &input).filter(|_| preset.settings.learner.on));
         Ok(Self { input, checkpoint, history, notes, is_resumed: false })
     }
 

@@ -4,12 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use firstsight_base::error::{Error, Result};
+use firstsight_base::packed;
 use firstsight_base::preset::{Learned, Preset};
 use firstsight_base::time::MAX_NS;
 use serde::{Deserialize, Serialize};
 
 use super::engine::{Checkpoint, Engine};
 use super::learner::Learner;
+use super::one_pass::{self, OnePass};
 use crate::history::{History, SavedHistory};
 use crate::input::{GeneratorPosition, Input};
 use crate::network::SavedNetwork;
@@ -24,6 +26,9 @@ pub struct State {
     input: SavedInput,
     network: SavedNetwork,
     history: SavedHistory,
+    /// The one-pass learner, where it runs.
+    #[serde(default, with = "packed", skip_serializing_if = "Vec::is_empty")]
+    learner: Vec<u8>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -35,7 +40,7 @@ enum SavedInput {
 
 /// `history` ends at the engine's present.
 pub fn save(path: &Path, engine: &Engine, history: SavedHistory) -> Result<()> {
-    let Learner { preset, network, now_ns, input_spikes, .. } = &engine.learner;
+    let Learner { preset, network, one_pass, now_ns, input_spikes, .. } = &engine.learner;
     let state = State {
         time_ns: *now_ns,
         input_spikes: *input_spikes,
@@ -46,6 +51,7 @@ pub fn save(path: &Path, engine: &Engine, history: SavedHistory) -> Result<()> {
         },
         network: network.to_saved(),
         history,
+        learner: one_pass.as_ref().map_or_else(Vec::new, |it| it.learner.to_bytes()),
     };
     preset.save_snapshot(path, &state)
 }
@@ -101,13 +107,23 @@ impl State {
         };
         let network = self.network.restore(&preset.settings, input.count(&preset), self.time_ns);
         let network = network.ok_or_else(|| inconsistent("network"))?;
+        let restore = || {
+            OnePass::restore(&self.learner, &preset, input).ok_or_else(|| inconsistent("learner"))
+        };
+        let one_pass = preset.settings.learner.on.then(restore).transpose()?;
         let mut history = (self.history.restore(self.time_ns, generated.segment_ns()))
             .filter(|history| {
                 let alive = history.alive(self.time_ns);
+                let numbers = alive.iter().map(|life| life.number);
                 history.start_ns() >= input.start_ns()
-                    && history.growth(self.time_ns).constructed == network.constructed()
-                    && alive.len() == network.all_neurons().count()
-                    && alive.iter().all(|life| network.neuron(life.number).is_some())
+                    && match &one_pass {
+                        Some(it) => numbers.eq(it.learner.neurons().map(|it| it.0)),
+                        None => {
+                            history.growth(self.time_ns).constructed == network.constructed()
+                                && alive.len() == network.all_neurons().count()
+                                && alive.iter().all(|life| network.neuron(life.number).is_some())
+                        }
+                    }
             })
             .ok_or_else(|| inconsistent("history"))?;
         if let Input::Recorded { labels, .. } = input {
@@ -115,20 +131,24 @@ impl State {
         }
         history.fit(&preset.settings);
         history.score_ended_epochs(&preset, &[]);
-        let learner = Learner::resume(preset, network, self.time_ns, self.input_spikes);
+        let learner = Learner::resume(preset, network, one_pass, self.time_ns, self.input_spikes);
         Ok((Checkpoint { learner, position }, history))
     }
 
     /// The neurons alone, for another input.
-    pub fn into_learned(self, preset: &Preset) -> Result<Learned> {
+    pub fn into_learned(self, preset: &Preset, input: &Input) -> Result<Learned> {
         let ids = match self.input {
             SavedInput::Recorded { ids, .. } => ids,
             SavedInput::Generated(_) => {
                 (0..preset.settings.input.count).map(|id| id.to_string()).collect()
             }
         };
+        if preset.settings.learner.on {
+            return one_pass::carry(&self.learner, ids, preset, input)
+                .ok_or_else(|| inconsistent("learner"));
+        }
         let network = self.network.restore(&preset.settings, ids.len(), self.time_ns);
         let network = network.ok_or_else(|| inconsistent("network"))?;
-        Ok(Learner::resume(Arc::new(preset.clone()), network, self.time_ns, 0).learned(ids))
+        Ok(Learner::resume(Arc::new(preset.clone()), network, None, self.time_ns, 0).learned(ids))
     }
 }

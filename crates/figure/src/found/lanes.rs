@@ -6,11 +6,13 @@ use std::ops::Range;
 use firstsight_base::recording::{Labels, PatternId, Recording};
 use firstsight_base::time::seconds;
 use firstsight_discovery::Findings;
+use firstsight_learner::Pattern;
 
 use super::sorted::spikes_in;
 use crate::{Axis, Chart, Ink, Shape, add_gaps};
 
 const MAX_LABEL_LANES: usize = 16;
+const MAX_LEARNED_LANES: usize = 32;
 const RATE_BINS: i64 = 500;
 /// The axis has room for so many characters.
 const SHORT_NAME: usize = 6;
@@ -57,6 +59,7 @@ pub fn overview(
     recording: &Recording,
     findings: &Findings,
     known: Option<Known<'_>>,
+    learned: &[Pattern],
 ) -> [Chart; 2] {
     let whole_ns = recording.start_ns()..recording.end_ns();
     let mut chart = Chart::new("Whole recording", Axis::time(&whole_ns), Axis::default());
@@ -70,6 +73,13 @@ pub fn overview(
         chart.add(name, ink, opacity, lane(&pattern.occurrences_ns, around(row)));
         names.push((row, findings.name(place).chars().take(SHORT_NAME).collect()));
     }
+    for pattern in learned.iter().take(MAX_LEARNED_LANES) {
+        let (row, ink) = (names.len() as f64, Ink::Pattern(pattern.id()));
+        let spans_ns: Vec<_> = pattern.occurrences.iter().map(|it| it.span_ns.clone()).collect();
+        chart.add(format!("learned {}", pattern.number), ink, 1.0, lane(&spans_ns, around(row)));
+        names.push((row, format!("live {}", pattern.number)));
+    }
+    let without_labels = names.len();
     for (known, (label, spans_ns)) in known
         .iter()
         .flat_map(|it| std::iter::repeat(it).zip(it.within(&whole_ns)))
@@ -88,7 +98,7 @@ pub fn overview(
     if names.len() > patterns {
         chart.add("", Ink::Faint, 0.8, Shape::level(patterns as f64 - 0.5));
     }
-    let title = if names.len() > patterns { "Pattern, label" } else { "Pattern" };
+    let title = if names.len() > without_labels { "Pattern, label" } else { "Pattern" };
     chart.empty_note = names.is_empty().then(|| "No pattern is known.".to_owned());
     chart.y = Axis::named(title, [names.len().max(1) as f64 - 0.4, -0.6], names);
     add_gaps(&mut chart, &recording.coverage, whole_ns.clone(), false);

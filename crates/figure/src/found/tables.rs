@@ -3,16 +3,43 @@
 use std::io::{self, Write};
 
 use firstsight_base::files::csv_text;
-use firstsight_base::recording::Recording;
+use firstsight_base::recording::{Coverage, Recording};
 use firstsight_base::time::ExactSeconds;
 use firstsight_discovery::Findings;
+
+pub const DETECTIONS_HEADER: &str = "time_s,pattern,start_s,trial,speed";
+pub const MEMBERS_HEADER: &str = "pattern,neuron,offset_s";
+
+/// A row without its end, from the times of a detection and of its occurrence's start.
+pub fn write_detection(
+    out: &mut dyn Write,
+    coverage: &Coverage,
+    pattern: usize,
+    times_ns: [i64; 2],
+    speed: f32,
+) -> io::Result<()> {
+    let trial = coverage.trial_at(times_ns[0]);
+    let (name, zero_ns) = trial.map_or(("", 0), |trial| (&trial.name, trial.zero_ns));
+    let [time, start] = times_ns.map(|time_ns| ExactSeconds(time_ns - zero_ns));
+    write!(out, "{time},{pattern},{start},{},{speed}", csv_text(name))
+}
+
+/// A row without its end.
+pub fn write_member(
+    out: &mut dyn Write,
+    pattern: usize,
+    id: &str,
+    offset_ns: i64,
+) -> io::Result<()> {
+    write!(out, "{pattern},{},{}", csv_text(id), ExactSeconds(offset_ns))
+}
 
 pub fn write_detections(
     out: &mut dyn Write,
     recording: &Recording,
     findings: &Findings,
 ) -> io::Result<()> {
-    let ends = write_header(out, "time_s,pattern,start_s,trial,speed", findings)?;
+    let ends = write_header(out, DETECTIONS_HEADER, findings)?;
     let mut rows = Vec::new();
     for (place, pattern) in findings.standing() {
         rows.extend(
@@ -21,18 +48,10 @@ pub fn write_detections(
     }
     rows.sort_unstable();
     rows.iter().try_for_each(|&(time_ns, place, at)| {
-        let (pattern, trial) = (&findings.patterns[place], recording.coverage.trial_at(time_ns));
-        let (name, zero_ns) = trial.map_or(("", 0), |trial| (&trial.name, trial.zero_ns));
-        let [time, start] =
-            [time_ns, pattern.occurrences_ns[at].start].map(|ns| ExactSeconds(ns - zero_ns));
-        writeln!(
-            out,
-            "{time},{},{start},{},{}{}",
-            place + 1,
-            csv_text(name),
-            pattern.speed(at),
-            ends[place]
-        )
+        let pattern = &findings.patterns[place];
+        let times_ns = [time_ns, pattern.occurrences_ns[at].start];
+        write_detection(out, &recording.coverage, place + 1, times_ns, pattern.speed(at))?;
+        writeln!(out, "{}", ends[place])
     })
 }
 
@@ -41,17 +60,16 @@ pub fn write_members(
     recording: &Recording,
     findings: &Findings,
 ) -> io::Result<()> {
-    let ends = write_header(out, "pattern,neuron,offset_s", findings)?;
+    let ends = write_header(out, MEMBERS_HEADER, findings)?;
     for (place, pattern) in findings.standing() {
         for member in &pattern.members {
-            let name = csv_text(&recording.names[member.input as usize]);
-            writeln!(
+            write_member(
                 out,
-                "{},{name},{}{}",
                 place + 1,
-                ExactSeconds(member.offset_ns),
-                ends[place]
+                &recording.names[member.input as usize],
+                member.offset_ns,
             )?;
+            writeln!(out, "{}", ends[place])?;
         }
     }
     Ok(())

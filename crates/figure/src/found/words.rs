@@ -3,7 +3,7 @@
 use firstsight_base::error::excerpt;
 use firstsight_base::recording::Labels;
 use firstsight_base::time;
-use firstsight_discovery::{Findings, Pattern, Test};
+use firstsight_discovery::{Agreement, Findings, Pattern, Test};
 
 pub fn length_text(length_ns: i64) -> String {
     match length_ns {
@@ -58,7 +58,11 @@ pub fn provenance(source: &str, findings: &Findings) -> String {
 
 /// Which label the pattern marks best.
 pub fn match_text(pattern: &Pattern, labels: &Labels) -> String {
-    match pattern.best_label(labels).filter(|best| best.1.recall > 0.0) {
+    marking_text(pattern.best_label(labels))
+}
+
+pub fn marking_text(best: Option<(&str, Agreement)>) -> String {
+    match best.filter(|best| best.1.recall > 0.0) {
         Some((name, agreement)) => format!(
             "Marks {:.0}% of “{}”, and {:.0}% of its detections lie there.",
             100.0 * agreement.recall,

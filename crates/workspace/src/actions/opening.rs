@@ -13,6 +13,7 @@ use crate::experiment::{Key, Plan, SweepAxis};
 use crate::findings::search::Start;
 use crate::keeping::keeper::Errand;
 use crate::keeping::manifest::{Outlook, RunRecord};
+use crate::learning;
 use crate::loading::{self, Arrival, Loading, Opened, Opening, Unread};
 use crate::news::News;
 use crate::recordings::preview::Preview;
@@ -111,6 +112,8 @@ impl Workspace {
         } else if let Some(findings) = findings {
             self.start_search(Start::From(findings));
             self.news.push(News::FindingsOpened);
+        } else if preset.settings.learner.on {
+            self.news.push(News::Learning);
         } else if !needs_settings
             && self.dossier().is_some_and(|dossier| dossier.findings().is_some())
         {
@@ -141,6 +144,16 @@ impl Workspace {
         let setup = Setup::new(preset, run.input.clone())?;
         self.runs.live_mut().record.pending.clear();
         self.add_run(setup, record, true)
+    }
+
+    /// Adds a run of the one-pass learner on the live run's recording.
+    pub fn learn(&mut self) -> Result<()> {
+        let (run, recording) = (&self.session.run, self.live().record.recording.clone());
+        let preset = Preset { recording: run.preset.recording.clone(), ..Preset::default() };
+        let record = RunRecord { name: preset.source_name(), recording, ..RunRecord::default() };
+        self.add_run(learning::with_learner(preset, run.input.clone())?, record, true)?;
+        self.news.push(News::Learning);
+        Ok(())
     }
 
     /// Reads the live run's spike file again, to show how.

@@ -47,6 +47,7 @@ impl Marker {
                 EventKind::Cancel | EventKind::Prune => {
                     self.cradles.remove(&event.neuron);
                 }
+                EventKind::Confirm => {}
                 EventKind::Spike => {
                     let (built_ns, own) = self.origin(event.neuron, during);
                     match occurrence.filter(|_| during == own) {

@@ -7,6 +7,7 @@ use firstsight_engine::history::Records;
 use firstsight_engine::input::Input;
 use firstsight_engine::network::{Census, Network};
 use firstsight_engine::simulation::Checkpoint;
+use firstsight_learner::Knowledge;
 
 use super::detail::{Detail, Watch};
 
@@ -64,6 +65,8 @@ pub struct Advance {
     pub detail: Option<Detail>,
     pub inspected: Option<Inspected>,
     pub census: Option<Census>,
+    /// Only from the one-pass learner, and only where it may have changed.
+    pub knowledge: Option<Knowledge>,
     pub speed_reached: f64,
 }
 
@@ -80,6 +83,7 @@ impl Advance {
         (self.now_ns, self.is_seeking) = (later.now_ns, later.is_seeking);
         (self.inspected, self.speed_reached) = (later.inspected, later.speed_reached);
         self.census = later.census;
+        self.knowledge = later.knowledge.or(self.knowledge.take());
     }
 
     pub fn size_bytes(&self) -> usize {

@@ -11,6 +11,7 @@ use firstsight_base::recording::Labels;
 use firstsight_engine::history::{History, Records};
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::{self, Checkpoint, Engine, Setup, Threads};
+use firstsight_learner::Knowledge;
 
 use super::checkpoints::{self, Checkpoints};
 use super::detail::{Detail, Watch};
@@ -81,6 +82,18 @@ impl Run {
             && let Some(named) = &mut Arc::make_mut(&mut self.preset).recording
         {
             named.labels = file.map(Path::to_owned);
+        }
+    }
+
+    /// Whether its latencies count from its own patterns' starts, as the learner's do without labels.
+    pub fn is_self_scored(&self) -> bool {
+        self.preset.settings.learner.on
+            && self.preset.recording.as_ref().is_some_and(|it| it.labels.is_none())
+    }
+
+    pub fn score_by_own(&mut self, knowledge: &Knowledge) {
+        if self.is_self_scored() {
+            Arc::make_mut(&mut self.history).set_labels(&knowledge.as_labels());
         }
     }
 

@@ -11,6 +11,7 @@ use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::{Action, Change, Preset, Settings};
 use firstsight_base::recording::Labels;
 use firstsight_engine::network::Census;
+use firstsight_learner::Knowledge;
 
 use super::checkpoints::{Checkpoints, IDLE_BUDGET_BYTES, live_budget_bytes};
 use super::detail::{Detail, Watch};
@@ -38,6 +39,8 @@ pub struct Session {
     pub inspected: Option<Inspected>,
     /// Only where neurons sleep.
     pub census: Option<Census>,
+    /// What the one-pass learner knows at the present.
+    pub knowledge: Arc<Knowledge>,
     /// NaN until it is measured.
     pub speed_reached: f64,
     /// Why the simulation thread has ended.
@@ -103,6 +106,7 @@ impl Session {
             detail: Detail::starting_at(now_ns),
             inspected: None,
             census: None,
+            knowledge: Arc::default(),
             speed_reached: f64::NAN,
             failure: None,
             forks: Vec::new(),
@@ -166,6 +170,10 @@ impl Session {
             (self.inspected, self.speed_reached) = (advance.inspected, advance.speed_reached);
         }
         self.census = advance.census;
+        if let Some(knowledge) = advance.knowledge.filter(|it| *it != *self.knowledge) {
+            self.knowledge = Arc::new(knowledge);
+            self.run.score_by_own(&self.knowledge);
+        }
         let sought_ns = self.wanted_ns.or(self.seek_under_way.map(|seek| seek.0));
         self.now_ns =
             sought_ns.map_or(advance.now_ns, |to_ns| to_ns.min(self.run.history.end_ns()));
@@ -378,6 +386,7 @@ impl Session {
     /// See [`Run::set_labels`].
     pub fn set_labels(&mut self, labels: &Arc<Labels>, file: Option<&Path>) {
         self.run.set_labels(labels, file);
+        self.run.score_by_own(&self.knowledge);
         self.revision += 1;
     }
 

@@ -75,6 +75,8 @@ struct Worker {
     detail: Detail,
     clock: Clock,
     backlog: VecDeque<Report>,
+    /// The one-pass learner's, when its knowledge was last sent.
+    sent_revision: Option<u64>,
 }
 
 /// Real time against simulated time.
@@ -124,6 +126,7 @@ impl Worker {
             watch,
             clock: Clock::new(to_ns),
             backlog: VecDeque::new(),
+            sent_revision: None,
             engine,
         }
     }
@@ -172,6 +175,10 @@ impl Worker {
         advance.speed_reached = self.clock.speed_reached;
         advance.census = self.engine.learner.network.census();
         if !advance.is_seeking {
+            let revision = self.engine.learner.one_pass.as_ref().map(|it| it.learner.revision());
+            if std::mem::replace(&mut self.sent_revision, revision) != revision {
+                advance.knowledge = self.engine.learner.knowledge();
+            }
             advance.detail = Some(std::mem::replace(&mut self.detail, Detail::starting_at(now_ns)));
             advance.inspected = self
                 .watch

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
 use firstsight_base::error::Result;
-use firstsight_base::preset::{Kind, Parameter, Preset, Settings, Trigger};
+use firstsight_base::preset::{Effect, Kind, PARAMETERS, Parameter, Preset, Settings, Trigger};
 use firstsight_engine::input::Input;
 
 use super::probe::{Outcome, Probe};
@@ -20,6 +20,10 @@ const EXTRA_VALUES: usize = 8;
 
 /// The four sliders that matter most in a run that starts with these settings.
 pub fn main_parameters(start: &Settings) -> Vec<&'static Parameter> {
+    if start.learner.on {
+        let is_live = |it: &&Parameter| it.group() == "learner" && it.effect == Effect::AtOnce;
+        return PARAMETERS.iter().filter(is_live).collect();
+    }
     let has_own_thresholds = start.sparse.threshold_share > 0.0;
     let is_counting = start.construction.trigger == Trigger::Count;
     let keys = [
@@ -106,6 +110,11 @@ impl Curves {
         must_wait: bool,
         wake: &Waker,
     ) -> Result<()> {
+        // A curve is many short simulations, and the one-pass learner needs a whole recording.
+        if settings.learner.on {
+            *self = Self::default();
+            return Ok(());
+        }
         self.follow(run, settings);
         self.due = self.due.map(|due| if must_wait { Instant::now() + PATIENCE } else { due });
         if let Some(basis) = &self.basis

@@ -3,6 +3,7 @@
 use egui::{DragValue, Grid, Ui};
 use firstsight_figure::MAX_PNG_SIDE;
 
+use crate::choices::Sheet;
 use crate::choices::{Exhibit, Export, FileUse, Format, Plot};
 use crate::context::Context;
 use crate::message::Message;
@@ -62,11 +63,18 @@ fn plot_choices_ui(ui: &mut Ui, plot: &mut Plot, format: &mut Format, is_whole_r
         ui.horizontal(|ui| *value = widgets::choice(ui, *value, choices).unwrap_or(*value));
         ui.end_row();
     }
-    let (plots, was_table) = (
-        if let Plot::Found(_) = plot { Exhibit::ALL.map(Plot::Found) } else { Plot::ALL },
-        plot.is_only_a_table(),
+    let was_table = plot.is_only_a_table();
+    let plots = match plot {
+        Plot::Found(_) => Exhibit::ALL.map(Plot::Found).to_vec(),
+        Plot::Learned(_) => [Sheet::Detections, Sheet::Members].map(Plot::Learned).to_vec(),
+        _ => Plot::ALL.to_vec(),
+    };
+    row(
+        ui,
+        "Plot",
+        plot,
+        &plots.into_iter().map(|it| (it, it.name(), "Export this.")).collect::<Vec<_>>(),
     );
-    row(ui, "Plot", plot, &plots.map(|plot| (plot, plot.name(), "Export this.")));
     if was_table != plot.is_only_a_table() {
         *format = if was_table { Format::Svg } else { Format::Csv };
     }

@@ -14,7 +14,8 @@ use crate::widgets;
 pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui) {
     let settings = cx.workspace.settings_as_set();
     let mut main = main_parameters(&cx.session.run.preset.settings);
-    main.extend(Parameter::find("pruning.window_s"));
+    let is_learner = cx.session.run.preset.settings.learner.on;
+    main.extend(Parameter::find("pruning.window_s").ok().filter(|_| !is_learner));
     if cx.workspace.pending().next().is_some() {
         widgets::callout(ui, ui.visuals().warn_fg_color, |ui| {
             ui.label(egui::RichText::new("Some changes wait for a restart.").size(11.5));
@@ -28,7 +29,9 @@ pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui) {
     }
     obstacle_ui(cx, ui, &settings);
     ScrollArea::vertical().id_salt("controls").auto_shrink(false).show(ui, |ui| {
-        outcome::key_ui(cx, ui);
+        if !is_learner {
+            outcome::key_ui(cx, ui);
+        }
         for &parameter in &main {
             if parameter.key == "pruning.min_spikes" {
                 let mut is_on = settings.pruning.min_spikes > 0;
@@ -43,6 +46,10 @@ pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui) {
         challenge_ui(cx, ui);
         ui.separator();
         for group in PARAMETERS.chunk_by(|a, b| a.group() == b.group()) {
+            let name = group[0].group();
+            if name != "scoring" && (is_learner || name == "learner") {
+                continue;
+            }
             let rest: Vec<&Parameter> =
                 group.iter().filter(|parameter| !main.contains(parameter)).collect();
             group_ui(cx, ui, &rest, &settings);
@@ -90,10 +97,15 @@ fn group_ui(cx: &Context<'_>, ui: &mut Ui, parameters: &[&'static Parameter], se
 fn challenge_ui(cx: &Context<'_>, ui: &mut Ui) {
     ui.horizontal_wrapped(|ui| {
         if cx.session.run.input.recording().is_some() {
+            if !cx.session.run.preset.settings.learner.on {
+                let tip =
+                    "Add a run of the learner that needs no settings, and hears each spike once.";
+                cx.button(ui, "Learn in one pass", tip, Message::Learn);
+            }
             cx.button(
                 ui,
                 "Discover",
-                "Add a run with settings chosen from the spikes alone.",
+                "Add a run of the paper's network, with settings that the search has chosen.",
                 Message::Discover,
             );
             cx.button(
@@ -106,6 +118,9 @@ fn challenge_ui(cx: &Context<'_>, ui: &mut Ui) {
             let tip =
                 "Add a fresh pattern to the running input, and see how soon it is answered (N).";
             cx.button(ui, "New pattern", tip, Message::Act(Action::NewPattern));
+            let tip =
+                "Open an example recording, and watch its patterns being learned in one pass.";
+            cx.button(ui, "Learn a recording", tip, Message::OpenExample);
         }
         let tip = "Run nine random neurons with STDP alone on the same input (C).";
         cx.button(ui, "Compare with static", tip, Message::CompareWithStatic);

@@ -15,6 +15,10 @@ use crate::{charts, widgets};
 
 pub fn inspector_ui(cx: &Context<'_>, ui: &mut Ui) {
     let session = cx.session;
+    if session.run.preset.settings.learner.on {
+        widgets::hint(ui, "A confirmed neuron's members are on its card, in the Learned tab.");
+        return;
+    }
     let Some(number) = cx.view.focus.selected else {
         widgets::hint(
             ui,

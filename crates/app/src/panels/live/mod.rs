@@ -4,6 +4,7 @@ mod changes;
 mod comparison;
 mod controls;
 mod inspector;
+mod lanes;
 mod latency;
 mod latency_grid;
 mod neurons;

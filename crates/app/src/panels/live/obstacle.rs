@@ -27,6 +27,7 @@ pub fn why_dead(
     };
     let needs = |wanted: Trigger, reason| (trigger != wanted).then_some(reason).or(stopped);
     match key {
+        "learner.trial_s" => settings.learner.hold.then_some("learning is held"),
         "construction.total_weight" if trigger == Trigger::Count => {
             Some("the count window chooses the inputs")
         }

@@ -5,6 +5,7 @@ use firstsight_base::preset::Trigger;
 use firstsight_base::time::seconds;
 use firstsight_figure::{Chart, Ink, OutputRaster, RasterStyle, add_gaps};
 
+use super::lanes::lanes_ui;
 use super::timed::{Side, timed_chart_ui};
 use crate::charts::Moment;
 use crate::choices::Pane;
@@ -96,6 +97,9 @@ pub fn input_ui(cx: &Context<'_>, ui: &mut Ui, has_x_axis: bool) -> bool {
 pub fn output_ui(cx: &Context<'_>, ui: &mut Ui, pane: Pane, has_x_axis: bool) -> bool {
     const MAX_MARKS: usize = 12_000;
     let Some(side) = Side::of(cx, pane) else { return false };
+    if side.run.preset.settings.learner.on {
+        return lanes_ui(cx, ui, pane, &side, has_x_axis);
+    }
     let (focus, settings) = (&cx.view.focus, side.run.preset.settings_at(side.now_ns));
     let style = RasterStyle {
         order: cx.view.preferences.row_order,

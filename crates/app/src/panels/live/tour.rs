@@ -21,7 +21,7 @@ fn words(cx: &Context<'_>, step: usize, hero: Option<Hero>) -> (&'static str, St
         3 => ("A neuron is built", format!("Neuron {number} gets weight 1 from the {} inputs that fired last (ringed), and 0 from the rest.", settings.construction.total_weight)),
         4 => ("It answers the next occurrence", format!("It was built during a pattern, and {wait_ms:.0} ms later it fires in that pattern's next band: learned at first sight.")),
         5 => ("Passed, or cancelled", format!("A new neuron is on trial, and has passed once it has spiked {} times: then it is kept. If another neuron fires within {} ms of its birth, that input is known already, and it is cancelled (○).", settings.pruning.min_spikes, settings.construction.cancel_window_ms)),
-        _ => ("The others are pruned", format!("Those built on noise stay silent, and after {} s they are removed (×). Now try New pattern, or the sliders: the curve under each shows what its other values would do.", time::seconds(settings.trial_ns()))),
+        _ => ("The others are pruned", format!("Those built on noise stay silent, and after {} s they are removed (×). Try New pattern, or the sliders: the curve under each shows what its other values would do. Or see the same done on sparse spikes, like those of a recording.", time::seconds(settings.trial_ns()))),
     }
 }
 
@@ -49,6 +49,10 @@ pub fn tour_ui(cx: &Context<'_>, ui: &mut Ui) {
                     (next.clicked() || is_enter && can_go_on)
                         .then_some(Message::TourStep(Direction::Forward)),
                 );
+                if step + 1 == Tour::STEPS {
+                    let tip = "Watch an example recording's patterns being learned in one pass.";
+                    cx.button(ui, "Now on a recording", tip, Message::OpenExample);
+                }
                 cx.send_all(
                     (step > 0 && widgets::button(ui, "Back", "See the last step again."))
                         .then_some(Message::TourStep(Direction::Back)),

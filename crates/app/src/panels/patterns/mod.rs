@@ -1,5 +1,6 @@
 //! The Patterns view: what was found in a recording, to be judged and exported.
 
+mod learned;
 mod list;
 mod plots;
 mod search;
@@ -21,9 +22,10 @@ pub fn side_ui(cx: &Context<'_>, ui: &mut Ui) {
         ui.separator();
         ui.add_enabled_ui(searched.is_none(), |ui| export_ui(cx, ui));
     });
-    ScrollArea::vertical()
-        .auto_shrink(false)
-        .show(ui, |ui| list::list_ui(cx, ui, gallery, searched.is_some()));
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        list::list_ui(cx, ui, gallery, searched.is_some());
+        learned::learned_ui(cx, ui, &gallery.subject);
+    });
 }
 
 fn export_ui(cx: &Context<'_>, ui: &mut Ui) {

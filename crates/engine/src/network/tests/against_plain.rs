@@ -198,7 +198,7 @@ fn the_engine_agrees_with_the_plain_version_at_full_size() {
             feed(&segment, &mut network, &mut events, &mut plain);
         }
         assert!(events.len() > 100);
-        for kind in EventKind::ALL {
+        for kind in EventKind::OF_PAPER {
             assert!(agreement(&events, &plain.events, kind) >= 0.85, "{name}, {kind:?}");
         }
     }
@@ -210,7 +210,7 @@ fn both_versions_give_the_reference_trace() {
     let folder = project_file("../shared/reference");
     let parse = |line: &str| {
         let cells: Vec<&str> = line.split(',').collect();
-        let kind = EventKind::ALL.into_iter().find(|kind| kind.name() == cells[1]).unwrap();
+        let kind = EventKind::OF_PAPER.into_iter().find(|kind| kind.name() == cells[1]).unwrap();
         Event {
             time_ns: time::parse_seconds(cells[0]).unwrap(),
             kind,
@@ -231,7 +231,7 @@ fn both_versions_give_the_reference_trace() {
     }
     assert_eq!(expected.len(), 685);
     assert_eq!(plain.events, expected);
-    for kind in EventKind::ALL {
+    for kind in EventKind::OF_PAPER {
         let share = agreement(&events, &expected, kind);
         println!("{}: {share:.3}", kind.name());
         assert!(share >= 0.85, "{kind:?}: {share}");

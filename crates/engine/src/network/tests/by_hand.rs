@@ -269,7 +269,7 @@ fn the_time_scale_stretches_every_event_and_leaves_the_weights() {
     };
     let (plain, stretched) = (outcome(1), outcome(100));
     assert!(
-        crate::network::EventKind::ALL
+        crate::network::EventKind::OF_PAPER
             .iter()
             .all(|&kind| plain.0.iter().any(|event| event.1 == kind))
     );

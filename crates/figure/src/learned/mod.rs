@@ -1,0 +1,6 @@
+//! What the one-pass learner knows, as charts and tables.
+
+mod lanes;
+pub mod tables;
+
+pub use lanes::{Lanes, title};

@@ -1,0 +1,114 @@
+//! Which spikes count, and how likely each was to come from its input, given that some input spiked.
+//!
+//! That chance is kept on a clock of the population's spikes, so rates that rise and fall together
+//! change nothing.
+
+use firstsight_base::time::MS;
+use serde::{Deserialize, Serialize};
+
+/// Gaps of 1, 2–3, 4–7… ticks.
+const BUCKETS: usize = 20;
+/// Past this many spikes a train's counts are halved, so that they follow a drift.
+const REMEMBERED_SPIKES: f32 = 400.0;
+/// The weight, in spikes, of the belief that a train has no bursts.
+const PRIOR_SPIKES: f32 = 2.0;
+/// A spike is part of a burst if it was this many times likelier than its input's average one.
+const BURST_FACTOR: f32 = 2.0;
+/// An input that gives more of the spikes than this tells too little.
+const MAX_SHARE: f32 = 0.3;
+/// The spike of a burst that tells that it is a long one.
+const TELLING_SPIKE: u32 = 4;
+
+/// An input has two channels: one for its lone spikes and the first of each burst, and one for its
+/// long bursts, such as a place cell gives in its field.
+pub fn channel_of(input: u32, is_burst: bool) -> u32 {
+    2 * input + u32::from(is_burst)
+}
+
+pub fn input_of(channel: u32) -> u32 {
+    channel / 2
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Background {
+    inputs: Vec<Input>,
+    spikes: u64,
+    counted_spikes: u64,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Input {
+    among_spikes: Train,
+    in_milliseconds: Train,
+    /// Among the spikes that count.
+    channels: [Train; 2],
+    /// The spikes of its present burst so far.
+    burst: u32,
+}
+
+impl Background {
+    /// The spike's channel and its share, if it counts. `observed_ns` is a clock without the gaps.
+    pub fn hear(&mut self, input: u32, observed_ns: i64) -> Option<(u32, f32)> {
+        if input as usize >= self.inputs.len() {
+            self.inputs.resize(input as usize + 1, Input::default());
+        }
+        let own = &mut self.inputs[input as usize];
+        self.spikes += 1;
+        let share = own.among_spikes.hear(self.spikes).usual;
+        let Chance { now, usual } = own.in_milliseconds.hear((observed_ns / MS) as u64);
+        // Bursts of the whole population do not make an input bursty.
+        let goes_on = now > BURST_FACTOR * usual && own.among_spikes.is_bursty(share);
+        own.burst = if goes_on { own.burst.saturating_add(1) } else { 1 };
+        let is_burst = own.burst == TELLING_SPIKE;
+        (share <= MAX_SHARE && (is_burst || !goes_on)).then(|| {
+            self.counted_spikes += 1;
+            let Chance { now, usual } =
+                own.channels[usize::from(is_burst)].hear(self.counted_spikes);
+            (channel_of(input, is_burst), now.max(usual))
+        })
+    }
+
+    pub fn size_bytes(&self) -> usize {
+        size_of_val(self.inputs.as_slice())
+    }
+}
+
+/// Of a spike in one tick: after this gap, and on average.
+struct Chance {
+    now: f32,
+    usual: f32,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Train {
+    last_tick: u64,
+    /// For each bucket: the gaps that ended in it, and the ticks that gaps spent in it.
+    ended: [f32; BUCKETS],
+    spent: [f32; BUCKETS],
+}
+
+impl Train {
+    fn hear(&mut self, tick: u64) -> Chance {
+        let gap = tick.saturating_sub(std::mem::replace(&mut self.last_tick, tick)).max(1);
+        let bucket = (gap.ilog2() as usize).min(BUCKETS - 1);
+        (0..bucket).for_each(|passed| self.spent[passed] += (1 << passed) as f32);
+        self.spent[bucket] += (gap + 1 - (1 << bucket)) as f32;
+        // The spike itself counts, so that no estimate is ever too bold.
+        self.ended[bucket] += 1.0;
+        let spikes: f32 = self.ended.iter().sum();
+        let usual = spikes / self.spent.iter().sum::<f32>();
+        let now = (self.ended[bucket] + PRIOR_SPIKES) / (self.spent[bucket] + PRIOR_SPIKES / usual);
+        if spikes > REMEMBERED_SPIKES {
+            self.ended.iter_mut().chain(&mut self.spent).for_each(|count| *count *= 0.5);
+        }
+        Chance { now, usual }
+    }
+
+    /// Whether gaps far below the mean one come much more often than by chance.
+    fn is_bursty(&self, usual: f32) -> bool {
+        let short = ((0.25 / usual) as u32).max(2).ilog2().min(BUCKETS as u32) as usize;
+        let [ended, spent] =
+            [&self.ended, &self.spent].map(|counts| counts[..short].iter().sum::<f32>());
+        ended > BURST_FACTOR * usual * spent + PRIOR_SPIKES
+    }
+}

@@ -1,0 +1,28 @@
+//! One-shot learning on recorded spikes: each is heard once, in time order, with no settings.
+//!
+//! It must never know files, a clock, threads or labels.
+//!
+//! Imports go one way: `background` and `memory` hold what was heard, and `echo` notices that the
+//! present repeats a moment of it. `template`, `matching` and `fit` make a `neuron`, `rivals`
+//! and `population` decide which neurons stay, and `learner` runs them all.
+//! `docs/learning.md` has the method.
+
+mod background;
+mod echo;
+mod fit;
+mod learner;
+mod matching;
+mod memory;
+mod neuron;
+mod population;
+mod report;
+mod rivals;
+mod sight;
+mod teach;
+mod template;
+#[cfg(test)]
+mod tests;
+
+pub use learner::{Learner, MAX_RATE_HZ};
+pub use report::{Event, EventKind, FULL_NOTE, Knowledge, Member, Occurrence, Pattern};
+pub use teach::{Lesson, teach};

@@ -1,0 +1,153 @@
+//! A neuron fires as soon as the spikes so far suffice, and settles on where the occurrence lay
+//! once that is over.
+
+use fearless_simd::Level;
+use firstsight_base::time::{SECOND, from_seconds, seconds};
+use firstsight_base::vector::LANES;
+
+use super::{Firing, Moment, Neuron};
+use crate::matching::{Hit, Match, Scene, background_hz};
+use crate::memory::{self, Heard};
+use crate::sight::Sight;
+use crate::template::{Place, STRETCHES};
+
+/// No one sight gives more evidence, so that it takes two beyond the first two to confirm.
+const MAX_EVIDENCE_NATS: f32 = 12.0;
+/// Real spikes hold scraps of a strong pattern, which beat chance but are no occurrence.
+const LEAST_SHARE_OF_USUAL: f32 = 0.25;
+
+impl Neuron {
+    /// The log of the number of places at which it could have fired by chance in so long.
+    fn chance_nats(&self, wait_ns: i64) -> f32 {
+        let wait_s = (seconds(wait_ns) as f32).max(4.0 * self.template.length_s()).max(2.0);
+        libm::logf(wait_s / (3.0 * self.template.width_s))
+    }
+
+    pub fn needed_nats(&self, moment: Moment<'_>) -> f32 {
+        let silence_ns = moment.now_ns - self.last_ns;
+        let wait_ns = match &self.sights[self.sights.len().saturating_sub(8)..] {
+            [first, later @ .., last] => {
+                (last.place.anchor_ns - first.place.anchor_ns) / (later.len() as i64 + 1)
+            }
+            _ => 10 * SECOND,
+        };
+        self.chance_nats(silence_ns.max(wait_ns)).max(LEAST_SHARE_OF_USUAL * self.usual_nats)
+            + moment.threshold_nats
+    }
+
+    /// How far back an occurrence that is still going may have begun.
+    pub(super) fn reach_ns(&self) -> i64 {
+        let [first_s, last_s] = self.template.extent_s;
+        from_seconds(((last_s - first_s) * STRETCHES[LANES - 1]).into())
+    }
+
+    /// Takes a spike of its `synapse`th member, which memory holds already. Gives whether it fires.
+    pub fn hear(&mut self, spike: &Heard, synapse: usize, moment: Moment<'_>) -> bool {
+        const MIN_HITS: usize = 3;
+        let (pin, stretch_ns) = (
+            Hit::new(spike, &self.template.synapses[synapse]),
+            moment.memory.stretch_at(spike.time_ns),
+        );
+        let from_ns = (spike.time_ns - self.reach_ns()).max(stretch_ns.start);
+        self.hits.drain(..self.hits.partition_point(|hit| hit.time_ns < from_ns));
+        self.hits.push(pin);
+        if self.hits.len() < MIN_HITS
+            || self.firing.is_some()
+            || spike.time_ns < self.quiet_until_ns
+        {
+            return false;
+        }
+        let (template, spikes) = (&*self.template, memory::since(moment.memory.spikes(), from_ns));
+        let lately_s = template.length_s() + 4.0 * template.width_s;
+        let lately = memory::since(spikes, spike.time_ns - from_seconds(lately_s.into())).len();
+        let scene = self.scene(
+            spikes,
+            &self.hits,
+            background_hz(template, lately, lately_s, 0.5),
+            moment.level,
+        );
+        let is_new = |it: &Match| {
+            self.sights.last().is_none_or(|last| it.place.anchor_ns >= self.span_ns(last.place).end)
+        };
+        self.firing =
+            scene.best_at(&pin, self.needed_nats(moment)).filter(is_new).map(|best| Firing {
+                best,
+                fired_ns: spike.time_ns,
+                due_ns: best.place.time_ns(template.extent_s[1]).max(spike.time_ns),
+            });
+        self.firing.is_some()
+    }
+
+    pub(super) fn scene<'a>(
+        &'a self,
+        spikes: &'a [Heard],
+        hits: &'a [Hit],
+        background_hz: f32,
+        level: Level,
+    ) -> Scene<'a> {
+        Scene {
+            level,
+            template: &self.template,
+            speed_nats: &self.speed_nats,
+            spikes,
+            hits,
+            background_hz,
+        }
+    }
+
+    /// The best match near a place, among these spikes.
+    pub fn match_near(
+        &self,
+        place: Place,
+        spikes: &[Heard],
+        least_nats: f32,
+        level: Level,
+    ) -> Option<Match> {
+        let (template, span_ns) = (&*self.template, place.span_ns(self.template.extent_s));
+        let slack_ns = (span_ns.end - span_ns.start) / 2;
+        let own = memory::within(spikes, &span_ns).len();
+        let rate_hz =
+            background_hz(template, own, seconds(span_ns.end - span_ns.start) as f32, 1.0);
+        let spikes =
+            memory::within(spikes, &(span_ns.start - 2 * slack_ns..span_ns.end + 2 * slack_ns));
+        let anchors_ns = place.anchor_ns - slack_ns..place.anchor_ns + slack_ns;
+        self.scene(spikes, &Hit::all(spikes, template), rate_hz, level)
+            .best_within(&anchors_ns, least_nats)
+    }
+
+    /// Gives the occurrence once it is over, unless the firing proves stray.
+    pub fn settle(&mut self, moment: Moment<'_>) -> Option<Match> {
+        let firing = self.firing.take()?;
+        let mut span_ns = moment.memory.stretch_at(firing.fired_ns);
+        span_ns.start =
+            self.sights.last().map_or(span_ns.start, |it| it.place.anchor_ns.max(span_ns.start));
+        let spikes = memory::within(moment.memory.spikes(), &span_ns);
+        let mut best =
+            self.match_near(firing.best.place, spikes, self.needed_nats(moment), moment.level)?;
+        let due_ns = best.place.time_ns(self.template.core_s[1] + self.template.width_s);
+        if due_ns > moment.now_ns && due_ns < firing.fired_ns + 2 * self.reach_ns() {
+            self.firing = Some(Firing { best, due_ns, ..firing });
+            return None;
+        }
+        // An occurrence that a gap cuts short is still of the stretch that it was heard in.
+        best.place.anchor_ns =
+            best.place.anchor_ns.min(span_ns.end - 1).min(moment.now_ns).max(span_ns.start);
+        Some(best)
+    }
+
+    /// It then stays quiet for `inhibition` of its length.
+    pub fn see(&mut self, Match { place, nats }: Match, inhibition: f32, now_ns: i64) {
+        self.evidence_nats +=
+            (nats - self.chance_nats(place.anchor_ns - self.last_ns)).clamp(0.0, MAX_EVIDENCE_NATS);
+        self.last_ns = now_ns;
+        self.quiet_until_ns =
+            place.time_ns(self.template.core_s[1] + inhibition * self.template.length_s());
+        self.add_sight(Sight::new(place, nats));
+    }
+
+    /// Takes its members' latest spikes from memory.
+    pub fn recall(&mut self, moment: Moment<'_>) {
+        let spikes = memory::since(moment.memory.spikes(), moment.now_ns - self.reach_ns());
+        self.hits = Hit::all(spikes, &self.template);
+    }
+}

@@ -1,0 +1,143 @@
+//! A pattern in the learner's own terms, from occurrences that a search has found.
+
+use std::sync::Arc;
+
+use firstsight_base::preset::{LearnedMember, LearnedPattern};
+use firstsight_base::recording::Recording;
+use firstsight_base::time::seconds;
+use firstsight_base::vector::{LANES, best_level};
+
+use crate::background::{Background, channel_of, input_of};
+use crate::fit::{MAX_LENGTH_S, Outline, fit};
+use crate::memory::{self, Heard};
+use crate::neuron::{Neuron, speed_nats};
+use crate::sight::{MAX_VIEWS, Sight, View};
+use crate::template::{MIN_WIDTH_S, Place, STRETCHES, Synapse, Template};
+
+/// Each fit can change the width threefold.
+const FITS: usize = 4;
+
+pub struct Lesson {
+    pub number: u32,
+    /// Each input, with its offset from an occurrence's time.
+    pub members_ns: Vec<(u32, i64)>,
+    /// Each occurrence's time, and its speed.
+    pub occurrences: Vec<(i64, f32)>,
+}
+
+impl Lesson {
+    fn outline(&self) -> Outline {
+        let offsets_s = self.members_ns.iter().map(|it| seconds(it.1) as f32);
+        let offsets_s = offsets_s.map(|it| it.clamp(-MAX_LENGTH_S, MAX_LENGTH_S));
+        let core_s =
+            offsets_s.fold([0.0_f32; 2], |[first, last], it| [first.min(it), last.max(it)]);
+        Outline {
+            core_s,
+            width_s: ((core_s[1] - core_s[0]) / 30.0).max(4.0 * MIN_WIDTH_S),
+            members: self.members_ns.len(),
+        }
+    }
+
+    /// From all over the recording, and without the replays, which no lane is fast enough for.
+    fn places(&self) -> Vec<Place> {
+        let place = |&(anchor_ns, speed): &(i64, f32)| {
+            let miss = |lane: &usize| (STRETCHES[*lane] * speed - 1.0).abs();
+            let lane = (0..LANES).min_by(|a, b| miss(a).total_cmp(&miss(b)))?;
+            (miss(&lane) < 0.25).then_some(Place { anchor_ns, lane })
+        };
+        let all: Vec<Place> = self.occurrences.iter().filter_map(place).collect();
+        let count = all.len().min(MAX_VIEWS);
+        (0..count).map(|at| all[at * all.len() / count]).collect()
+    }
+
+    /// What the search says, for where the spikes that count say too little.
+    fn plain_template(&self) -> Template {
+        let Outline { core_s: [first_s, last_s], width_s, .. } = self.outline();
+        let synapse = |&(input, offset_ns): &(u32, i64)| Synapse {
+            channel: channel_of(input, false),
+            offset_s: (seconds(offset_ns) as f32).clamp(first_s, last_s),
+            width_s,
+            hit_share: 0.6,
+            nats: 1.0,
+            is_sure: true,
+        };
+        Template::new(self.members_ns.iter().map(synapse).collect(), width_s)
+    }
+
+    fn learn(&self, recording: &Recording, spikes: &[Heard]) -> LearnedPattern {
+        let mut outline = self.outline();
+        let sight = |place: Place| {
+            let wanted_ns = place.span_ns(outline.surroundings_s());
+            let mut observed_ns = recording.coverage.observed_in(wanted_ns).into_iter();
+            let span_ns = observed_ns.find(|it| it.end > place.anchor_ns)?;
+            let view = View { spikes: memory::within(spikes, &span_ns).to_vec(), span_ns };
+            Some(Sight { view: Some(Arc::new(view)), ..Sight::new(place, 0.0) })
+        };
+        let sights: Vec<Sight> = self.places().into_iter().filter_map(sight).collect();
+        let mut template = self.plain_template();
+        for _ in 0..FITS {
+            let Some((mut fitted, anchor_s)) = fit(&sights, outline, recording.names.len()) else {
+                break;
+            };
+            // Its detections keep the search's times.
+            fitted.synapses.iter_mut().for_each(|it| it.offset_s += anchor_s);
+            outline.width_s = fitted.width_s;
+            template = Template::new(fitted.synapses, fitted.width_s);
+        }
+        let neuron = Neuron::given(self.number, self.number, template, speed_nats(&sights));
+        let score = |it: &Sight| Some(neuron.match_near(it.place, spikes, 0.0, best_level())?.nats);
+        let mut scores: Vec<f32> = sights.iter().map(|it| score(it).unwrap_or_default()).collect();
+        scores.sort_by(f32::total_cmp);
+        let usual_nats = scores.get(scores.len() / 2).copied().unwrap_or_default();
+        LearnedPattern {
+            usual_nats,
+            ..as_learned(self.number, &neuron.template, &neuron.speed_nats, |input| input)
+        }
+    }
+}
+
+/// Each lesson has a member. The patterns' inputs are the recording's.
+pub fn teach(recording: &Recording, lessons: &[Lesson]) -> Vec<LearnedPattern> {
+    if lessons.is_empty() {
+        return Vec::new();
+    }
+    let spans_of = |lesson: &Lesson| {
+        let surroundings_s = lesson.outline().surroundings_s();
+        lesson.places().into_iter().map(move |it| it.span_ns(surroundings_s))
+    };
+    let wanted_ns = firstsight_base::recording::joined(lessons.iter().flat_map(spans_of).collect());
+    let (mut background, mut spikes) = (Background::default(), Vec::new());
+    for (&time_ns, &input) in recording.times_ns.iter().zip(&recording.inputs) {
+        if let Some((channel, share)) = background.hear(input, time_ns - recording.first_ns())
+            && firstsight_base::recording::holds(&wanted_ns, time_ns)
+        {
+            spikes.push(Heard { time_ns, channel, share });
+        }
+    }
+    lessons.iter().map(|lesson| lesson.learn(recording, &spikes)).collect()
+}
+
+pub fn as_learned(
+    number: u32,
+    template: &Template,
+    speed_nats: &[f32; LANES],
+    id_of: impl Fn(u32) -> u32,
+) -> LearnedPattern {
+    let member = |it: &Synapse| LearnedMember {
+        input: id_of(input_of(it.channel)),
+        is_burst: it.channel != channel_of(input_of(it.channel), false),
+        offset_s: it.offset_s,
+        width_s: it.width_s,
+        hit_share: it.hit_share,
+        nats: it.nats,
+        is_sure: it.is_sure,
+    };
+    LearnedPattern {
+        number,
+        also: Vec::new(),
+        width_s: template.width_s,
+        usual_nats: 0.0,
+        speed_nats: *speed_nats,
+        members: template.synapses.iter().map(member).collect(),
+    }
+}

@@ -1,0 +1,113 @@
+//! `firstsight learn`: one pass over a spike file, in time order.
+
+mod report;
+
+use std::path::{Path, PathBuf};
+
+use firstsight_base::error::Result;
+use firstsight_base::files::{self, AtomicFile};
+use firstsight_base::interrupt;
+use firstsight_base::preset::ReadOptions;
+use firstsight_engine::simulation::{Setup, Simulation, Threads};
+use firstsight_figure::learned::tables::{FIRINGS_HEADER, write_firings};
+use firstsight_figure::tables::write_header;
+use firstsight_workspace::{Request, learning_setup};
+
+use super::console;
+use report::{FILES, Report};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A spike file
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// Begins with the learner.ron of an earlier pass, or the findings.json of a search
+    #[arg(long, value_name = "FILE")]
+    start_from: Option<PathBuf>,
+    /// Learns nothing more, and only detects
+    #[arg(long, requires = "start_from")]
+    hold: bool,
+    /// Known occurrences (start_s,end_s,pattern) to compare with; the learner never sees them
+    #[arg(long, value_name = "FILE")]
+    labels: Option<PathBuf>,
+    /// Overrides a parameter, such as learner.threshold_nats=4; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Writes firings.csv, detections.csv, members.csv and learner.ron into this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Prints the result as one line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let hold = arguments.hold.then(|| "learner.hold=true".to_owned());
+    let request = Request {
+        input: Some(arguments.file.clone()),
+        read: arguments.read.clone(),
+        labels: arguments.labels.clone(),
+        overrides: arguments.set.iter().cloned().chain(hold).collect(),
+        ..Request::default()
+    };
+    let setup = learning_setup(&request, arguments.start_from.as_deref())?;
+    let warnings = setup.notes.clone();
+    warnings.iter().for_each(|note| console::tell(format_args!("warning: {note}")));
+    interrupt::catch(|| {});
+    let begin = |folder: &Path| begin_firings(folder, &setup, arguments.start_from.as_ref());
+    let mut firings = arguments.out.as_deref().map(begin).transpose()?;
+    let mut simulation = Simulation::from_setup(setup);
+    play(&mut simulation, firings.as_mut())?;
+    if interrupt::is_requested() {
+        let at_s = simulation.time_s();
+        console::tell(format_args!("Interrupted at {at_s:.3} s; the results reach that far."));
+    }
+    let report = Report::new(&simulation, warnings);
+    if let Some((folder, firings)) = arguments.out.as_deref().zip(firings) {
+        firings.commit()?;
+        report.write_files(folder)?;
+    }
+    if arguments.json {
+        console::print_json(&report.json())
+    } else {
+        console::print(report.summary(arguments.out.as_deref()))
+    }
+}
+
+/// A place that cannot be written is better found before the work than after it.
+fn begin_firings(folder: &Path, setup: &Setup, start: Option<&PathBuf>) -> Result<AtomicFile> {
+    let mut inputs = setup.input.files(setup.preset());
+    inputs.extend(start.cloned());
+    let outputs = FILES.map(|name| folder.join(name));
+    files::protect_inputs(&inputs, &outputs, "Give --out another folder")?;
+    files::create_folder(folder)?;
+    let mut firings = AtomicFile::create(&outputs[0])?;
+    firings.write(|out| write_header(out, FIRINGS_HEADER, setup.input.coverage()))?;
+    Ok(firings)
+}
+
+fn play(simulation: &mut Simulation, mut firings: Option<&mut AtomicFile>) -> Result<()> {
+    /// Between two looks at whether to stop.
+    const STRIDE_SPIKES: usize = 10_000;
+    let Some(recording) = simulation.engine.input.recording().cloned() else { return Ok(()) };
+    let bar = console::progress_bar(Some(recording.times_ns.len() as u64));
+    bar.set_message("learning");
+    let stops_ns =
+        recording.times_ns.iter().copied().step_by(STRIDE_SPIKES).chain([recording.end_ns()]);
+    let mut outcome = Ok(());
+    for stop_ns in stops_ns.take_while(|_| !interrupt::is_requested()) {
+        simulation.advance(stop_ns, Threads::One, |scorer| {
+            if let Some(file) = firings.as_mut().filter(|_| outcome.is_ok()) {
+                outcome = file.write(|out| {
+                    write_firings(out, &scorer.records.of_learner, &recording.coverage)
+                });
+            }
+        });
+        outcome.clone()?;
+        bar.set_position(simulation.engine.learner.input_spikes);
+    }
+    bar.finish_and_clear();
+    Ok(())
+}
