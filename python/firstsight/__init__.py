@@ -1,6 +1,7 @@
 """Find the repeating patterns in spike trains, and run a network that learns them.
 
-    found = firstsight.discover(times_s, neurons)
+    learner = firstsight.learn(times_s, neurons)  # in one pass
+    found = firstsight.discover(times_s, neurons)  # with hindsight
     found.patterns[0].members
     found.plot()
 
@@ -11,6 +12,7 @@ Neo spike trains, a SpikeInterface sorting or a Brian 2 spike monitor.
 from ._command import Error, FirstsightWarning
 from ._findings import Findings, Pattern, discover
 from ._inspect import Reading, inspect
+from ._learner import LearnedPattern, Learner, learn
 from ._run import Run, run
 from ._table import Table
 from ._window import show
@@ -19,12 +21,15 @@ __all__ = [
     "Error",
     "Findings",
     "FirstsightWarning",
+    "LearnedPattern",
+    "Learner",
     "Pattern",
     "Reading",
     "Run",
     "Table",
     "discover",
     "inspect",
+    "learn",
     "run",
     "show",
 ]

@@ -59,6 +59,10 @@ def flags(values: Mapping[str, object]) -> list[str]:
     return words
 
 
+def overrides(values: Mapping[str, object] | None) -> list[str]:
+    return [f"--set={key}={str(value).lower()}" for key, value in (values or {}).items()]
+
+
 def warn(message: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__package__") == __package__:

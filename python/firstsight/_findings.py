@@ -1,21 +1,18 @@
 """The search for patterns, and what it finds."""
 
+import json
 import os
 import subprocess
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from . import _raster
+from . import _detections
 from ._axes import axes_or_new
 from ._command import call, flags, scratch
-from ._ids import Array, Ids
+from ._ids import Array
 from ._input import Input
-from ._run import simulate
-from ._table import Table, read_csv, whole_numbers, words
+from ._table import Table
 from ._window import open_window
 
 if TYPE_CHECKING:
@@ -64,6 +61,15 @@ class _Search:
         path.write_bytes(self.saved)
         return [self.source.file(folder), f"--findings={path}", *self.source.flags, *self.labels]
 
+    def portable(self) -> bytes:
+        """With the members' ids, which findings pickled by an earlier release lack."""
+        if "learned" in json.loads(self.saved):
+            return self.saved
+        with scratch() as folder:
+            arguments = ["discover", *self.arguments(folder), f"--tables={folder / 'out'}"]
+            call(arguments, folder, progress=False, is_quiet=True)
+            return (folder / "out" / "findings.json").read_bytes()
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Findings:
@@ -88,22 +94,9 @@ class Findings:
         if not self.patterns:
             ax.text(0.5, 0.5, "No pattern beats chance", ha="center", transform=ax.transAxes)
             return ax
-        source = self._search.source
-        with scratch() as folder:
-            path = folder / "read.csv"
-            arguments = ["inspect", source.file(folder), *source.flags, f"--spikes={path}"]
-            call(arguments, folder, progress=False, is_quiet=True)
-            spikes = read_csv(path, neuron=words, trial=words)
-        starts_s = self.detections.start_s
-        if "trial" in spikes.columns:
-            zeros_s = dict(zip(spikes.trial, spikes.time_s - spikes.trial_time_s, strict=True))
-            starts_s = starts_s + [zeros_s[it] if it else 0 for it in self._search.trial_texts]
-        spans_s = []
-        for pattern in self.patterns:
-            own_s = starts_s[self.detections.pattern == pattern.number]
-            spans_s.append(np.column_stack([own_s, own_s + pattern.length_s / abs(pattern.speeds)]))
-        span_s = span_s or _raster.telling_span_s(spans_s)
-        _raster.draw(ax, spikes, self._search.member_texts, spans_s, span_s)
+        search = self._search
+        texts = search.member_texts, search.trial_texts
+        _detections.plot(ax, search.source, self.patterns, self.detections, *texts, span_s)
         return ax
 
     def show(self) -> "subprocess.Popen[str]":
@@ -119,34 +112,13 @@ class Findings:
         progress: bool = True,
         **reading: Any,
     ) -> Table:
-        """When each pattern's detector neuron fires in another recording of the same neurons."""
+        """When each pattern comes in another recording of the same neurons, by the learner."""
         other = Input(spikes, neurons, trials, reading)
-        with scratch() as folder:
-            tuning = ["discover", *self._search.arguments(folder), f"--out={folder / 'out'}"]
-            call(tuning, folder, progress, is_quiet=True)
-            preset = f"--preset={folder / 'out' / 'detectors.ron'}"
-            events = simulate(other, [preset, "--own-reading"], progress).events
-        found = {
-            "time_s": events.columns.get("trial_time_s", events.time_s),
-            "pattern": events.neuron,
-        }
-        return Table(found | ({"trial": events.trial} if "trial" in events.columns else {}))
+        return _detections.detect("findings.json", self._search.portable(), other, progress)
 
     def _summary(self) -> Table:
-        def column(values: Iterable[Any]) -> Array:
-            return np.array(list(values))
-
-        patterns = self.patterns
-        return Table(
-            {
-                "pattern": column(it.number for it in patterns),
-                "kind": column(it.kind for it in patterns),
-                "members": column(len(it.members) for it in patterns),
-                "length_s": column(float(f"{it.length_s:.3g}") for it in patterns),
-                "occurrences": column(len(it.starts_s) for it in patterns),
-                "p_value": column(float(f"{it.p_value:.2g}") for it in patterns),
-            }
-        )
+        p_values = (float(f"{it.p_value:.2g}") for it in self.patterns)
+        return _detections.summary(self.patterns, {"p_value": p_values})
 
     def __repr__(self) -> str:
         return repr(self._summary()) if self.patterns else "No pattern beats chance."
@@ -185,24 +157,15 @@ def discover(
         facts = call(
             ["discover", source.file(folder), *options, f"--tables={out}"], folder, progress
         )
-        detections = read_csv(out / "detections.csv", pattern=whole_numbers, trial=words)
-        members = read_csv(out / "members.csv", pattern=whole_numbers, neuron=words)
-        saved = (out / "findings.json").read_bytes()
-    texts = [pattern["members"] for pattern in facts["patterns"]]
-    search = _Search(source, known, saved, texts, detections.trial)
-    members.columns["neuron"] = source.neurons.restore(text for own in texts for text in own)
-    detections.columns["trial"] = _trials(source.trials, detections.trial)
+        texts = [pattern["members"] for pattern in facts["patterns"]]
+        detections, members, trial_texts = _detections.read_tables(out, source, texts)
+        search = _Search(source, known, (out / "findings.json").read_bytes(), texts, trial_texts)
 
     def pattern(it: dict[str, Any]) -> Pattern:
-        own, seen = (table[table.pattern == it["pattern"]] for table in (members, detections))
-        arrays = own.neuron, own.offset_s, seen.start_s, seen.speed
+        arrays = _detections.arrays_of(it["pattern"], members, detections)
         scores = it["length_s"], it["score"], it["chance_score"], it["p_value"]
         return Pattern(it["pattern"], it["kind"], *arrays, *scores, it.get("label"))
 
     return Findings(
         list(map(pattern, facts["patterns"])), detections, members, facts["warnings"], search
     )
-
-
-def _trials(ids: Ids, texts: Array) -> Array:
-    return ids.restore(texts.tolist()) if (texts != "").any() else np.full(len(texts), None)

@@ -35,6 +35,7 @@ def telling_span_s(spans_s: Sequence[Array]) -> tuple[float, float]:
 def draw(
     ax: "Axes",
     spikes: Table,
+    numbers: Sequence[int],
     members: Sequence[Sequence[str]],
     spans_s: Sequence[Array],
     span_s: tuple[float, float],
@@ -42,7 +43,7 @@ def draw(
     """Each pattern has rows of its own, so a neuron may be there twice. Ids are the command's."""
     spikes = spikes[(spikes.time_s >= span_s[0]) & (spikes.time_s <= span_s[1])]
     first_row, middles = 0, []
-    for number, (ids, spans) in enumerate(zip(members, spans_s, strict=True), 1):
+    for number, ids, spans in zip(numbers, members, spans_s, strict=True):
         row_of = {name: first_row + place for place, name in enumerate(ids)}
         own = spikes[np.isin(spikes.neuron, ids)]
         rows = np.array([row_of[name] for name in own.neuron])
@@ -60,5 +61,5 @@ def draw(
         middles.append(first_row + len(ids) / 2)
         first_row += len(ids) + 2
     ax.set(xlim=span_s, ylim=(first_row - 1, -2), xlabel="Time (s)", ylabel="Members of pattern")
-    ax.set_yticks(middles, [str(number + 1) for number in range(len(middles))])
+    ax.set_yticks(middles, [str(number) for number in numbers])
     legend_above(ax, 3)

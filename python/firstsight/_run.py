@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._axes import GREY, axes_or_new, colour, legend_above
-from ._command import call, flags, scratch
+from ._command import call, flags, overrides, scratch
 from ._ids import Ids
 from ._input import Input, is_path
 from ._table import Table, read_csv, whole_numbers, words
@@ -98,12 +98,7 @@ def run(
     """
     source, arguments = set_up(spikes, neurons, trials, reading, preset)
     arguments += flags({"seed": seed, "until": until_s, "labels": labels})
-    for key, value in (set or {}).items():
-        arguments.append(f"--set={key}={str(value).lower()}")
-    return simulate(source, arguments, progress)
-
-
-def simulate(source: Input | None, arguments: list[str], progress: bool) -> Run:
+    arguments += overrides(set)
     inputs, trials = (source.neurons, source.trials) if source else (Ids(), Ids())
     with scratch() as folder:
         if source:

@@ -5,9 +5,12 @@ mod experiments;
 #[cfg(target_os = "linux")]
 mod faults;
 mod formats;
+mod learn;
 mod library;
 mod lifelong;
 mod losing_nothing;
+mod planted;
+mod real_spikes;
 mod recordings;
 mod run;
 #[cfg(all(feature = "gui", target_os = "linux"))]

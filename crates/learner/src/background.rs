@@ -3,7 +3,7 @@
 //! That chance is kept on a clock of the population's spikes, so rates that rise and fall together
 //! change nothing.
 
-use firstsight_base::time::MS;
+use firstsight_base::time::{MS, SECOND};
 use serde::{Deserialize, Serialize};
 
 /// Gaps of 1, 2–3, 4–7… ticks.
@@ -18,6 +18,9 @@ const BURST_FACTOR: f32 = 2.0;
 const MAX_SHARE: f32 = 0.3;
 /// The spike of a burst that tells that it is a long one.
 const TELLING_SPIKE: u32 = 4;
+/// The wait for a train's first spike, and for any later one, counts as this long at most. The input
+/// may have been absent, and all its spikes would then pass for one burst.
+const LONGEST_WAITS_NS: [i64; 2] = [30 * SECOND, 300 * SECOND];
 
 /// An input has two channels: one for its lone spikes and the first of each burst, and one for its
 /// long bursts, such as a place cell gives in its field.
@@ -54,8 +57,9 @@ impl Background {
         }
         let own = &mut self.inputs[input as usize];
         self.spikes += 1;
-        let share = own.among_spikes.hear(self.spikes).usual;
-        let Chance { now, usual } = own.in_milliseconds.hear((observed_ns / MS) as u64);
+        let share = own.among_spikes.hear(self.spikes, observed_ns).usual;
+        let Chance { now, usual } =
+            own.in_milliseconds.hear((observed_ns / MS) as u64, observed_ns);
         // Bursts of the whole population do not make an input bursty.
         let goes_on = now > BURST_FACTOR * usual && own.among_spikes.is_bursty(share);
         own.burst = if goes_on { own.burst.saturating_add(1) } else { 1 };
@@ -63,7 +67,7 @@ impl Background {
         (share <= MAX_SHARE && (is_burst || !goes_on)).then(|| {
             self.counted_spikes += 1;
             let Chance { now, usual } =
-                own.channels[usize::from(is_burst)].hear(self.counted_spikes);
+                own.channels[usize::from(is_burst)].hear(self.counted_spikes, observed_ns);
             (channel_of(input, is_burst), now.max(usual))
         })
     }
@@ -82,14 +86,21 @@ struct Chance {
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Train {
     last_tick: u64,
+    last_ns: i64,
     /// For each bucket: the gaps that ended in it, and the ticks that gaps spent in it.
     ended: [f32; BUCKETS],
     spent: [f32; BUCKETS],
 }
 
 impl Train {
-    fn hear(&mut self, tick: u64) -> Chance {
-        let gap = tick.saturating_sub(std::mem::replace(&mut self.last_tick, tick)).max(1);
+    fn hear(&mut self, tick: u64, observed_ns: i64) -> Chance {
+        let longest_ns = LONGEST_WAITS_NS[usize::from(self.last_tick > 0)];
+        let wait_ns = observed_ns - std::mem::replace(&mut self.last_ns, observed_ns);
+        let mut gap = tick.saturating_sub(std::mem::replace(&mut self.last_tick, tick));
+        if wait_ns > longest_ns {
+            gap = (gap as f64 * longest_ns as f64 / wait_ns as f64) as u64;
+        }
+        let gap = gap.max(1);
         let bucket = (gap.ilog2() as usize).min(BUCKETS - 1);
         (0..bucket).for_each(|passed| self.spent[passed] += (1 << passed) as f32);
         self.spent[bucket] += (gap + 1 - (1 << bucket)) as f32;

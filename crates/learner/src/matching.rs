@@ -11,7 +11,7 @@ use firstsight_base::vector::{LANES, Lanes, ln};
 use serde::{Deserialize, Serialize};
 
 use crate::memory::{self, Heard};
-use crate::template::{Place, REACH, STRETCHES, Synapse, Template, seconds_between};
+use crate::template::{Place, REACH, STRETCHES, Synapse, Template, bump, seconds_between};
 
 /// No one spike multiplies the odds by more, however rare its input.
 pub const MAX_ODDS: f32 = 400.0;
@@ -108,10 +108,24 @@ impl Scene<'_> {
         let mut pins: Vec<&Hit> = self.hits.iter().filter(may_fit).collect();
         // The sharpest say best where the pattern lies.
         pins.sort_by(|a, b| b.lift_hz.total_cmp(&a.lift_hz));
-        pins.into_iter().take(MAX_PINS).fold(None, |best, pin| {
+        let best = pins.into_iter().take(MAX_PINS).fold(None, |best, pin| {
             let found = self.best_at(pin, best.map_or(least_nats, |it: Match| it.nats));
             found.filter(|it| anchors_ns.contains(&it.place.anchor_ns)).or(best)
-        })
+        })?;
+        Some(Match { place: self.centred(best.place), ..best })
+    }
+
+    /// The place at which the hits are on time on average. The potential alone cannot tell where an
+    /// assembly lies, as it takes the spikes' times as given.
+    fn centred(&self, place: Place) -> Place {
+        let (mut misses_s, mut weights) = (0.0, f32::MIN_POSITIVE);
+        for hit in self.hits {
+            let miss_s = place.offset_s(hit.time_ns) - hit.offset_s;
+            let odds = bump(REACH * miss_s * hit.per_s) * hit.lift_hz / self.background_hz;
+            let weight = odds / (1.0 + odds) * hit.per_s * hit.per_s;
+            (misses_s, weights) = (misses_s + weight * miss_s, weights + weight);
+        }
+        Place { anchor_ns: place.time_ns(misses_s / weights), ..place }
     }
 
     #[inline(always)]

@@ -2,9 +2,11 @@
 
 use firstsight_base::time::seconds;
 
+use crate::background::input_of;
 use crate::fit::MAX_LENGTH_S;
 use crate::neuron::{Moment, Neuron};
 use crate::sight::Sight;
+use crate::template::{Synapse, Template};
 
 /// Of a neuron's sights, this share must come with another's for the two to be one.
 const TOGETHER: f32 = 0.6;
@@ -58,9 +60,25 @@ fn as_piece_s(neuron: &Neuron, other: &Neuron) -> Option<[f32; 2]> {
         .then(|| own.core_s.map(|it| it + usual_s))
 }
 
+/// The same members at the same offsets. Such twins take turns where inhibition is long.
+fn are_twins(one: &Template, other: &Template) -> bool {
+    const ALIKE: f32 = 0.8;
+    if one.share_in(other).min(other.share_in(one)) < ALIKE {
+        return false;
+    }
+    let miss_s = |it: &Synapse| Some(it.offset_s - other.synapse(input_of(it.channel))?.offset_s);
+    let mut misses_s: Vec<f32> = one.synapses.iter().filter_map(miss_s).collect();
+    misses_s.sort_by(f32::total_cmp);
+    let spread_s = misses_s[misses_s.len() * 9 / 10] - misses_s[misses_s.len() / 10];
+    spread_s < 3.0 * one.width_s.min(other.width_s)
+}
+
 pub fn are_one(neuron: &Neuron, other: &Neuron) -> bool {
     let may_tell = neuron.sights.len() >= MIN_SIGHTS || share_members(neuron, other);
-    may_tell && (share_with(neuron, &[other]) >= TOGETHER || as_piece_s(neuron, other).is_some())
+    may_tell
+        && (share_with(neuron, &[other]) >= TOGETHER
+            || as_piece_s(neuron, other).is_some()
+            || are_twins(&neuron.template, &other.template))
 }
 
 /// Whether it fires only with patterns that are known, as a blend or a common part of them does.
@@ -83,7 +101,7 @@ pub fn inherit(winner: &mut Neuron, loser: &Neuron, moment: Moment<'_>) {
             // A pattern's past cannot be checked again, and must not be lost.
             None => loser.confirmation.map(|_| sight.clone()),
         };
-        if let Some(found) = found.filter(|it| !winner.saw(&winner.span_ns(it.place))) {
+        if let Some(found) = found.filter(|it| winner.has_room_for(it.place, moment)) {
             winner.add_sight(found);
         }
     }

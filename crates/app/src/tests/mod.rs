@@ -1,6 +1,7 @@
 //! The window, driven by its accessible names and its keys as a user would drive it.
 
 mod files;
+mod learner;
 mod memory;
 mod patterns;
 mod rewind;

@@ -126,6 +126,7 @@ fn the_example_recording_is_discovered_and_learned_live() {
     let home = folder();
     let mut window = Window::launch(Some(small_preset("dense", "")), Some(home.path()), |_| {});
     window.send(Message::OpenExample);
+    window.send(Message::Discover);
     assert!(window.shows("beat chance"));
     window.send(Message::RunTo(i64::MAX));
     let mut learned: Vec<_> =

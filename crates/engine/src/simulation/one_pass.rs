@@ -66,7 +66,8 @@ impl OnePass {
             return Ok(Self::of(learner::Learner::new(settings), input));
         };
         let (_, places) = ids(own_ids(preset, input), Some(learned));
-        if places.iter().all(|&place| place as usize >= input.count(preset)) {
+        let is_absent = |&place: &u32| place as usize >= input.count(preset);
+        if !learned.patterns.is_empty() && places.iter().all(is_absent) {
             return Err(Error::new(
                 "the input has none of the ids that the patterns were learned on",
                 "Use a recording of the same neurons, with the same ids",

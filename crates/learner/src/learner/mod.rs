@@ -43,7 +43,8 @@ impl Rules {
     }
 
     fn moment<'a>(&self, memory: &'a Memory, now_ns: i64, level: Level) -> Moment<'a> {
-        Moment { now_ns, memory, level, threshold_nats: self.threshold_nats }
+        let Self { threshold_nats, inhibition_share, .. } = *self;
+        Moment { now_ns, memory, level, threshold_nats, inhibition_share }
     }
 
     fn pruning_ns(&self, neuron: &Neuron) -> Option<i64> {
@@ -177,8 +178,9 @@ impl Learner {
         };
         while let Some(place) = first_due(&self.population, &|it| it.firing.map(|it| it.due_ns)) {
             let neuron = &mut self.population.neurons[place];
-            if let Some(found) = neuron.settle(rules.moment(&self.memory, now_ns, level)) {
-                neuron.see(found, rules.inhibition_share, now_ns);
+            let moment = rules.moment(&self.memory, now_ns, level);
+            if let Some(found) = neuron.settle(moment) {
+                neuron.see(found, moment);
                 neuron.await_surroundings(now_ns);
             }
         }

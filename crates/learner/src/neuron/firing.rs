@@ -135,13 +135,21 @@ impl Neuron {
         Some(best)
     }
 
-    /// It then stays quiet for `inhibition` of its length.
-    pub fn see(&mut self, Match { place, nats }: Match, inhibition: f32, now_ns: i64) {
+    /// Whether a sight there would be new, and clear of the inhibition around the others.
+    pub fn has_room_for(&self, place: Place, moment: Moment<'_>) -> bool {
+        let (span_ns, quiet_ns) = (self.span_ns(place), self.inhibition_ns(moment));
+        !self.saw(&(span_ns.start - quiet_ns..span_ns.end + quiet_ns))
+    }
+
+    fn inhibition_ns(&self, moment: Moment<'_>) -> i64 {
+        from_seconds((moment.inhibition_share * self.template.length_s()).into())
+    }
+
+    pub fn see(&mut self, Match { place, nats }: Match, moment: Moment<'_>) {
         self.evidence_nats +=
             (nats - self.chance_nats(place.anchor_ns - self.last_ns)).clamp(0.0, MAX_EVIDENCE_NATS);
-        self.last_ns = now_ns;
-        self.quiet_until_ns =
-            place.time_ns(self.template.core_s[1] + inhibition * self.template.length_s());
+        self.last_ns = moment.now_ns;
+        self.quiet_until_ns = place.time_ns(self.template.core_s[1]) + self.inhibition_ns(moment);
         self.add_sight(Sight::new(place, nats));
     }
 

@@ -25,6 +25,8 @@ pub struct Moment<'a> {
     pub memory: &'a Memory,
     pub level: Level,
     pub threshold_nats: f32,
+    /// In lengths of its pattern.
+    pub inhibition_share: f32,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]

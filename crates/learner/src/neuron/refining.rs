@@ -114,7 +114,7 @@ impl Neuron {
                 let anchor_ns = it.place.anchor_ns;
                 stretch_ns.contains(&anchor_ns)
                     && anchor_ns < self.last_ns
-                    && !self.saw(&self.span_ns(it.place))
+                    && self.has_room_for(it.place, moment)
             };
             if let Some(Match { place, nats }) = found.filter(is_new) {
                 self.add_sight(Sight::new(place, nats));

@@ -1,0 +1,159 @@
+"""What `learn` finds, and what it costs.
+
+python benches/learning.py BINARY score SPIKES LABELS [SPIKES LABELS]...
+python benches/learning.py BINARY shifted SPIKES...
+python benches/learning.py BINARY few-units
+python benches/learning.py BINARY cost [SPIKES OLD_BINARY]
+"""
+
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+SLACK_S = 0.5
+SEEDS = range(1, 21)
+
+
+def run(*words: object) -> tuple[float, float]:
+    """Its CPU time in seconds, and its peak memory in MB."""
+    process = subprocess.Popen(list(map(str, words)), stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{words} failed")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
+
+
+def by_pattern(path: Path, *columns: str) -> dict[str, Array]:
+    groups: dict[str, list[list[float]]] = {}
+    with path.open(newline="") as file:
+        for row in csv.DictReader(file):
+            groups.setdefault(row["pattern"], []).append([float(row[it]) for it in columns])
+    return {name: np.array(rows) for name, rows in groups.items()}
+
+
+def learn(spikes: object) -> dict[str, Array]:
+    run(binary, "learn", spikes, "--out", folder)
+    return by_pattern(folder / "detections.csv", "time_s")
+
+
+def save(times_s: Array, neurons: Array) -> Path:
+    np.savez(folder / "spikes.npz", times_s=times_s, neurons=neurons)
+    return folder / "spikes.npz"
+
+
+def marked(times_s: Array, spans_s: Array) -> Array:
+    return ((times_s >= spans_s[:, 0] - SLACK_S) & (times_s <= spans_s[:, 1] + SLACK_S)).any(0)
+
+
+def f_score(times_s: Array, spans_s: Array) -> float:
+    """A second detection in one span counts against it."""
+    return float(2 * marked(times_s, spans_s).sum() / (len(times_s) + len(spans_s)))
+
+
+def score(name: object, spikes: object, labels: dict[str, Array]) -> float:
+    found = learn(spikes)
+    firings = by_pattern(folder / "firings.csv", "time_s", "neuron")
+    every = np.concatenate([np.empty((0, 2)), *firings.values()])
+    scores, detected, fired = [], [], []
+    for spans_s in labels.values():
+        best = max(found, key=lambda it: f_score(found[it], spans_s), default=None)
+        scores.append(f_score(found[best], spans_s) if best else 0)
+        if best and scores[-1] > 0.5:
+            own_s = every[np.isin(every[:, 1], firings.get(best, every[:0])[:, 1]), :1]
+            detected.append(1 + marked(found[best], spans_s).argmax())
+            fired.append(1 + marked(own_s, spans_s).argmax())
+    print(
+        f"{name}: F {np.mean(scores or [0]):.2f}, {len(found)} patterns for {len(labels)};",
+        f"first detected at occurrence {np.median(detected or [0]):g},",
+        f"first fired at {np.median(fired or [0]):g}",
+    )
+    return float(np.mean(scores or [0]))
+
+
+def shifted(spikes: str) -> None:
+    run(binary, "inspect", spikes, "--spikes", folder / "plain.csv")
+    rows = np.loadtxt(folder / "plain.csv", str, delimiter=",", skiprows=1, usecols=(0, 1))
+    times_s, neurons = rows[:, 0].astype(float), np.unique(rows[:, 1], return_inverse=True)[1]
+    length_s, counts = np.ptp(times_s), []
+    for seed in SEEDS:
+        shifts_s = np.random.default_rng(seed).uniform(0, length_s, neurons.max() + 1)
+        counts.append(len(learn(save((times_s + shifts_s[neurons]) % length_s, neurons))))
+    print(f"{spikes}: nothing confirmed in {counts.count(0)} of {len(counts)}")
+
+
+def few_units(seed: int) -> float:
+    """In 900 s, 10 of 30 cells make a 3 s sequence 40 times. All also burst at other times."""
+    random = np.random.default_rng(seed)
+    starts_s = 22 * np.arange(40) + random.uniform(0, 15, 40)
+    lengths_s, phases = 3 * random.uniform(0.85, 1.2, 40), np.sort(random.random(10))
+    trains_s = []
+    for cell in range(30):
+        fields_s = random.uniform(0, 900, random.poisson(45 * random.lognormal(0, 0.5)))
+        lone_s = random.uniform(0, 900, len(fields_s))
+        if cell < 10:
+            own_s = starts_s + phases[cell] * lengths_s
+            fields_s = np.append(fields_s, own_s[random.random(40) < 0.85])
+        fields_s = np.repeat(fields_s, 1 + random.poisson(1.5, len(fields_s)))
+        gaps_s = [
+            0.004 + random.exponential(0.015, 1 + random.poisson(3))
+            for _ in range(len(fields_s) + len(lone_s))
+        ]
+        bursts_s = np.append(random.normal(fields_s, 0.15), lone_s)
+        trains_s.append(
+            np.concatenate([at + np.cumsum(it) for at, it in zip(bursts_s, gaps_s, strict=True)])
+        )
+    neurons = np.repeat(np.arange(30), [len(it) for it in trains_s])
+    spans_s = np.column_stack([starts_s, starts_s + lengths_s])
+    return score(f"seed {seed}", save(np.concatenate(trains_s), neurons), {"run": spans_s})
+
+
+def cost(neurons: int, rate_hz: float, length_s: int, pattern_s: float) -> tuple[float, float]:
+    """Poisson trains, in a fifth of which two sequences come by turns, 4 s apart."""
+    random = np.random.default_rng(1)
+    count, members = int(neurons * rate_hz * length_s), neurons // 5
+    times_s, ids = [random.uniform(0, length_s, count)], [random.integers(0, neurons, count)]
+    orders = [random.permutation(neurons)[:members] for _ in "AB"]
+    for turn in range(length_s // 4):
+        is_kept = random.random(members) < 0.8
+        phases = random.normal(np.linspace(0, 1, members), 0.01)
+        times_s.append(4 * turn + 3 * random.random() + pattern_s * phases[is_kept])
+        ids.append(orders[turn % 2][is_kept])
+    spikes = save(np.concatenate(times_s), np.concatenate(ids))
+    cpu_s, peak_mb = run(binary, "learn", spikes, "--out", folder)
+    print(
+        f"{neurons} neurons at {rate_hz} Hz for {length_s} s:",
+        f"{len(by_pattern(folder / 'detections.csv'))} patterns, {cpu_s:.2f} s of CPU,",
+        f"{length_s / cpu_s:.0f} times real time, {peak_mb:.0f} MB",
+        f"({run(binary, 'inspect', spikes)[1]:.0f} MB to read it)",
+    )
+    return cpu_s, peak_mb
+
+
+binary, part, *files = sys.argv[1:]
+with tempfile.TemporaryDirectory() as name:
+    folder = Path(name)
+    if part == "score":
+        for spikes, known in zip(files[::2], files[1::2], strict=True):
+            score(spikes, spikes, by_pattern(Path(known), "start_s", "end_s"))
+    elif part == "shifted":
+        for spikes in files:
+            shifted(spikes)
+    elif part == "few-units":
+        scores = [few_units(seed) for seed in SEEDS]
+        print(f"mean F {np.mean(scores):.2f}, least {min(scores):.2f}")
+    else:
+        cost(1000, 10, 120, 0.05)
+        short, long = cost(100, 1.5, 600, 0.3), cost(100, 1.5, 6000, 0.3)
+        print(f"ten times as long: {long[0] / short[0]:.1f} times the time")
+        if files:
+            ours_s = run(binary, "learn", files[0])[0]
+            theirs_s = run(files[1], "discover", files[0], "--json")[0]
+            print(f"learn {ours_s:.2f} s, discover {theirs_s:.2f} s: {ours_s / theirs_s:.2f}")

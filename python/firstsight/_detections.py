@@ -1,0 +1,104 @@
+"""What the search and the learner both give: detections, members, and a plot of them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from . import _raster
+from ._command import call, scratch
+from ._ids import Array, Ids
+from ._input import Input
+from ._table import Table, read_csv, whole_numbers, words
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Shape(Protocol):
+    @property
+    def number(self) -> int: ...
+    @property
+    def kind(self) -> str: ...
+    @property
+    def members(self) -> Array: ...
+    @property
+    def starts_s(self) -> Array: ...
+    @property
+    def speeds(self) -> Array: ...
+    @property
+    def length_s(self) -> float: ...
+
+
+def read_tables(
+    out: Path, source: Input, member_texts: Iterable[Iterable[str]]
+) -> tuple[Table, Table, Array]:
+    """The detections and members with the user's ids, and the command's text for each trial."""
+    detections = read_csv(out / "detections.csv", pattern=whole_numbers, trial=words)
+    members = read_csv(out / "members.csv", pattern=whole_numbers, neuron=words)
+    trial_texts = detections.trial
+    members.columns["neuron"] = source.neurons.restore(it for own in member_texts for it in own)
+    detections.columns["trial"] = restore_trials(source.trials, trial_texts)
+    return detections, members, trial_texts
+
+
+def restore_trials(ids: Ids, texts: Array) -> Array:
+    return ids.restore(texts.tolist()) if (texts != "").any() else np.full(len(texts), None)
+
+
+def arrays_of(number: int, members: Table, detections: Table) -> tuple[Array, Array, Array, Array]:
+    """A pattern's members, offsets, starts and speeds."""
+    own, seen = (table[table.pattern == number] for table in (members, detections))
+    return own.neuron, own.offset_s, seen.start_s, seen.speed
+
+
+def summary(patterns: Sequence[Shape], more: Mapping[str, Iterable[Any]]) -> Table:
+    columns = {
+        "pattern": (it.number for it in patterns),
+        "kind": (it.kind for it in patterns),
+        "members": (len(it.members) for it in patterns),
+        "length_s": (float(f"{it.length_s:.3g}") for it in patterns),
+        "occurrences": (len(it.starts_s) for it in patterns),
+        **more,
+    }
+    return Table({name: np.array(list(values)) for name, values in columns.items()})
+
+
+def detect(name: str, saved: bytes, other: Input, progress: bool) -> Table:
+    """Has the learner hold the patterns that a file of this name saved, and listen to `other`."""
+    with scratch() as folder:
+        (start := folder / name).write_bytes(saved)
+        options = [f"--start-from={start}", "--hold", f"--out={folder / 'out'}"]
+        call(["learn", other.file(folder), *other.flags, *options], folder, progress)
+        seen = read_csv(folder / "out" / "detections.csv", pattern=whole_numbers, trial=words)
+    columns = {"time_s": seen.time_s, "pattern": seen.pattern}
+    if (seen.trial != "").any() or other.trials.values is not None:
+        columns["trial"] = other.trials.restore(seen.trial.tolist())
+    return Table(columns | {"start_s": seen.start_s, "speed": seen.speed})
+
+
+def plot(
+    ax: "Axes",
+    source: Input,
+    patterns: Sequence[Shape],
+    detections: Table,
+    member_texts: Sequence[Sequence[str]],
+    trial_texts: Array,
+    span_s: tuple[float, float] | None,
+) -> None:
+    with scratch() as folder:
+        path = folder / "read.csv"
+        arguments = ["inspect", source.file(folder), *source.flags, f"--spikes={path}"]
+        call(arguments, folder, progress=False, is_quiet=True)
+        spikes = read_csv(path, neuron=words, trial=words)
+    starts_s = detections.start_s
+    if "trial" in spikes.columns:
+        zeros_s = dict(zip(spikes.trial, spikes.time_s - spikes.trial_time_s, strict=True))
+        starts_s = starts_s + [zeros_s[it] if it else 0 for it in trial_texts]
+    spans_s = []
+    for pattern in patterns:
+        own_s = starts_s[detections.pattern == pattern.number]
+        spans_s.append(np.column_stack([own_s, own_s + pattern.length_s / abs(pattern.speeds)]))
+    span_s = span_s or _raster.telling_span_s(spans_s)
+    _raster.draw(ax, spikes, [it.number for it in patterns], member_texts, spans_s, span_s)
