@@ -130,17 +130,20 @@ impl Moment<'_> {
             Axis::time(&self.axis_ns),
             Axis::named("", [-0.55, 1.55], names),
         );
-        let mut lanes: BTreeMap<u32, Vec<[f64; 4]>> = BTreeMap::new();
+        let mut lanes: BTreeMap<Option<PatternId>, Vec<[f64; 4]>> = BTreeMap::new();
+        let is_learner = self.run.preset.settings.learner.on;
         let found = findings.iter().flat_map(|findings| findings.standing());
         let found = found.flat_map(|(place, pattern)| {
-            pattern.occurrences_ns.iter().map(move |span| (place as u32, span.clone(), 1.0))
+            // Beside the learner's colours and the labels', a third set would repeat them.
+            let id = (!is_learner).then_some(PatternId(place as u32));
+            pattern.occurrences_ns.iter().map(move |span| (id, span.clone(), 1.0))
         });
-        let first = dossier.first_label_id();
+        let first = dossier.first_label_id(is_learner);
         let labelled = set
             .labels
             .occurrences
             .iter()
-            .map(|it| (first + it.pattern.0, it.start_ns..it.end_ns, 0.0));
+            .map(|it| (Some(PatternId(first + it.pattern.0)), it.start_ns..it.end_ns, 0.0));
         let shown = found
             .chain(labelled)
             .filter(|(_, span, _)| span.end > shown_ns.start && span.start < shown_ns.end);
@@ -153,7 +156,7 @@ impl Moment<'_> {
             ]);
         }
         lanes.into_iter().for_each(|(id, boxes)| {
-            chart.add("", Ink::Pattern(PatternId(id)), 0.9, Shape::Boxes(boxes))
+            chart.add("", id.map_or(Ink::Faint, Ink::Pattern), 0.9, Shape::Boxes(boxes))
         });
         Some(chart)
     }

@@ -28,6 +28,9 @@ pub fn answers_ui(cx: &Context<'_>, ui: &mut Ui) {
             dossier_ui(cx, ui, dossier);
             ui.separator();
         }
+        if cx.session.run.is_self_scored() {
+            widgets::hint(ui, "With no labels, the learner is held against its own patterns. The Patterns view compares those with the search's.");
+        }
         widgets::hint(ui, format!("A neuron answers a pattern once it hits {ANSWER_STREAK} occurrences running, with no spike in between."));
         if standings.patterns.is_empty() {
             widgets::hint(
@@ -156,7 +159,12 @@ fn dossier_ui(cx: &Context<'_>, ui: &mut Ui, dossier: &Dossier) {
         });
         for (id, name) in (0..).zip(&set.labels.names).take(MAX_LABELS) {
             let count = set.labels.occurrences.iter().filter(|it| it.pattern.0 == id).count();
-            line_ui(ui, dossier.first_label_id() + id, name, count_of(count, "occurrence"));
+            line_ui(
+                ui,
+                dossier.first_label_id(cx.session.run.preset.settings.learner.on) + id,
+                name,
+                count_of(count, "occurrence"),
+            );
         }
         if set.labels.names.len() > MAX_LABELS {
             widgets::hint(ui, format!("and {} more", set.labels.names.len() - MAX_LABELS));

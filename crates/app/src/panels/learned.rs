@@ -138,7 +138,8 @@ fn facts_ui(cx: &Context<'_>, ui: &mut Ui, pattern: &Pattern, colour: Color32) {
         });
     });
     let also: Vec<String> = pattern.also.iter().map(u32::to_string).collect();
-    let also = if also.is_empty() { String::new() } else { format!("; also {}", also.join(", ")) };
+    let also =
+        if also.is_empty() { String::new() } else { format!("; joined by {}", also.join(", ")) };
     widgets::caption(
         ui,
         format!(

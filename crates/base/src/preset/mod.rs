@@ -19,7 +19,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use change::{Action, Change};
 pub use learned::{Learned, LearnedMember, LearnedNeuron, LearnedPattern};
-pub use parameter::{Effect, Kind, NONE, Parameter};
+pub use parameter::{Effect, FLAG, Kind, NONE, Parameter};
 pub use read::{Document, parse_seed};
 pub use recording::{Layout, ReadOptions, RecordingFile, Separator, TimeUnit};
 pub use settings::{

@@ -66,7 +66,7 @@ impl Workspace {
         for (id, session) in sessions.into_iter().flatten() {
             let key = self.runs.get(id).and_then(|it| it.record.recording.as_ref());
             if let Some(dossier) = self.shelf.get(key) {
-                let (labels, file) = dossier.scoring();
+                let (labels, file) = dossier.scoring(session.run.preset.settings.learner.on);
                 session.set_labels(labels, file);
             }
         }

@@ -149,8 +149,9 @@ impl Dossier {
         self.score_by(self.scored_by);
     }
 
-    pub fn first_label_id(&self) -> u32 {
-        self.findings().map_or(0, |findings| Self::first_label_id_beside(findings))
+    /// The learner's own patterns take the colours that would follow the findings'.
+    pub fn first_label_id(&self, is_for_learner: bool) -> u32 {
+        self.findings().filter(|_| !is_for_learner).map_or(0, |it| Self::first_label_id_beside(it))
     }
 
     /// Labels count on from the findings, so that each pattern has a colour of its own.
@@ -164,15 +165,17 @@ impl Dossier {
     }
 
     /// What runs are scored against, and the file that says so.
-    pub(crate) fn scoring(&self) -> (&Arc<Labels>, Option<&Path>) {
-        (&self.scoring, self.scored_by.map(|index| self.label_sets[index].path.as_path()))
+    pub(crate) fn scoring(&self, is_for_learner: bool) -> (&Arc<Labels>, Option<&Path>) {
+        let set = self.scored_by.map(|index| &self.label_sets[index]);
+        let labels = set.filter(|_| is_for_learner).map_or(&self.scoring, |set| &set.labels);
+        (labels, set.map(|set| set.path.as_path()))
     }
 
     pub(crate) fn score_by(&mut self, index: Option<usize>) {
         self.scored_by = index.filter(|&index| index < self.label_sets.len());
         let mut scoring = self.findings().map(|findings| findings.labels()).unwrap_or_default();
         if let Some(index) = self.scored_by {
-            let (labels, first) = (&self.label_sets[index].labels, self.first_label_id());
+            let (labels, first) = (&self.label_sets[index].labels, self.first_label_id(false));
             let renumber =
                 |it: &Occurrence| Occurrence { pattern: PatternId(it.pattern.0 + first), ..*it };
             scoring.occurrences = labels.occurrences.iter().map(renumber).collect();

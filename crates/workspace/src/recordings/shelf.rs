@@ -42,7 +42,10 @@ impl Shelf {
     pub fn shared_input(&mut self, key: Option<&String>, input: Input) -> Input {
         let Some((key, recording)) = key.zip(input.recording()) else { return input };
         let dossier = self.get_or_new(key);
-        Input::Recorded { recording: dossier.share(recording), labels: dossier.scoring().0.clone() }
+        Input::Recorded {
+            recording: dossier.share(recording),
+            labels: dossier.scoring(false).0.clone(),
+        }
     }
 
     pub fn get_or_new(&mut self, key: &str) -> &mut Dossier {
@@ -61,7 +64,8 @@ impl Shelf {
         {
             *recording = Arc::clone(own);
         }
-        if let Some((labels, file)) = self.get(key).map(Dossier::scoring) {
+        let is_learner = run.preset.settings.learner.on;
+        if let Some((labels, file)) = self.get(key).map(|it| it.scoring(is_learner)) {
             run.set_labels(labels, file);
         }
         run

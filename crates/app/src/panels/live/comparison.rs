@@ -1,6 +1,7 @@
 //! The live run beside another: their scores at the same moment, and the settings that differ.
 
 use egui::{Grid, RichText, ScrollArea, Ui};
+use firstsight_base::recording::PatternId;
 use firstsight_base::time::seconds;
 use firstsight_figure::{Ink, pattern_label};
 use firstsight_workspace::gestures;
@@ -135,24 +136,24 @@ fn answers_ui(ui: &mut Ui, runs: [&Run; 2], both: [&Standings; 2]) {
         [Some(ours), Some(theirs)] => std::sync::Arc::ptr_eq(ours, theirs),
         [ours, theirs] => ours.is_none() && theirs.is_none(),
     };
+    // A label has one id in a run of the learner, and another in a run of the network.
+    let identity = |side: usize, pattern: PatternId| {
+        (pattern.added_index().is_some(), runs[side].history.pattern_name(pattern))
+    };
     for &(pattern, _) in both[0].patterns.iter().rev() {
         let label = RichText::new(pattern_label(&runs[0].history, pattern))
             .color(theme::ink(ui, Ink::Pattern(pattern)));
-        let wait = |standings: &Standings| match standings
+        let wait = |side: usize| match both[side]
             .patterns
             .iter()
-            .find(|other| other.0 == pattern)
+            .find(|other| identity(side, other.0) == identity(0, pattern))
         {
             Some((_, learning)) if learning.is_cut => "unknown".to_owned(),
             Some((_, learning)) if learning.answered_by.is_some() => learning.chances.to_string(),
             Some((_, learning)) => format!("not in {}", learning.chances),
             None => "–".to_owned(),
         };
-        row_ui(
-            ui,
-            label,
-            [wait(both[0]), if is_same_input { wait(both[1]) } else { "–".to_owned() }],
-        );
+        row_ui(ui, label, [wait(0), if is_same_input { wait(1) } else { "–".to_owned() }]);
     }
 }
 

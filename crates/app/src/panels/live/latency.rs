@@ -34,6 +34,8 @@ pub fn latency_ui(cx: &Context<'_>, ui: &mut Ui, has_x_axis: bool) -> bool {
         cx.send_all(widgets::choice(ui, style, &styles).map(Message::ShowLatency));
         let scores = if style == LatencyStyle::OverTime {
             String::new()
+        } else if cx.session.run.is_self_scored() {
+            "against its own detections; ".to_owned()
         } else {
             format!("scores {}; ", digest.ours.window_text())
         };

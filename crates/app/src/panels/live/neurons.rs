@@ -22,16 +22,20 @@ const COLUMNS: [(&str, f32); 6] = [
 
 pub fn neurons_ui(cx: &Context<'_>, ui: &mut Ui, height: f32) {
     let (standings, scoring) = (&cx.digest.ours, cx.session.settings().scoring);
+    let is_self_scored = cx.session.run.is_self_scored();
     let on_trial = standings.neurons.iter().filter(|row| row.verdict.is_none()).count();
     ui.horizontal(|ui| {
         match standings.successful().count() {
             _ if !standings.can_score => ui.label(widgets::title("No scores")),
+            _ if is_self_scored => ui.label(widgets::title("No labels")),
             0 => ui.label(widgets::title("0 successful")),
             count => {
                 ui.label(widgets::title(format!("{count} successful")).color(theme::success(ui)))
             }
         };
-        ui.weak(if standings.can_score {
+        ui.weak(if is_self_scored {
+            "scored by its own detections".to_owned()
+        } else if standings.can_score {
             standings.window_text()
         } else {
             "without patterns to go by".to_owned()
@@ -95,6 +99,7 @@ fn row_ui(cx: &Context<'_>, ui: &mut Ui, row: &NeuronRow) {
         |id| (history.pattern_name(id).chars().take(6).collect(), theme::ink(ui, Ink::Pattern(id)));
     let verdict = match verdict {
         None => ("on trial", weak),
+        Some(_) if cx.session.run.is_self_scored() => ("confirmed", text),
         Some(Verdict::Successful) => ("successful", theme::success(ui)),
         Some(_) if score.spikes > 0 && !is_scored => ("active", text),
         Some(other) => (other.name(), text),

@@ -2,6 +2,7 @@
 
 use egui::{Align, ComboBox, DragValue, Layout, RichText, Slider, SliderClamping, Ui};
 use egui_material_icons::icons;
+use firstsight_base::preset::FLAG;
 use firstsight_base::preset::{Effect, Kind, NONE, Parameter};
 use firstsight_figure::Ink;
 
@@ -28,7 +29,12 @@ impl Control {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 let name = format!("Reset {}", parameter.label);
                 let reset = ui.add_enabled_ui(value != paper, |ui| {
-                    widgets::icon_button(ui, icons::ICON_UNDO, &name, "Reset to the paper's value.")
+                    widgets::icon_button(
+                        ui,
+                        icons::ICON_UNDO,
+                        &name,
+                        &format!("Reset to the {} value.", whose(parameter)),
+                    )
                 });
                 cx.send_all(reset.inner.clicked().then(|| set((paper, false))));
                 cx.send_all(field_ui(ui, self, &tip).map(set));
@@ -53,7 +59,8 @@ impl Control {
         let mut tip =
             self.why_dead.map(|reason| format!("No effect now: {reason}. ")).unwrap_or_default();
         tip += &format!(
-            "{help} The paper's value is {}.",
+            "{help} The {} value is {}.",
+            whose(self.parameter),
             self.parameter.describe(self.parameter.paper_value())
         );
         if *effect == Effect::AtRestart {
@@ -66,11 +73,20 @@ impl Control {
     }
 }
 
+fn whose(parameter: &Parameter) -> &'static str {
+    if parameter.group() == "learner" { "usual" } else { "paper's" }
+}
+
 /// Takes typed values. One out of range is passed on, to be refused with the reason.
 fn field_ui(ui: &mut Ui, control: &Control, tip: &str) -> Option<(f64, bool)> {
     let Control { parameter, value, range, stretch, .. } = *control;
     let (name, mut new) = (format!("{} value", parameter.label), value);
     let (min, max) = match parameter.kind {
+        kind if kind == FLAG => {
+            let mut is_on = value != 0.0;
+            let switch = ui.checkbox(&mut is_on, "").accessible_name(name).on_hover_text(tip);
+            return switch.changed().then_some((f64::from(is_on), false));
+        }
         Kind::Choice(words) => {
             let choices = |ui: &mut Ui| {
                 words.iter().zip(0..).for_each(|(word, index)| {

@@ -77,7 +77,9 @@ pub fn input_ui(cx: &Context<'_>, ui: &mut Ui, has_x_axis: bool) -> bool {
         timed_chart_ui(cx, ui, "Findings and labels", &lanes, LANES_HEIGHT, false);
     }
     let raster_height = ui.available_height() - axis_height - RATE_HEIGHT - gap;
-    let has_rate = raster_height >= LOWEST_RASTER;
+    // Sorted rows are the learner's main picture.
+    let has_rate =
+        raster_height >= LOWEST_RASTER * if focus.knowledge.is_some() { 2.5 } else { 1.0 };
     let height = if has_rate { raster_height } else { ui.available_height() };
     let drawn = timed_chart_ui(cx, ui, "Input raster", &raster, height, has_x_axis && !has_rate);
     unrecorded_ui(cx, ui, &raster, &drawn, cx.session.detail.start_ns);

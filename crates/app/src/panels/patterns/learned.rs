@@ -18,11 +18,12 @@ pub fn learned_ui(cx: &Context<'_>, ui: &mut Ui, Subject { findings, knowledge, 
     }
     ui.label(widgets::title(format!("Learned live, by {:.0} s", seconds(cx.session.now_ns))));
     let mut found = findings.labels();
+    found.names = (0..found.names.len()).map(|place| findings.title(place)).collect();
     found.occurrences.retain(|it| it.start_ns < cx.session.now_ns);
     for pattern in &knowledge.patterns {
         let best = Agreement::with_best_label(&pattern.detections_ns(), &found, 0);
         let words = match best.filter(|it| it.1.precision >= 0.5) {
-            Some((name, it)) => format!("is {name}, and marks {:.0}% of it", 100.0 * it.recall),
+            Some((name, it)) => format!("marks {:.0}% of {name}", 100.0 * it.recall),
             None => "is none of the search's".to_owned(),
         };
         ui.horizontal(|ui| {
