@@ -1,4 +1,4 @@
-"""What `learn` finds, and what it costs.
+"""What `learn` finds, and what it costs. It needs GNU time.
 
 python benches/learning.py BINARY score SPIKES LABELS [SPIKES LABELS]...
 python benches/learning.py BINARY shifted SPIKES...
@@ -24,11 +24,13 @@ SEEDS = range(1, 21)
 
 def run(*words: object) -> tuple[float, float]:
     """Its CPU time in seconds, and its peak memory in MB."""
-    process = subprocess.Popen(list(map(str, words)), stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{words} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
+    # A child of this process would start out with this process's peak.
+    timed = ["/usr/bin/time", "-f", "%U %S %M", *map(str, words)]
+    done = subprocess.run(timed, capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(done.stderr)
+    user_s, system_s, peak_kb = map(float, done.stderr.splitlines()[-1].split())
+    return user_s + system_s, peak_kb / 1000
 
 
 def by_pattern(path: Path, *columns: str) -> dict[str, Array]:
@@ -45,7 +47,8 @@ def learn(spikes: object) -> dict[str, Array]:
 
 
 def save(times_s: Array, neurons: Array) -> Path:
-    np.savez(folder / "spikes.npz", times_s=times_s, neurons=neurons)
+    order = np.argsort(times_s)
+    np.savez(folder / "spikes.npz", times_s=times_s[order], neurons=neurons[order])
     return folder / "spikes.npz"
 
 
@@ -62,18 +65,16 @@ def score(name: object, spikes: object, labels: dict[str, Array]) -> float:
     found = learn(spikes)
     firings = by_pattern(folder / "firings.csv", "time_s", "neuron")
     every = np.concatenate([np.empty((0, 2)), *firings.values()])
-    scores, detected, fired = [], [], []
+    scores, fired = [], []
     for spans_s in labels.values():
         best = max(found, key=lambda it: f_score(found[it], spans_s), default=None)
         scores.append(f_score(found[best], spans_s) if best else 0)
         if best and scores[-1] > 0.5:
             own_s = every[np.isin(every[:, 1], firings.get(best, every[:0])[:, 1]), :1]
-            detected.append(1 + marked(found[best], spans_s).argmax())
             fired.append(1 + marked(own_s, spans_s).argmax())
     print(
         f"{name}: F {np.mean(scores or [0]):.2f}, {len(found)} patterns for {len(labels)};",
-        f"first detected at occurrence {np.median(detected or [0]):g},",
-        f"first fired at {np.median(fired or [0]):g}",
+        f"first fired in occurrence {np.median(fired or [0]):g}",
     )
     return float(np.mean(scores or [0]))
 
