@@ -7,7 +7,6 @@ python benches/learning.py BINARY cost [SPIKES OLD_BINARY]
 """
 
 import csv
-import os
 import subprocess
 import sys
 import tempfile

@@ -69,7 +69,7 @@ def open_window(arguments_in: Callable[[Path], list[str]]) -> "subprocess.Popen[
     except BaseException:
         if keeper:
             keeper.terminate()
-            # It reads that only once it is open. The second request is a signal, where there are any.
+            # It reads that only once it is open. A second request is a signal, if there are any.
             keeper.terminate()
             keeper.wait()
         shutil.rmtree(folder, ignore_errors=True)

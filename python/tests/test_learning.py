@@ -1,21 +1,25 @@
 import dataclasses
 import json
 import pickle
+from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 import pytest
-from planted import ORDER, plant
+from planted import ORDER, Planted, plant
 from test_results import command, exactly
 
 import firstsight
 
 
-def share_marked(times_s, starts_s):
+def share_marked(times_s: np.ndarray, starts_s: np.ndarray) -> float:
     lags_s = times_s[:, None] - starts_s
     return ((lags_s > 0) & (lags_s < 0.3)).any(axis=0).sum() / max(len(times_s), len(starts_s))
 
 
-def test_what_is_learned_equals_the_commands(planted, spike_file, tmp_path):
+def test_what_is_learned_equals_the_commands(
+    planted: Planted, spike_file: Path, tmp_path: Path
+) -> None:
     facts = json.loads(command("learn", spike_file, "--json", "--out", tmp_path).stdout)
     for learner in (firstsight.learn(*planted[:2]), firstsight.learn(spike_file)):
         (pattern,) = learner.patterns
@@ -27,8 +31,10 @@ def test_what_is_learned_equals_the_commands(planted, spike_file, tmp_path):
         assert learner.members.to_pandas().equals(exactly(tmp_path / "members.csv"))
 
 
-def test_a_learner_is_shown_pickled_saved_and_applied_by_its_ids(planted, tmp_path):
-    def named(neurons):
+def test_a_learner_is_shown_pickled_saved_and_applied_by_its_ids(
+    planted: Planted, tmp_path: Path
+) -> None:
+    def named(neurons: Iterable[int]) -> np.ndarray:
         return np.array([f"cell, {it}" for it in neurons])
 
     learner = pickle.loads(pickle.dumps(firstsight.learn(planted.times_s, named(planted.neurons))))
@@ -48,7 +54,7 @@ def test_a_learner_is_shown_pickled_saved_and_applied_by_its_ids(planted, tmp_pa
         learner.save(tmp_path / "missing" / "mine.ron")
 
 
-def test_applied_findings_match_the_searchs_own_detections(planted):
+def test_applied_findings_match_the_searchs_own_detections(planted: Planted) -> None:
     found = firstsight.discover(*planted[:2])
     detections = found.apply(*planted[:2])
     assert list(detections.columns)[:2] == ["time_s", "pattern"]
@@ -64,13 +70,13 @@ def test_applied_findings_match_the_searchs_own_detections(planted):
     assert list(again.time_s) == list(found.apply(*other).time_s)
 
 
-def test_applying_keeps_trials(planted):
+def test_applying_keeps_trials(planted: Planted) -> None:
     trials = np.array([f"t{it:02.0f}" for it in planted.times_s // 2])
     detections = firstsight.learn(*planted[:2]).apply(planted.times_s % 2, planted.neurons, trials)
     assert len(set(detections.trial) & set(trials)) >= 18 and detections.time_s.max() < 2
 
 
-def test_nothing_learned_is_an_ordinary_result(planted):
+def test_nothing_learned_is_an_ordinary_result(planted: Planted) -> None:
     random = np.random.default_rng(1)
     noise = random.uniform(0, 30, 500), random.integers(0, 10, 500)
     learner = firstsight.learn(*noise)

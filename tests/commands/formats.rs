@@ -28,6 +28,15 @@ fn a_snapshot_with_sleepers_gives_the_events_that_it_gave() {
 }
 
 #[test]
+fn a_saved_learner_and_findings_with_ids_give_the_firings_that_they_gave() {
+    let place = with_files_of("learner-1");
+    for (start, firings) in [("learner.ron", "firings.csv"), ("findings.json", "applied.csv")] {
+        place.run(&format!("learn second.csv --start-from {start} --out out")).success();
+        assert!(place.read("out/firings.csv") == place.read(firings), "{start}");
+    }
+}
+
+#[test]
 fn version_1_results_are_pooled_and_gone_on_from() {
     let place = with_files_of("v1");
     let pooled = place.run("report results.jsonl --json").success().output;

@@ -61,7 +61,9 @@ impl<'a> Cells<'a> {
 
 pub fn grid_ui(cx: &Context<'_>, ui: &mut Ui, side: &Side<'_>, grid: &LatencyGrid, whole: Rect) {
     let area = Rect::from_min_max(whole.min + HEADINGS, whole.max - vec2(0.0, FOOT_HEIGHT));
-    if let Some(note) = grid.empty_note(&side.run.history) {
+    let is_waiting = side.run.is_self_scored() && !side.run.history.can_score();
+    let waiting = is_waiting.then_some("Latencies come once a pattern is confirmed.");
+    if let Some(note) = waiting.or(grid.empty_note(&side.run.history)) {
         let area = whole.with_min_x(area.left());
         ui.painter().rect_filled(area, 3, ui.visuals().extreme_bg_color);
         return chart::note_ui(ui, area, note);

@@ -80,7 +80,9 @@ pub fn input_ui(cx: &Context<'_>, ui: &mut Ui, has_x_axis: bool) -> bool {
     // Sorted rows are the learner's main picture.
     let has_rate =
         raster_height >= LOWEST_RASTER * if focus.knowledge.is_some() { 2.5 } else { 1.0 };
-    let height = if has_rate { raster_height } else { ui.available_height() };
+    // The lowest tick's label hangs below the frame.
+    let overhang = if has_x_axis { 0.0 } else { 6.0 };
+    let height = if has_rate { raster_height } else { ui.available_height() - overhang };
     let drawn = timed_chart_ui(cx, ui, "Input raster", &raster, height, has_x_axis && !has_rate);
     unrecorded_ui(cx, ui, &raster, &drawn, cx.session.detail.start_ns);
     if has_rate {
