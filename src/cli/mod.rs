@@ -6,7 +6,9 @@ mod experiments;
 mod inspect;
 mod learn;
 mod lifelong;
+mod listen;
 mod options;
+mod pass_report;
 mod report;
 mod run;
 mod run_files;
@@ -47,6 +49,8 @@ enum Command {
     Report(report::Arguments),
     /// Learns the patterns in a spike file in one pass, as they come
     Learn(learn::Arguments),
+    /// Learns the patterns in a live stream, announces them, and triggers on them
+    Listen(listen::Arguments),
     /// Finds the repeating patterns in a spike file
     Discover(discover::Arguments),
     /// How a spike file is read
@@ -71,6 +75,7 @@ fn dispatch(line: CommandLine) -> Result<()> {
         Some(Command::Lifelong(arguments)) => lifelong::run(&arguments),
         Some(Command::Report(arguments)) => report::run(&arguments),
         Some(Command::Learn(arguments)) => learn::run(&arguments),
+        Some(Command::Listen(arguments)) => listen::run(&arguments),
         Some(Command::Discover(arguments)) => discover::run(&arguments),
         Some(Command::Inspect(arguments)) => inspect::run(&arguments),
         None => window::run(line.window),

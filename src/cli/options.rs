@@ -35,6 +35,29 @@ pub struct InputFlags {
     pub read: ReadOptions,
 }
 
+#[derive(clap::Args)]
+pub struct LearnerFlags {
+    /// Begins with the learner.ron of an earlier pass, or the findings.json of a search
+    #[arg(long, value_name = "FILE")]
+    pub start_from: Option<PathBuf>,
+    /// Learns nothing more, and only detects
+    #[arg(long, requires = "start_from")]
+    pub hold: bool,
+    /// Known occurrences (start_s,end_s,pattern) to compare with; the learner never sees them
+    #[arg(long, value_name = "FILE")]
+    pub labels: Option<PathBuf>,
+    /// Overrides a parameter, such as learner.threshold_nats=4; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+impl LearnerFlags {
+    /// Each is `KEY=VALUE`.
+    pub fn overrides(&self) -> Vec<String> {
+        self.set.iter().cloned().chain(self.hold.then(|| "learner.hold=true".to_owned())).collect()
+    }
+}
+
 impl PresetFlags {
     pub fn request(&self, files: &InputFlags) -> Request {
         let Self { preset, seed, set: overrides } = self.clone();

@@ -256,6 +256,8 @@ pub enum FileUse {
     Open,
     OpenFolder,
     OpenLabels,
+    /// As if it were live.
+    Play,
     Save(Export),
 }
 
@@ -265,6 +267,7 @@ impl FileUse {
             Self::Open => "Open a spike file, a preset or a workspace",
             Self::OpenFolder => "Open a folder of spike files",
             Self::OpenLabels => "Open labels",
+            Self::Play => "Play a spike file as if it were live",
             Self::Save(_) => "Save as",
         }
     }

@@ -9,6 +9,7 @@ mod context;
 mod desktop;
 mod digest;
 mod gallery;
+mod listen_form;
 mod message;
 mod panels;
 mod preferences;
@@ -32,7 +33,8 @@ use firstsight_workspace::live::Waker;
 use firstsight_workspace::{Opened, Workspace};
 
 pub use desktop::has_display;
-pub use message::Message;
+pub use listen_form::ListenForm;
+pub use message::{Listen, Message};
 
 use context::Context;
 use panels::Panels;

@@ -14,6 +14,7 @@ use super::browser::Browser;
 use super::choices::{
     Direction, Export, FileUse, Landmark, LatencyStyle, Page, Pane, Plot, SweepForm, Tab,
 };
+use super::listen_form::ListenForm;
 use super::preferences::Preferences;
 
 #[derive(Clone)]
@@ -133,12 +134,29 @@ pub enum Message {
     ScoreBy(Option<usize>),
     UnloadLabels(usize),
 
+    Listen(Listen),
+
     StartTour,
     TourStep(Direction),
     EndTour,
     Refuse(Error),
     Quit,
     QuitUnsaved,
+}
+
+#[derive(Clone)]
+pub enum Listen {
+    /// With `None`, as it was last used.
+    ShowForm(Option<Box<ListenForm>>),
+    /// For a file, it asks which.
+    Start(Box<ListenForm>),
+    PlayExample(Box<ListenForm>),
+    Stop,
+    GoLive,
+    Hold(bool),
+    SetCertainty(f32),
+    /// A pattern's line, or with `None` no trigger.
+    Arm(u32, Option<u16>),
 }
 
 impl Message {

@@ -9,6 +9,7 @@ use firstsight_figure::RowOrder;
 use serde::{Deserialize, Serialize};
 
 use super::choices::{Format, Pane};
+use super::listen_form::ListenForm;
 
 const FILE_NAME: &str = "preferences.ron";
 const MAX_RECENT_FILES: usize = 10;
@@ -29,6 +30,7 @@ pub struct Preferences {
     pub export_format: Format,
     pub layout: Layout,
     pub closed_panes: Vec<Pane>,
+    pub listen_form: ListenForm,
 }
 
 /// How the plots are arranged. Each part of a row or a column has its share of the room.
@@ -78,6 +80,7 @@ impl Default for Preferences {
             export_format: Format::default(),
             layout: Layout::default(),
             closed_panes: Vec::new(),
+            listen_form: ListenForm::default(),
         }
     }
 }

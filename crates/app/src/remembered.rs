@@ -44,7 +44,7 @@ impl Remembered {
             }
         }
         let mut patterns: Vec<Engram> = engrams.into_values().collect();
-        if run.input.recording().is_some() {
+        if !run.input.is_generated() {
             return Self { kept, patterns, ..Self::default() };
         }
         let (debut_ns, segment_ns) = (debuts_ns(&run.preset), settings.input.segment_ns());

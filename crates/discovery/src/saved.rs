@@ -57,13 +57,13 @@ impl Findings {
         }
     }
 
-    /// The patterns in a file of findings, for a learner that is to hear `recording`.
-    pub fn load_learned(path: &Path, recording: &Recording) -> Result<Learned> {
+    /// The patterns in a file of findings, for a learner that is to hear `recording`, or a stream.
+    pub fn load_learned(path: &Path, recording: Option<&Recording>) -> Result<Learned> {
         let saved = Self::read(path)?;
-        match saved.learned {
-            Some(learned) => learned.check().map(|()| learned).map_err(|error| error.in_file(path)),
-            None if saved.fits(recording) => Ok(saved.findings.as_learned(recording)),
-            None => Err(Error::new(
+        match (recording.filter(|it| saved.fits(it)), saved.learned) {
+            (_, Some(learned)) => learned.check().map(|()| learned).map_err(|error| error.in_file(path)),
+            (Some(recording), None) => Ok(saved.findings.as_learned(recording)),
+            (None, None) => Err(Error::new(
                 "these findings are of other spikes, and do not give their neurons' ids",
                 "Write them again with: firstsight discover THEIR_SPIKES --findings THIS_FILE --tables DIR",
             )

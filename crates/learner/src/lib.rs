@@ -23,6 +23,8 @@ mod template;
 #[cfg(test)]
 mod tests;
 
-pub use learner::{Learner, MAX_RATE_HZ};
-pub use report::{Event, EventKind, FULL_NOTE, Knowledge, Member, Occurrence, Pattern};
+pub use learner::{Announcer, Learner, MAX_RATE_HZ};
+pub use report::{
+    Announcement, Event, EventKind, FULL_NOTE, Knowledge, Member, Occurrence, Pattern,
+};
 pub use teach::{Lesson, teach};

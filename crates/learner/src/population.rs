@@ -53,6 +53,11 @@ impl Population {
         }
     }
 
+    /// The neurons that [`Self::excite`] has just given a spike of this channel.
+    pub fn wired_to(&self, channel: u32) -> impl Iterator<Item = &Neuron> {
+        self.wiring.get(channel as usize).into_iter().flatten().map(|it| &self.neurons[it.0])
+    }
+
     /// Gives when the first of the neurons that fire will settle.
     pub fn excite(&mut self, spike: &Heard, moment: Moment<'_>, events: &mut Vec<Event>) -> i64 {
         if !std::mem::replace(&mut self.is_wired, true) {

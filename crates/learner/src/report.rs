@@ -27,6 +27,17 @@ pub enum EventKind {
     Pruned,
 }
 
+/// A confirmed pattern is under way.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Announcement {
+    pub time_ns: i64,
+    pub pattern: u32,
+    /// The later numbers that proved to be this pattern.
+    pub also: Vec<u32>,
+    /// Its neuron's potential.
+    pub nats: f32,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Knowledge {
     /// The confirmed ones, by their numbers.
@@ -96,6 +107,14 @@ impl Pattern {
 }
 
 impl Knowledge {
+    /// Without the occurrences that were over by then, such as those of an earlier recording.
+    pub fn since(mut self, time_ns: i64) -> Self {
+        self.patterns
+            .iter_mut()
+            .for_each(|it| it.occurrences.retain(|it| it.span_ns.end > time_ns));
+        self
+    }
+
     /// The patterns' own occurrences, for latencies where there are no labels.
     pub fn as_labels(&self) -> Labels {
         let mut occurrences = Vec::new();

@@ -13,6 +13,7 @@ mod gather;
 mod invariants;
 mod layouts;
 mod open;
+mod stream_text;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -20,6 +21,10 @@ mod values;
 #[cfg(feature = "fuzz")]
 pub use containers::lzf::unpack as unpack_lzf;
 pub use earlier::options as earlier_options;
+pub use gather::notes::{
+    GAP as GAP_NOTE, HEADER as NOTES_HEADER, LATE as LATE_NOTE, path_beside as notes_beside,
+};
 #[cfg(any(test, feature = "fuzz"))]
 pub use invariants::check_readers;
 pub use open::{ReadFailure, attempt, labels, recording};
+pub use stream_text::{StreamLine, StreamText, stream_id};

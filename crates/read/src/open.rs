@@ -63,7 +63,7 @@ pub fn labels(path: &Path, recording: &Recording) -> Result<Labels> {
 }
 
 /// Options come from presets too, so the command line's parser cannot be the one to check them.
-fn check(options: &ReadOptions) -> Result<()> {
+pub fn check(options: &ReadOptions) -> Result<()> {
     if let Some(rate_hz) = options.sample_rate_hz {
         clock::check_rate(rate_hz).map_err(|error| error.at("--sample-rate"))?;
         if options.time_unit.is_some() {

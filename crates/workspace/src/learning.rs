@@ -1,31 +1,64 @@
-//! A run of the one-pass learner on a spike file.
+//! A run of the one-pass learner on a spike file or a stream.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use firstsight_base::error::{Error, Result};
+use firstsight_base::files;
 use firstsight_base::preset::{Document, Learned, LearnerSettings, Preset};
-use firstsight_base::recording::Recording;
+use firstsight_base::recording::{Coverage, Tape};
 use firstsight_discovery::Findings;
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::{Setup, State, explain_density};
+use firstsight_figure::learned::tables;
+use firstsight_learner::Pattern;
 
 use crate::request::{Request, open_input};
 
 const PRESET_NAME: &str = "learner";
+pub const LEARNING_FILES: [&str; 4] =
+    ["firings.csv", "detections.csv", "members.csv", "learner.ron"];
 
 /// `request` names a spike file and no preset. `start` is a saved learner or a file of findings.
 pub fn learning_setup(request: &Request, start: Option<&Path>) -> Result<Setup> {
     let (mut preset, _) = request.settings_only()?;
     let input = open_input(&preset)?;
-    if let Some((path, recording)) = start.zip(input.recording()) {
-        let (learned, settings) = saved_start(path, &input, recording)?;
-        // Whether to hold is asked for anew each time.
-        preset.settings.learner = LearnerSettings { hold: false, ..settings };
-        preset.learned = Some(Arc::new(learned));
-        request.override_start(&mut preset)?;
-    }
+    start_from(&mut preset, request, start, &input)?;
     with_learner(preset, input).map_err(|error| start.into_iter().fold(error, Error::in_file))
+}
+
+/// The same for a stream. `request` holds only overrides.
+pub fn listening_preset(request: &Request, start: Option<&Path>) -> Result<Preset> {
+    let (mut preset, _) = request.settings_only()?;
+    start_from(&mut preset, request, start, &Input::Streamed(Arc::new(Tape::new(Vec::new(), 0))))?;
+    (preset.name, preset.settings.learner.on) = (PRESET_NAME.to_owned(), true);
+    Ok(preset)
+}
+
+fn start_from(
+    preset: &mut Preset,
+    request: &Request,
+    start: Option<&Path>,
+    input: &Input,
+) -> Result<()> {
+    let Some(path) = start else { return Ok(()) };
+    let (learned, settings) = saved_start(path, input)?;
+    // Whether to hold is asked for anew each time.
+    preset.settings.learner = LearnerSettings { hold: false, ..settings };
+    preset.learned = Some(Arc::new(learned));
+    request.override_start(preset)
+}
+
+/// Writes detections.csv and members.csv. `ids` has each member's.
+pub fn write_patterns(
+    folder: &Path,
+    patterns: &[Pattern],
+    ids: &[String],
+    coverage: &Coverage,
+) -> Result<()> {
+    let [_, detections, members, _] = LEARNING_FILES.map(|name| folder.join(name));
+    files::write_atomically(&detections, |out| tables::write_detections(out, patterns, coverage))?;
+    files::write_atomically(&members, |out| tables::write_members(out, patterns, ids))
 }
 
 /// A spike file that is opened with no settings gets the learner, unless it is of the paper's kind.
@@ -43,13 +76,12 @@ pub(crate) fn with_learner(mut preset: Preset, input: Input) -> Result<Setup> {
     Setup::new(preset, input)
 }
 
-fn saved_start(
-    path: &Path,
-    input: &Input,
-    recording: &Recording,
-) -> Result<(Learned, LearnerSettings)> {
+fn saved_start(path: &Path, input: &Input) -> Result<(Learned, LearnerSettings)> {
     if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("json")) {
-        return Ok((Findings::load_learned(path, recording)?, LearnerSettings::default()));
+        return Ok((
+            Findings::load_learned(path, input.recording().map(Arc::as_ref))?,
+            LearnerSettings::default(),
+        ));
     }
     let Document { preset, state } = Document::load(path)?;
     let refusal = || {

@@ -2,9 +2,10 @@
 //!
 //! It must never know the window or the command line.
 //!
-//! `request`, `learning`, `live`, `experiment` and `lifetime` are the tasks, which the commands use too. The
-//! parts `keeping`, `findings`, `recordings`, `runs`, `tuning` and `loading` each own their state,
-//! and use only those before them. `state` holds the parts, and `actions` work across them.
+//! `request`, `learning`, `live`, `listener`, `experiment` and `lifetime` are the tasks, which the
+//! commands use too. The parts `keeping`, `findings`, `recordings`, `runs`, `tuning`, `loading` and
+//! `listening` each own their state, and use only those before them. `state` holds the parts, and
+//! `actions` work across them.
 
 mod actions;
 pub mod experiment;
@@ -12,6 +13,8 @@ mod findings;
 mod keeping;
 mod learning;
 pub mod lifetime;
+pub mod listener;
+mod listening;
 pub mod live;
 mod loading;
 mod news;
@@ -25,7 +28,8 @@ mod tuning;
 
 pub use actions::FIRST_PRESET;
 pub use keeping::manifest::{Outlook, RunId};
-pub use learning::learning_setup;
+pub use learning::{LEARNING_FILES, learning_setup, listening_preset, write_patterns};
+pub use listening::{Listening, Tally};
 pub use loading::{Opened, Opening, Unread};
 pub use news::News;
 pub use recordings::dossier::Dossier;

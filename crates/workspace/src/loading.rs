@@ -7,18 +7,20 @@ use std::time::Instant;
 
 use firstsight_base::error::{Error, Result, excerpt};
 use firstsight_base::files;
+use firstsight_base::preset::{Preset, RecordingFile};
 use firstsight_base::recording::{Labels, Recording};
 use firstsight_discovery::Findings;
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Setup;
 use firstsight_read::ReadFailure;
 
-use crate::Request;
 use crate::experiment::Key;
 use crate::keeping::manifest::RunId;
 use crate::learning;
+use crate::listener::{LABELS_FILE, Plan};
 use crate::live::{Run, Task, Waker};
 use crate::recordings::spikes::{self, Spikes};
+use crate::request::{Request, open_input};
 
 /// A run that the user asked for, with its files read.
 pub struct Opened {
@@ -108,6 +110,8 @@ pub enum Arrival {
     /// For the recording with this key, and why they may not fit it.
     Labels(String, PathBuf, Arc<Labels>, Option<String>),
     Parked(RunId, Run, Purpose),
+    /// With the folder in which to make its own.
+    Listening(Box<Plan>, PathBuf),
     /// The input of the sweep with this preset file: to open a trial, or else to go on.
     SweepInput(String, Input, Option<Key>),
 }
@@ -167,4 +171,13 @@ pub fn input(spikes: Option<Spikes>) -> Result<Input> {
 
 pub fn parked(path: &Path, spikes: Option<Spikes>) -> Result<Run> {
     Setup::resume(path, input(spikes)?).map(Run::new)
+}
+
+/// A run whose stream never became a recording, as after a crash. It starts again on the spike file.
+pub fn heard(path: &Path, spike_file: PathBuf) -> Result<Run> {
+    let labels = Some(spike_file.with_file_name(LABELS_FILE)).filter(|it| it.is_file());
+    let recording = Some(RecordingFile { path: spike_file, labels, ..RecordingFile::default() });
+    let preset = Preset { recording, ..Preset::load(path)? };
+    let input = open_input(&preset)?;
+    learning::with_learner(preset, input).map(Run::new)
 }

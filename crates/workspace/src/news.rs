@@ -24,6 +24,11 @@ pub enum News {
     },
     /// The one-pass learner has begun on the live run's recording.
     Learning,
+    /// A stream has ended, and its runs are on a recording now.
+    Listened {
+        folder: PathBuf,
+        mishaps: String,
+    },
     /// The user named a file of findings.
     FindingsOpened,
     Branched {

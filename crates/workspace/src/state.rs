@@ -2,14 +2,17 @@
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use firstsight_base::error::Error;
 use firstsight_base::preset::{Parameter, Preset, Settings};
+use firstsight_base::recording::Labels;
 use firstsight_engine::simulation::Obstacle;
 
 use super::news::News;
 use crate::keeping::keeper::Keeper;
 use crate::keeping::manifest::{Outlook, RunId};
+use crate::listening::Listening;
 use crate::live::{Run, Session, Waker};
 use crate::loading::Loading;
 use crate::recordings::dossier::{Dossier, LabelSet};
@@ -29,6 +32,7 @@ pub struct Workspace {
     /// `None` while they are turned off.
     pub curves: Option<Curves>,
     pub preview: Option<Preview>,
+    pub listening: Option<Listening>,
     /// Rises whenever another run becomes the live one, other than by branching.
     pub serial: u64,
     pub(crate) runs: Runs,
@@ -43,6 +47,7 @@ pub struct Workspace {
     pub(crate) proxy_peak: f64,
     /// The session's revision when its names and its twin were last brought up to date.
     pub(crate) seen_revision: u64,
+    pub(crate) tape_budget_bytes: usize,
     pub(crate) wake: Waker,
 }
 
@@ -98,6 +103,37 @@ impl Workspace {
         self.shelf.get_mut(self.runs.live().record.recording.as_ref())
     }
 
+    /// Whether the live run is the listener's own.
+    pub fn is_listened(&self) -> bool {
+        self.listening.as_ref().is_some_and(|it| it.run == Some(self.runs.live_id))
+    }
+
+    /// Whether the sliders act on the learner that listens, and do not start a branch.
+    pub fn is_steering(&self) -> bool {
+        self.is_listened() && self.session.is_following()
+    }
+
+    /// Of the live run's recording, or its stream's TTL events.
+    pub fn shown_labels(&self) -> Option<&Arc<Labels>> {
+        let of_stream = self.listening.as_ref().filter(|_| self.session.run.input.is_growing());
+        let of_stream = of_stream.map(|it| &it.labels).filter(|it| !it.occurrences.is_empty());
+        of_stream.or_else(|| Some(&self.dossier()?.shown_labels()?.labels))
+    }
+
+    pub(crate) fn refuse_while_listening(&self, cause: &str) -> Result<(), Error> {
+        if self.listening.is_some() {
+            Err(Error::new(cause, "Stop listening first"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// For what needs all of the live run's spikes.
+    pub(crate) fn refuse_stream(&self) -> Result<(), Error> {
+        let refusal = Error::new("this needs the whole recording", "Stop listening first");
+        self.session.run.input.tape().map_or(Ok(()), |_| Err(refusal))
+    }
+
     /// The live run's values that wait for a restart.
     pub fn pending(&self) -> impl Iterator<Item = (&'static Parameter, f64)> {
         self.live().record.pending.iter().filter_map(|(key, &value)| {
@@ -108,7 +144,8 @@ impl Workspace {
 
     /// The present settings, with those that wait for a restart.
     pub fn settings_as_set(&self) -> Settings {
-        let mut settings = self.session.settings();
+        let listening = self.listening.as_ref().filter(|_| self.is_steering());
+        let mut settings = listening.map_or_else(|| self.session.settings(), |it| it.settings);
         self.pending().for_each(|(parameter, value)| parameter.set(&mut settings, value));
         settings
     }
@@ -131,7 +168,9 @@ impl Workspace {
 
     /// The files that the work was read from, which no export may replace.
     pub fn input_files(&self) -> Vec<PathBuf> {
-        self.shelf.input_files()
+        let of_stream =
+            self.listening.iter().flat_map(|it| it.folder.read_dir()).flatten().flatten();
+        self.shelf.input_files().into_iter().chain(of_stream.map(|entry| entry.path())).collect()
     }
 
     pub fn loading(&self) -> Option<&Loading> {

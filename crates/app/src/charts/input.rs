@@ -6,8 +6,8 @@ use firstsight_base::recording::{PatternId, total_ns};
 use firstsight_base::time::seconds;
 use firstsight_engine::history::within;
 use firstsight_figure::{Axis, Chart, Glyph, Ink, Shape, add_bands, add_gaps, pattern_label};
-use firstsight_workspace::Dossier;
 use firstsight_workspace::live::InputSpike;
+use firstsight_workspace::{Dossier, Workspace};
 
 use super::moment::Moment;
 
@@ -16,7 +16,7 @@ impl Moment<'_> {
         let (rows, history) = (self.focus.rows(), &self.run.history);
         let mut chart = Chart::new("Input", Axis::time(&self.axis_ns), self.row_axis());
         let spikes = within(&self.detail.spikes, self.shown_ns(), |spike| spike.time_ns);
-        if self.focus.shows_patterns && self.run.input.recording().is_some() {
+        if self.focus.shows_patterns && !self.run.input.is_generated() {
             add_bands(&mut chart, history, self.shown_ns(), false);
         }
         let (mut plain, mut coloured) =
@@ -43,7 +43,7 @@ impl Moment<'_> {
         let opacity = (24_000.0 / spikes.len() as f32)
             .clamp(0.25, if coloured.is_empty() { 1.0 } else { 0.8 });
         // A recording's few spikes are the subject, and the generator's many a backdrop.
-        let ink = if spikes.len() < 6000 && self.run.input.recording().is_some() {
+        let ink = if spikes.len() < 6000 && !self.run.input.is_generated() {
             Ink::Spike
         } else {
             Ink::Faint
@@ -120,16 +120,17 @@ impl Moment<'_> {
     }
 
     /// A lane for the findings and one for the labels, so that they can be held against each other.
-    pub fn lanes(&self, dossier: &Dossier) -> Option<Chart> {
+    pub fn lanes(&self, workspace: &Workspace) -> Option<Chart> {
         const MAX_BOXES: usize = 4000;
         let shown_ns = self.shown_ns();
-        let (findings, set) = (dossier.findings(), dossier.shown_labels()?);
-        let names = vec![(1.0, "found".to_owned()), (0.0, "labels".to_owned())];
-        let mut chart = Chart::new(
-            "Patterns",
-            Axis::time(&self.axis_ns),
-            Axis::named("", [-0.55, 1.55], names),
-        );
+        let (dossier, labels) = (workspace.dossier(), workspace.shown_labels()?);
+        let findings = dossier.and_then(Dossier::findings);
+        let (names, top) = match dossier {
+            Some(_) => (vec![(1.0, "found".to_owned()), (0.0, "labels".to_owned())], 1.55),
+            None => (vec![(0.0, "TTL".to_owned())], 0.55),
+        };
+        let mut chart =
+            Chart::new("Patterns", Axis::time(&self.axis_ns), Axis::named("", [-0.55, top], names));
         let mut lanes: BTreeMap<Option<PatternId>, Vec<[f64; 4]>> = BTreeMap::new();
         let is_learner = self.run.preset.settings.learner.on;
         let found = findings.iter().flat_map(|findings| findings.standing());
@@ -138,9 +139,8 @@ impl Moment<'_> {
             let id = (!is_learner).then_some(PatternId(place as u32));
             pattern.occurrences_ns.iter().map(move |span| (id, span.clone(), 1.0))
         });
-        let first = dossier.first_label_id(is_learner);
-        let labelled = set
-            .labels
+        let first = dossier.map_or(0, |it| it.first_label_id(is_learner));
+        let labelled = labels
             .occurrences
             .iter()
             .map(|it| (Some(PatternId(first + it.pattern.0)), it.start_ns..it.end_ns, 0.0));

@@ -67,7 +67,7 @@ fn axis_end_ns(workspace: &Workspace) -> i64 {
     while history.start_ns().saturating_add(length_ns) < reached_ns {
         length_ns = length_ns.saturating_add(length_ns / 2);
     }
-    let end_ns =
-        history.start_ns().saturating_add(length_ns).min(session.run.end_ns().unwrap_or(i64::MAX));
+    let last_ns = session.run.end_ns().filter(|_| !session.run.input.is_growing());
+    let end_ns = history.start_ns().saturating_add(length_ns).min(last_ns.unwrap_or(i64::MAX));
     end_ns.max(reached_ns).max(history.start_ns() + 1)
 }

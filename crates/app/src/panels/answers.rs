@@ -65,7 +65,7 @@ fn switch_ui(cx: &Context<'_>, ui: &mut Ui, pattern: PatternId) {
     let run = &cx.session.run;
     let label = widgets::title(pattern_label(&run.history, pattern))
         .color(theme::ink(ui, Ink::Pattern(pattern)));
-    if run.input.recording().is_some() || pattern.shown_index().is_some() {
+    if !run.input.is_generated() || pattern.shown_index().is_some() {
         ui.label(label);
         return;
     }

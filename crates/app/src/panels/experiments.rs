@@ -48,7 +48,7 @@ pub fn form_ui(cx: &Context<'_>, ui: &mut Ui) {
                 "Each has the next seed.",
                 DragValue::new(&mut form.count).range(1..=100),
             );
-            if input.recording().is_none() {
+            if input.is_generated() {
                 field_ui(
                     ui,
                     "Trial length",

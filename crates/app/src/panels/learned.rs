@@ -7,6 +7,7 @@ use firstsight_figure::Ink;
 use firstsight_figure::found::{length_text, marking_text};
 use firstsight_learner::{FULL_NOTE, Pattern};
 
+use super::listening::trigger_ui;
 use crate::choices::{Plot, Sheet};
 use crate::context::Context;
 use crate::message::Message;
@@ -58,6 +59,9 @@ fn waiting_ui(cx: &Context<'_>, ui: &mut Ui) {
          an earlier moment, it builds a neuron (▲). Most are chance, and are pruned. One that goes \
          on predicting is confirmed: it gets a card here, and the rows of the input sort themselves.",
     );
+    if cx.session.run.input.is_growing() {
+        return;
+    }
     let end_ns = cx.session.run.end_ns().unwrap_or(cx.session.now_ns);
     cx.button(ui, "Skip to the end", "Hear the rest at top speed.", Message::RunTo(end_ns));
 }
@@ -87,10 +91,16 @@ fn card_ui(cx: &Context<'_>, ui: &mut Ui, pattern: &Pattern) {
             );
             ui.vertical(|ui| facts_ui(cx, ui, pattern, colour));
         });
-        let labels = cx.workspace.dossier().and_then(|dossier| dossier.shown_labels());
-        if let Some(set) = labels.filter(|_| ui.is_rect_visible(ui.min_rect())) {
+        if let Some(listening) =
+            cx.workspace.listening.as_ref().filter(|_| cx.workspace.is_listened())
+        {
+            trigger_ui(cx, ui, listening, pattern);
+        }
+        if let Some(labels) =
+            cx.workspace.shown_labels().filter(|_| ui.is_rect_visible(ui.min_rect()))
+        {
             // Those still to come cannot have been marked.
-            let mut so_far = set.labels.as_ref().clone();
+            let mut so_far = labels.as_ref().clone();
             so_far.occurrences.retain(|it| it.start_ns < cx.session.now_ns);
             widgets::hint(
                 ui,

@@ -7,7 +7,7 @@ use firstsight_workspace::Request;
 
 use crate::choices::{Export, FileUse, Page, Pane};
 use crate::context::Context;
-use crate::message::Message;
+use crate::message::{Listen, Message};
 use crate::preferences::Layout;
 
 fn item_ui(
@@ -58,7 +58,16 @@ fn file_ui(cx: &Context<'_>, ui: &mut Ui) {
     item_ui(cx, ui, is_recorded, ["How the spike file was read…", ""], Message::ShowImport);
     item_ui(cx, ui, is_recorded, ["Open labels…", ""], Message::ChooseFile(FileUse::OpenLabels));
     ui.separator();
-    item_ui(cx, ui, true, ["Save the workspace…", "Ctrl+Shift+S"], save(Export::Workspace));
+    let is_listening = cx.workspace.listening.is_some();
+    item_ui(cx, ui, !is_listening, ["Listen…", ""], Message::Listen(Listen::ShowForm(None)));
+    ui.separator();
+    item_ui(
+        cx,
+        ui,
+        !is_listening,
+        ["Save the workspace…", "Ctrl+Shift+S"],
+        save(Export::Workspace),
+    );
     item_ui(cx, ui, true, ["Save a snapshot…", "Ctrl+S"], save(Export::Snapshot));
     item_ui(cx, ui, true, ["Export a preset…", ""], Message::ShowExport(Export::Preset));
     item_ui(cx, ui, true, ["Export a figure or data…", "Ctrl+E"], Message::ShowExportOfPage);
@@ -68,7 +77,8 @@ fn file_ui(cx: &Context<'_>, ui: &mut Ui) {
 
 fn edit_ui(cx: &Context<'_>, ui: &mut Ui) {
     let (workspace, live) = (cx.workspace, cx.workspace.live());
-    let is_generated = workspace.dossier().is_none();
+    let (is_generated, is_recorded) =
+        (cx.session.run.input.is_generated(), workspace.dossier().is_some());
     let [can_undo, can_redo] = match cx.view.page {
         Page::Patterns => workspace.dossier().map_or([false; 2], |it| it.inquiry.has_steps()),
         _ => [workspace.can_undo(), live.edits.can_redo()],
@@ -77,8 +87,8 @@ fn edit_ui(cx: &Context<'_>, ui: &mut Ui) {
     item_ui(cx, ui, can_redo, ["Redo", "Ctrl+Shift+Z"], Message::Redo);
     ui.separator();
     item_ui(cx, ui, is_generated, ["Add a pattern", "N"], Message::Act(Action::NewPattern));
-    item_ui(cx, ui, !is_generated, ["Learn the recording in one pass", ""], Message::Learn);
-    item_ui(cx, ui, !is_generated, ["Discover the recording's patterns", ""], Message::Discover);
+    item_ui(cx, ui, is_recorded, ["Learn the recording in one pass", ""], Message::Learn);
+    item_ui(cx, ui, is_recorded, ["Discover the recording's patterns", ""], Message::Discover);
     ui.separator();
     item_ui(cx, ui, true, ["Rename this run", "F2"], Message::StartRenaming(None));
     item_ui(cx, ui, true, ["Delete this run", ""], Message::DeleteRun(live.record.id));

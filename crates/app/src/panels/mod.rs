@@ -5,6 +5,7 @@ mod dialogs;
 mod experiments;
 mod header;
 mod learned;
+mod listening;
 mod live;
 mod memory;
 mod menus;
@@ -49,6 +50,7 @@ impl Panels {
                 .size_range(232.0..=400.0);
             controls.show(ui, |ui| {
                 live::runs_ui(cx, ui);
+                cx.workspace.listening.iter().for_each(|it| listening::controls_ui(cx, ui, it));
                 ui.separator();
                 live::controls_ui(cx, ui);
             });

@@ -46,6 +46,25 @@ fn standing_ui(cx: &Context<'_>, ui: &mut Ui) {
     if let Some(failure) = workspace.keeping_failure() {
         standing(Tone::Error, format!("Your work is not being kept: {failure}"), Vec::new());
     }
+    if let Some(listening) = &workspace.listening {
+        if listening.run.is_none() {
+            standing(
+                Tone::News,
+                format!(
+                    "{} Its run begins with the first spike.",
+                    listening.status.state.describe(&listening.source)
+                ),
+                Vec::new(),
+            );
+        }
+        if listening.status.writing_failure.is_some() {
+            standing(
+                Tone::Error,
+                "The stream's files are not being written. Learning and triggers go on.".to_owned(),
+                Vec::new(),
+            );
+        }
+    }
     if let Some(loading) = workspace.loading().filter(|loading| loading.began.elapsed() > SLOW) {
         standing(
             Tone::News,

@@ -4,7 +4,7 @@ use egui::{Align, Layout, Slider, Ui};
 use egui_material_icons::icons;
 use firstsight_base::time;
 
-use super::menus;
+use super::{listening, menus};
 use crate::choices::{Direction, Page, SPEEDS};
 use crate::context::Context;
 use crate::message::Message;
@@ -24,11 +24,15 @@ pub fn top_bar_ui(cx: &Context<'_>, ui: &mut Ui) {
         ui.separator();
         clock_ui(ui, cx.session.now_ns);
         ui.separator();
-        let source: String = cx.session.run.preset.source_name().chars().take(24).collect();
-        ui.menu_button(source, |ui| menus::presets_ui(cx, ui))
-            .response
-            .on_hover_text("Add a run of a built-in preset.");
-        seed_ui(cx, ui);
+        if let Some(listening) = &cx.workspace.listening {
+            listening::status_ui(cx, ui, listening);
+        } else {
+            let source: String = cx.session.run.preset.source_name().chars().take(24).collect();
+            ui.menu_button(source, |ui| menus::presets_ui(cx, ui))
+                .response
+                .on_hover_text("Add a run of a built-in preset.");
+            seed_ui(cx, ui);
+        }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let views = [
                 (
@@ -118,6 +122,9 @@ fn speed_ui(cx: &Context<'_>, ui: &mut Ui) {
         cx.send(Message::SetSpeed(SPEEDS[place]));
     }
     fixed_width(ui, 124.0, |ui| {
+        if cx.session.is_following() {
+            return drop(ui.label("as it comes"));
+        }
         ui.label(speed_text(pace.speed));
         let reached = cx.session.speed_reached;
         let state = if cx.session.is_at_end() {

@@ -8,7 +8,8 @@ use firstsight_workspace::live::Pace;
 use super::state::Model;
 use crate::choices::Plot;
 use crate::choices::{Export, FileUse, Page, Pane, Tab};
-use crate::message::Message;
+use crate::listen_form::SourceKind;
+use crate::message::{Listen, Message};
 use crate::view::{Dialog, Tone};
 
 impl Model {
@@ -56,6 +57,11 @@ impl Model {
         let (workspace, view) = (&mut self.workspace, &mut self.view);
         let session = &mut workspace.session;
         match message {
+            Message::GoToEnd(direction)
+                if direction.sign() > 0 && session.run.input.is_growing() =>
+            {
+                session.go_live()
+            }
             Message::GoToEnd(direction) => {
                 let time_ns = if direction.sign() < 0 { i64::MIN } else { i64::MAX };
                 self.apply(ctx, Message::Seek(time_ns))?
@@ -204,7 +210,9 @@ impl Model {
             Message::Open(path) => workspace.open_path(&path)?,
             Message::OpenRequest(request) => workspace.open(*request),
             Message::ShowUnread(unread) => workspace.show_unread(*unread),
-            Message::OpenExample => self.open_example()?,
+            Message::OpenExample => {
+                self.write_example().and_then(|it| self.workspace.open_path(&it))?
+            }
             Message::CancelLoading => workspace.cancel_loading(),
             Message::Export(export, path) => self.export(export, path)?,
 
@@ -216,6 +224,8 @@ impl Model {
             Message::Browse(browser) => view.browser = browser,
             Message::ScoreBy(index) => workspace.score_by(index),
             Message::UnloadLabels(index) => workspace.unload_labels(index),
+
+            Message::Listen(message) => self.apply_listen(message)?,
 
             Message::StartTour => {
                 workspace.add_first_preset()?;
@@ -230,6 +240,29 @@ impl Model {
                 self.may_lose_work = true;
                 ctx.send_viewport_cmd(ViewportCommand::Close);
             }
+        }
+        Ok(())
+    }
+
+    fn apply_listen(&mut self, message: Listen) -> Result<()> {
+        if let Listen::Start(form) | Listen::PlayExample(form) = &message {
+            self.prefer(|preferences| preferences.listen_form = (**form).clone())?;
+        }
+        match message {
+            Listen::ShowForm(form) => {
+                let last = || Box::new(self.view.preferences.listen_form.clone());
+                self.view.dialog = Some(Dialog::Listen(form.unwrap_or_else(last)));
+            }
+            Listen::Start(form) if form.kind == SourceKind::File => self.choose_file(FileUse::Play),
+            Listen::Start(_) => self.listen(None)?,
+            Listen::PlayExample(_) => self.listen(Some(self.write_example()?))?,
+            Listen::Stop => self.workspace.listening.iter_mut().for_each(|it| it.stop()),
+            Listen::GoLive => self.workspace.go_live().map(|()| self.view.page = Page::Live)?,
+            Listen::Hold(is_held) => self.hold_listener(is_held)?,
+            Listen::SetCertainty(nats) => {
+                self.workspace.listening.iter_mut().for_each(|it| it.set_certainty(nats))
+            }
+            Listen::Arm(pattern, line) => self.arm(pattern, line)?,
         }
         Ok(())
     }

@@ -56,7 +56,7 @@ impl Model {
         let task = Task::spawn("file dialog", &self.wake, move |_| {
             let dialog = rfd::FileDialog::new().set_title(purpose.title()).set_directory(folder);
             Ok(match purpose {
-                FileUse::Open | FileUse::OpenLabels => dialog.pick_file(),
+                FileUse::Open | FileUse::OpenLabels | FileUse::Play => dialog.pick_file(),
                 FileUse::OpenFolder => dialog.pick_folder(),
                 FileUse::Save(export) => dialog
                     .add_filter(export.extension(), &[export.extension()])
@@ -95,6 +95,7 @@ impl Model {
         let export = match purpose {
             FileUse::Open | FileUse::OpenFolder => return self.workspace.open_path(&path),
             FileUse::OpenLabels => return self.workspace.open_labels(path),
+            FileUse::Play => return self.listen(Some(path)),
             FileUse::Save(export) => export,
         };
         if !path
@@ -133,10 +134,7 @@ impl Model {
         self.protect_inputs(&path)?;
         let (run, now_ns) = (self.workspace.session.run.clone(), self.workspace.session.now_ns);
         let write: Writer = match export {
-            Export::Workspace => {
-                self.workspace.save_as(path);
-                return Ok(());
-            }
+            Export::Workspace => return self.workspace.save_as(path),
             Export::Preset => Box::new(move |path| run.preset.save(path)),
             Export::Snapshot => Box::new(move |path| run.save_snapshot(path, now_ns)),
             Export::Plot { plot: plot @ Plot::Found(shown), format, .. } => {
@@ -175,13 +173,13 @@ impl Model {
     }
 
     /// Presets and snapshots name their spike file, so the example becomes one.
-    pub(super) fn open_example(&mut self) -> Result<()> {
+    pub(super) fn write_example(&self) -> Result<PathBuf> {
         let folder = self.home.clone().unwrap_or_else(std::env::temp_dir);
         let path = folder.join("example.csv");
         files::create_folder(&folder)?;
         files::write_atomically(&path, |out| {
             out.write_all(firstsight_base::bundled::EXAMPLE_CSV.as_bytes())
         })?;
-        self.workspace.open_path(&path)
+        Ok(path)
     }
 }

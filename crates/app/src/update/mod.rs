@@ -4,6 +4,7 @@ mod apply;
 mod browse;
 mod exhibit;
 mod files;
+mod listen;
 mod navigate;
 mod news;
 mod scene;

@@ -17,6 +17,11 @@ impl Model {
             session.seek(session.now_ns);
             return session.set_playing(false);
         }
+        // In a stream's past, top speed would show nothing of it.
+        let is_behind = session.run.history.end_ns() - session.now_ns > 2 * SECOND;
+        if session.run.input.is_growing() && session.pace().speed.is_infinite() && is_behind {
+            session.set_pace(Pace { speed: 1.0, ..session.pace() });
+        }
         session.set_playing(!session.pace().is_playing);
     }
 

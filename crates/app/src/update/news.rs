@@ -48,6 +48,8 @@ impl Model {
             let told = self.tell(news);
             self.report(told);
         }
+        let run = &self.workspace.session.run;
+        self.view.focus.follow_inputs(&run.input, run.input.count(&run.preset));
         self.view.focus.follow(&self.workspace.session.knowledge);
         let findings = Focus::findings_of(&self.workspace);
         if findings.map(Arc::as_ptr) != self.view.focus.findings.as_ref().map(Arc::as_ptr) {
@@ -81,6 +83,13 @@ impl Model {
             News::Opened(path) => self.prefer(|preferences| preferences.remember(&path))?,
             News::Saved(path) => self.tell_of_saved(&path)?,
             News::Learning => self.tell_of_learning(),
+            News::Listened { folder, mishaps } => {
+                let text = format!(
+                    "Listening has ended, with {mishaps}. The spikes are in {}.",
+                    folder.display()
+                );
+                notices.lasting(Tone::News, text, Vec::new())
+            }
             News::FindingsOpened => self.view.page = Page::Patterns,
             News::Branched { trunk } => self.tell_of_branch(trunk),
             News::Found { has_restarted, was_too_sparse } => {

@@ -13,7 +13,7 @@ impl Model {
     pub fn offer_tour(&mut self) {
         let session = &self.workspace.session;
         let suits = session.run.history.end_ns() == 0
-            && session.run.input.recording().is_none()
+            && session.run.input.is_generated()
             && !session.settings().memory.sleep
             && session.settings().construction.trigger == Trigger::Proxy;
         if suits && self.home.is_some() && !self.view.preferences.has_seen_tour {

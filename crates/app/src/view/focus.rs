@@ -21,6 +21,8 @@ const LEAD: f64 = 0.03;
 /// The choice of inputs that orders them by discovered or learned pattern.
 const SORTED: &str = "sorted";
 const SLIDE_S: f64 = 0.9;
+/// A stream has no rate yet when its run begins.
+const STREAM_SPAN_NS: i64 = 15 * SECOND;
 
 #[derive(Clone)]
 pub struct Focus {
@@ -31,6 +33,8 @@ pub struct Focus {
     pub shows_potential: bool,
     pub input_choice: String,
     usual_choice: String,
+    /// Every input, in the natural order of their ids.
+    all_inputs: Arc<[u32]>,
     chosen_rows: InputRows,
     /// In place of the chosen rows, with the neuron that they come from.
     pub revealed: Option<(u32, InputRows)>,
@@ -68,6 +72,7 @@ impl Focus {
             input_choice: "all".to_owned(),
             usual_choice: usual_choice.clone(),
             chosen_rows: InputRows::new((0..count as u32).collect(), count, "Input"),
+            all_inputs: input.in_order(count).into(),
             revealed: None,
             wants_reveal: false,
             findings: findings.cloned(),
@@ -89,6 +94,16 @@ impl Focus {
         workspace.dossier().and_then(Dossier::standing_findings).filter(|_| !is_learner)
     }
 
+    /// Makes room for the inputs that a stream has brought.
+    pub fn follow_inputs(&mut self, input: &Input, count: usize) {
+        if count != self.all_inputs.len() {
+            self.all_inputs = input.in_order(count).into();
+            [self.input_choice.clone(), "all".to_owned()]
+                .iter()
+                .any(|it| self.choose_inputs(it, input).is_ok());
+        }
+    }
+
     /// Sorts the rows anew as the learner learns.
     pub fn follow(&mut self, knowledge: &Arc<Knowledge>) {
         self.slide.take_if(|(_, since)| since.elapsed().as_secs_f64() > SLIDE_S);
@@ -98,7 +113,7 @@ impl Focus {
         *known = knowledge.clone();
         let count = self.chosen_rows.row_of.len();
         if self.input_choice.eq_ignore_ascii_case(SORTED) {
-            let rows = InputRows::learned(knowledge, count);
+            let rows = InputRows::learned(knowledge, &self.all_inputs);
             if rows.inputs != self.chosen_rows.inputs {
                 let (y_of, arrival) =
                     (self.heights(), |input: usize| rows.row_of[input].map_or(0.0, f64::from));
@@ -150,14 +165,13 @@ impl Focus {
     }
 
     pub fn choose_inputs(&mut self, choice: &str, input: &Input) -> Result<()> {
-        let (choice, count) = (choice.trim(), self.chosen_rows.row_of.len());
+        let choice = choice.trim();
         let is_sorted = choice.eq_ignore_ascii_case(SORTED);
         self.chosen_rows = match (&self.findings, &self.knowledge) {
-            (_, Some(knowledge)) if is_sorted => InputRows::learned(knowledge, count),
+            (_, Some(knowledge)) if is_sorted => InputRows::learned(knowledge, &self.all_inputs),
             (Some(findings), _) if is_sorted => InputRows::sorted(findings),
-            _ => {
-                InputRows::parse(choice, input, count).map_err(|error| error.at("Inputs shown"))?
-            }
+            _ => InputRows::parse(choice, input, &self.all_inputs)
+                .map_err(|error| error.at("Inputs shown"))?,
         };
         self.slide = None;
         (self.input_choice, self.revealed, self.wants_reveal) = (choice.to_owned(), None, false);
@@ -167,6 +181,9 @@ impl Focus {
     /// Two seconds of the paper's input, or enough of a recording to hold a few spikes of each neuron.
     fn first_span_ns(preset: &Preset, input: &Input) -> i64 {
         let span_ns = 200 * preset.settings.membrane_tau_ns();
+        if input.tape().is_some() {
+            return STREAM_SPAN_NS;
+        }
         let Some(recording) = input.recording() else { return span_ns };
         let spiky_ns = input.time_for_spikes_ns(preset, 2.0 * recording.names.len() as f64);
         // The learner's lanes need room for a few occurrences.
@@ -185,8 +202,7 @@ impl Focus {
     /// The stretch of time that the linked plots show.
     pub fn window_ns(&self, session: &Session) -> Range<i64> {
         let end_ns = session.now_ns + (self.span_ns as f64 * LEAD) as i64;
-        let first_ns =
-            session.run.input.recording().map_or(i64::MIN, |it| it.first_ns().min(session.now_ns));
+        let first_ns = session.run.input.first_ns().map_or(i64::MIN, |it| it.min(session.now_ns));
         let start_ns = (end_ns - self.span_ns).max(session.run.history.start_ns()).max(first_ns);
         start_ns..start_ns + self.span_ns
     }

@@ -50,8 +50,13 @@ impl InputRows {
     }
 
     /// The same for what is learned. The same inputs show whatever that is, if there is room for all.
-    pub fn learned(knowledge: &Knowledge, count: usize) -> Self {
-        let mut order = knowledge.input_order(count);
+    /// Those in no pattern keep the order of `all`.
+    pub fn learned(knowledge: &Knowledge, all: &[u32]) -> Self {
+        let count = all.len();
+        let (mut order, mut is_member) = (knowledge.input_order(count), vec![false; count]);
+        order.retain(|row| row.1.is_some());
+        order.iter().for_each(|row| is_member[row.0 as usize] = true);
+        order.extend(all.iter().filter(|&&it| !is_member[it as usize]).map(|&it| (it, None)));
         order.truncate(USUAL_RECORDED_ROWS);
         let (inputs, patterns) = order.into_iter().unzip();
         let title = if knowledge.patterns.is_empty() { "Input" } else { "Input, sorted" };
@@ -60,8 +65,7 @@ impl InputRows {
 
     /// The text that chooses the usual rows.
     pub fn usual_choice(input: &Input, count: usize) -> String {
-        let rows =
-            if input.recording().is_some() { USUAL_RECORDED_ROWS } else { USUAL_GENERATED_ROWS };
+        let rows = if input.is_generated() { USUAL_GENERATED_ROWS } else { USUAL_RECORDED_ROWS };
         if count <= rows {
             "all".to_owned()
         } else {
@@ -69,10 +73,10 @@ impl InputRows {
         }
     }
 
-    /// Reads ids and ranges of ids, such as `0-99, 250`, or `all`.
-    pub fn parse(text: &str, input: &Input, count: usize) -> Result<Self> {
-        let index_of: BTreeMap<String, u32> =
-            (0..count).map(|index| (input.name(index), index as u32)).collect();
+    /// Reads ids and ranges of ids, such as `0-99, 250`, or `all`. `order` has every input.
+    pub fn parse(text: &str, input: &Input, order: &[u32]) -> Result<Self> {
+        let (count, name) = (order.len(), |place: usize| input.name(order[place] as usize));
+        let index_of: BTreeMap<String, u32> = (0..count).map(name).zip(0..).collect();
         let find = |id: &str| index_of.get(id.trim()).copied();
         let mut inputs = Vec::new();
         for part in text.split(',').map(str::trim).take(200) {
@@ -88,12 +92,12 @@ impl InputRows {
                 .ok_or_else(|| {
                     let fix = format!(
                         "List ids or ranges from {} to {}, or write all",
-                        input.name(0),
-                        input.name(count - 1)
+                        name(0),
+                        name(count - 1)
                     );
                     Error::new(format_args!("there is no input `{}`", excerpt(part)), fix)
                 })?;
-            inputs.extend(first.min(last)..=first.max(last));
+            inputs.extend(&order[first.min(last) as usize..=first.max(last) as usize]);
         }
         Ok(Self::new(inputs, count, "Input"))
     }

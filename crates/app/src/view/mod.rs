@@ -16,6 +16,7 @@ pub use tour::{Hero, Tour};
 
 use super::browser::Browser;
 use super::choices::{Export, FileUse, LatencyStyle, Page, Pane, SweepForm, Tab};
+use super::listen_form::ListenForm;
 use super::preferences::Preferences;
 
 pub struct View {
@@ -42,6 +43,7 @@ pub enum Dialog {
     Help,
     Import,
     Export(Export),
+    Listen(Box<ListenForm>),
     /// While the system's own dialog is open.
     SystemFiles(FileUse),
     /// With the folder to start in, and the name to offer.

@@ -14,6 +14,10 @@ pub struct Coverage {
     pub observed_ns: Vec<Range<i64>>,
     /// In order, and apart. A trial that another interrupts is here twice.
     pub trials: Vec<Trial>,
+    /// The time and input of each spike that came too late for a live learner, in order. The
+    /// learner skips them, so that it fires as it did then.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unheard: Vec<(i64, u32)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,6 +30,21 @@ pub struct Trial {
 }
 
 impl Coverage {
+    /// Of a stream whose spikes play for `playing_ns`. The gaps are in order and apart.
+    pub fn of_stream(
+        playing_ns: Range<i64>,
+        gaps_ns: &[Range<i64>],
+        mut unheard: Vec<(i64, u32)>,
+    ) -> Self {
+        unheard.sort_unstable();
+        let mut observed_ns = Vec::new();
+        if !gaps_ns.is_empty() {
+            observed_ns = without(&[playing_ns], gaps_ns);
+            observed_ns.extend(unheard.iter().map(|it| it.0..it.0 + 1));
+        }
+        Self { observed_ns: joined(observed_ns), trials: Vec::new(), unheard }
+    }
+
     pub fn trial_count(&self) -> usize {
         self.trials.iter().map(|trial| &trial.name).collect::<HashSet<_>>().len()
     }
@@ -63,6 +82,7 @@ impl Coverage {
                 && spans.is_sorted_by(|one, next| one.end <= next.start)
         };
         are_sound(self.observed_ns.iter().collect())
+            && self.unheard.is_sorted()
             && are_sound(self.trials.iter().map(|trial| &trial.span_ns).collect())
             && self.trials.iter().all(|trial| time::is_span(&(trial.zero_ns..trial.zero_ns)))
     }

@@ -41,6 +41,10 @@ pub struct Segment {
 }
 
 impl Segment {
+    pub(super) const USUAL_SPIKES: usize = 8192;
+    /// Of one that holds spikes, whose offsets are 32 bits.
+    pub(super) const MAX_LENGTH_NS: i64 = 4 * crate::time::SECOND;
+
     pub fn occurrence(&self) -> Option<Occurrence> {
         let pattern = self.patterns[1]?;
         Some(Occurrence { start_ns: self.start_ns, end_ns: self.end_ns, pattern })

@@ -125,18 +125,16 @@ impl Recording {
     }
 
     pub fn fill_segment(&self, start_ns: i64, segment: &mut Segment) {
-        const USUAL_SPIKES: usize = 8192;
-        /// Offsets within a segment are 32 bits.
-        const MAX_LENGTH_NS: i64 = 4 * SECOND;
         let first_at = |time_ns| self.times_ns.partition_point(|&other| other < time_ns);
         let first = first_at(start_ns);
         let end_ns = match self.times_ns.get(first) {
             None => time::MAX_NS + 1,
             // A long silence is one empty segment.
-            Some(&next_ns) if next_ns - start_ns >= MAX_LENGTH_NS => next_ns,
+            Some(&next_ns) if next_ns - start_ns >= Segment::MAX_LENGTH_NS => next_ns,
             Some(_) => {
-                let full_ns = self.times_ns.get(first + USUAL_SPIKES).copied().unwrap_or(i64::MAX);
-                full_ns.clamp(start_ns + 1, start_ns + MAX_LENGTH_NS)
+                let full_ns =
+                    self.times_ns.get(first + Segment::USUAL_SPIKES).copied().unwrap_or(i64::MAX);
+                full_ns.clamp(start_ns + 1, start_ns + Segment::MAX_LENGTH_NS)
             }
         };
         (segment.start_ns, segment.end_ns, segment.patterns) = (start_ns, end_ns, [None; 3]);

@@ -7,9 +7,11 @@ use firstsight_base::preset::Preset;
 use firstsight_base::recording::{Segment, Spike};
 
 use super::learner::Learner;
+use super::one_pass::OnePass;
 use super::player::{Player, Threads};
 use crate::history::Records;
 use crate::input::{GeneratorPosition, Input};
+use crate::network::Network;
 
 pub struct Engine {
     pub input: Input,
@@ -27,6 +29,39 @@ pub struct Checkpoint {
 impl Checkpoint {
     pub fn start(preset: Arc<Preset>, input: &Input) -> Result<Self> {
         Ok(Self { learner: Learner::new(preset, input)?, position: None })
+    }
+
+    /// Of a one-pass learner that has heard so many of the input's spikes elsewhere.
+    pub fn of_learner(
+        learner: firstsight_learner::Learner,
+        preset: Arc<Preset>,
+        input: &Input,
+        spikes: u64,
+    ) -> Self {
+        let now_ns = learner.now_ns();
+        Self::of_one_pass(OnePass::of(learner, input), preset, input, now_ns, spikes)
+    }
+
+    fn of_one_pass(
+        one_pass: OnePass,
+        preset: Arc<Preset>,
+        input: &Input,
+        now_ns: i64,
+        spikes: u64,
+    ) -> Self {
+        let network = Network::new(&preset.settings, input.count(&preset), input.start_ns());
+        Self {
+            learner: Learner::resume(preset, network, Some(one_pass), now_ns, spikes),
+            position: None,
+        }
+    }
+
+    /// From a stream to its recording. `None` if that lacks one of the stream's ids.
+    pub fn moved(&self, [old, new]: [&Input; 2]) -> Option<Self> {
+        let Learner { preset, one_pass, now_ns, .. } = &self.learner;
+        let one_pass = one_pass.clone()?.moved(preset, [old, new])?;
+        let spikes = new.recording()?.times_ns.partition_point(|it| it < now_ns);
+        Some(Self::of_one_pass(one_pass, preset.clone(), new, *now_ns, spikes as u64))
     }
 
     pub fn time_ns(&self) -> i64 {
@@ -47,7 +82,23 @@ impl Engine {
             Player::new(&input, &preset, checkpoint.time_ns(), checkpoint.position.as_ref());
         let mut learner = checkpoint.learner.clone();
         learner.set_preset(preset);
-        Self { input, learner, player }
+        let mut engine = Self { input, learner, player };
+        engine.notice_gaps();
+        engine
+    }
+
+    /// Takes the same stream, which has grown.
+    pub fn follow(&mut self, input: Input) {
+        self.player = Player::new(&input, &self.learner.preset, self.now_ns(), None);
+        self.input = input;
+        self.notice_gaps();
+    }
+
+    fn notice_gaps(&mut self) {
+        if self.input.tape().is_some() {
+            self.learner.one_pass =
+                self.learner.one_pass.take().map(|it| OnePass::of(it.learner, &self.input));
+        }
     }
 
     pub fn checkpoint(&self) -> Checkpoint {

@@ -30,6 +30,12 @@ impl Learner {
     /// Refuses a preset that cannot start on this input.
     pub fn check(preset: &Preset, input: &Input) -> Result<()> {
         preset.check()?;
+        if input
+            .tape()
+            .is_some_and(|it| !preset.settings.learner.on || it.held_from_ns() > it.span_ns.start)
+        {
+            return Err(Error::new("this needs the whole recording", "Stop listening first"));
+        }
         let inputs = input.count(preset);
         let carried = preset.learned.as_ref().map_or(0, |learned| learned.neurons.len());
         let (initial, cap) =

@@ -20,11 +20,11 @@ use firstsight_base::time;
 pub use advice::{Obstacle, explain_crowding, proxy_peak};
 pub use engine::{Checkpoint, Engine};
 pub use learner::Learner;
-pub use one_pass::{explain_density, member_ids};
+pub use one_pass::{as_history, explain_density, member_ids};
 pub use player::{Player, Threads};
 pub use scorer::Scorer;
 pub use setup::Setup;
-pub use snapshot::{State, save as save_snapshot};
+pub use snapshot::{State, save as save_snapshot, save_learner};
 
 use crate::history::{EpochScores, History};
 use crate::input::Input;
@@ -99,7 +99,7 @@ impl Simulation {
 
     /// Counted from 1.
     pub fn epoch_number(&self, epoch: &EpochScores) -> i64 {
-        let is_generated = self.engine.input.recording().is_none();
+        let is_generated = self.engine.input.is_generated();
         if is_generated { epoch.number(self.preset().settings.input.epoch_ns()) } else { 1 }
     }
 

@@ -1,6 +1,7 @@
 //! The one-pass learner on a run's input, in place of the paper's network.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use firstsight_base::error::{Error, Result};
@@ -21,14 +22,17 @@ pub struct OnePass {
     pub learner: learner::Learner,
     /// The edges of trials and gaps, in order.
     pauses_ns: Arc<[i64]>,
+    /// The spikes to skip, in order.
+    unheard: Arc<[(i64, u32)]>,
 }
 
 /// Why the learner will find little in this input.
 pub fn explain_density(preset: &Preset, input: &Input) -> Option<String> {
-    let is_dense = input.recording().is_none_or(|recording| {
-        let (total_hz, inputs) = (recording.total_rate_hz(), input.count(preset));
-        total_hz > MAX_RATE_HZ.into() || inputs >= 100 && total_hz > DENSE_HZ * inputs as f64
-    });
+    let is_dense = input.is_generated()
+        || input.recording().is_some_and(|recording| {
+            let (total_hz, inputs) = (recording.total_rate_hz(), input.count(preset));
+            total_hz > MAX_RATE_HZ.into() || inputs >= 100 && total_hz > DENSE_HZ * inputs as f64
+        });
     is_dense.then(|| {
         "These spikes are too dense for the one-pass learner, which may find nothing in them. \
          The paper's network is made for such input: firstsight run --preset continual --input FILE"
@@ -73,10 +77,7 @@ impl OnePass {
                 "Use a recording of the same neurons, with the same ids",
             ));
         }
-        let whole = learner::Learner::from_bytes(&learned.learner)
-            .filter(|it| it.has_ids_below(places.len()) && goes_on_with(it, input));
-        let mut learner =
-            whole.unwrap_or_else(|| learner::Learner::with_patterns(settings, &learned.patterns));
+        let mut learner = learner::Learner::carried_on(settings, learned, input.first_ns());
         learner.rename_inputs(|old| places[old as usize]);
         Ok(Self::of(learner, input))
     }
@@ -89,14 +90,23 @@ impl OnePass {
         ))
     }
 
-    fn of(learner: learner::Learner, input: &Input) -> Self {
+    pub fn of(learner: learner::Learner, input: &Input) -> Self {
         let coverage = input.coverage();
         let trials_ns = coverage.trials.iter().flat_map(|it| [it.span_ns.start, it.span_ns.end]);
         // The last end is where this file stops, and another may go on from there.
         let gaps_ns = coverage.observed_ns.iter().rev().skip(1).map(|it| it.end);
         let mut pauses_ns: Vec<i64> = trials_ns.chain(gaps_ns).collect();
         pauses_ns.sort_unstable();
-        Self { learner, pauses_ns: pauses_ns.into() }
+        Self { learner, pauses_ns: pauses_ns.into(), unheard: coverage.unheard.as_slice().into() }
+    }
+
+    /// For the same spikes, whose inputs are numbered in another way.
+    pub fn moved(mut self, preset: &Preset, [old, new]: [&Input; 2]) -> Option<Self> {
+        let places: BTreeMap<String, u32> = member_ids(preset, new).into_iter().zip(0..).collect();
+        let new_places = member_ids(preset, old).into_iter().map(|id| places.get(&id).copied());
+        let new_places: Vec<u32> = new_places.collect::<Option<_>>()?;
+        self.learner.rename_inputs(|old| new_places[old as usize]);
+        Some(Self::of(self.learner, new))
     }
 
     pub fn set_settings(&mut self, settings: &LearnerSettings) {
@@ -115,8 +125,13 @@ impl OnePass {
         let (first, later) = (events.len(), pauses_ns.partition_point(|&it| it < from_ns));
         let mut pauses_ns =
             pauses_ns[later..].iter().copied().take_while(|&it| it < until_ns).peekable();
+        let mut unheard =
+            self.unheard[self.unheard.partition_point(|it| it.0 < from_ns)..].iter().peekable();
         for &spike in spikes {
             let time_ns = segment.time_ns(spike);
+            if unheard.next_if_eq(&&(time_ns, spike.input() as u32)).is_some() {
+                continue;
+            }
             while let Some(pause_ns) = pauses_ns.next_if(|&it| it <= time_ns) {
                 self.learner.pause(pause_ns, events);
             }
@@ -124,24 +139,23 @@ impl OnePass {
         }
         pauses_ns.for_each(|pause_ns| self.learner.pause(pause_ns, events));
         self.learner.wait_until(until_ns, events);
-        let convert = |it: &learner::Event| Event {
-            // What was left to do from an earlier file is done as this one begins.
-            time_ns: it.time_ns.clamp(from_ns, until_ns - 1),
-            kind: match it.kind {
-                learner::EventKind::Built => EventKind::Construct,
-                learner::EventKind::Fired => EventKind::Spike,
-                learner::EventKind::Confirmed => EventKind::Confirm,
-                learner::EventKind::Pruned => EventKind::Prune,
-            },
-            neuron: it.neuron,
-        };
-        records.events.extend(events[first..].iter().map(convert));
+        records.events.extend(as_history(&events[first..], from_ns..until_ns));
     }
 }
 
-/// Whether the input's spikes come after all that it has heard, or with the last.
-fn goes_on_with(learner: &learner::Learner, input: &Input) -> bool {
-    input.recording().is_some_and(|it| it.first_ns() + 1 >= learner.now_ns())
+/// The learner's events of a span, as a history keeps them.
+pub fn as_history(events: &[learner::Event], span_ns: Range<i64>) -> impl Iterator<Item = Event> {
+    events.iter().map(move |it| Event {
+        // What was left to do from an earlier file is done as this one begins.
+        time_ns: it.time_ns.min(span_ns.end - 1).max(span_ns.start),
+        kind: match it.kind {
+            learner::EventKind::Built => EventKind::Construct,
+            learner::EventKind::Fired => EventKind::Spike,
+            learner::EventKind::Confirmed => EventKind::Confirm,
+            learner::EventKind::Pruned => EventKind::Prune,
+        },
+        neuron: it.neuron,
+    })
 }
 
 /// What a saved learner brings to `input`. It was made by `preset`, on inputs with these ids.
@@ -154,6 +168,9 @@ pub fn carry(
     let (inputs, _) = ids(own_ids, preset.learned.as_deref());
     let saved = learner::Learner::from_bytes(bytes).filter(|it| it.has_ids_below(inputs.len()))?;
     let patterns: Vec<LearnedPattern> = saved.learned_patterns();
-    let learner = if goes_on_with(&saved, input) { bytes.to_vec() } else { Vec::new() };
+    // A stream that has not begun may yet follow on.
+    let goes_on =
+        !input.is_generated() && input.first_ns().is_none_or(|it| saved.is_followed_by(it));
+    let learner = if goes_on { bytes.to_vec() } else { Vec::new() };
     Some(Learned { inputs, neurons: Vec::new(), patterns, learner })
 }

@@ -23,7 +23,7 @@ pub struct Scorer {
 
 impl Scorer {
     pub fn new(history: History, preset: &Preset, input: &Input) -> Self {
-        let epoch_length_ns = input.recording().is_none().then(|| preset.settings.input.epoch_ns());
+        let epoch_length_ns = input.is_generated().then(|| preset.settings.input.epoch_ns());
         Self {
             history,
             epoch_length_ns,

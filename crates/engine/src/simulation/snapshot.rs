@@ -41,6 +41,9 @@ enum SavedInput {
 /// `history` ends at the engine's present.
 pub fn save(path: &Path, engine: &Engine, history: SavedHistory) -> Result<()> {
     let Learner { preset, network, one_pass, now_ns, input_spikes, .. } = &engine.learner;
+    if let Some((tape, one_pass)) = engine.input.tape().zip(one_pass.as_ref()) {
+        return save_learner(path, preset, &one_pass.learner, tape.names.to_vec());
+    }
     let state = State {
         time_ns: *now_ns,
         input_spikes: *input_spikes,
@@ -54,6 +57,19 @@ pub fn save(path: &Path, engine: &Engine, history: SavedHistory) -> Result<()> {
         learner: one_pass.as_ref().map_or_else(Vec::new, |it| it.learner.to_bytes()),
     };
     preset.save_snapshot(path, &state)
+}
+
+/// A learner on a stream, whose spikes are not all there to tie a state to. It is a preset that
+/// starts with all that the learner is. `ids` names its inputs.
+pub fn save_learner(
+    path: &Path,
+    preset: &Preset,
+    learner: &firstsight_learner::Learner,
+    ids: Vec<String>,
+) -> Result<()> {
+    let (settings, learned) =
+        (preset.settings_at(learner.now_ns()), Some(Arc::new(learner.as_learned(ids))));
+    Preset { settings, changes: Vec::new(), learned, ..preset.clone() }.save(path)
 }
 
 fn inconsistent(part: &str) -> Error {

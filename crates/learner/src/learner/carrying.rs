@@ -1,6 +1,6 @@
 //! A learner as bytes, to go on exactly, and its patterns alone, to start on another recording.
 
-use firstsight_base::preset::{LearnedMember, LearnedPattern, LearnerSettings};
+use firstsight_base::preset::{Learned, LearnedMember, LearnedPattern, LearnerSettings};
 
 use super::Learner;
 use crate::background::channel_of;
@@ -50,6 +50,33 @@ impl Learner {
         let mut patterns: Vec<_> = self.population.neurons.iter().filter_map(carry).collect();
         patterns.sort_by_key(|it| it.number);
         patterns
+    }
+
+    /// All of it if the spikes from `first_ns` on follow those that it heard, and else its patterns.
+    pub fn carried_on(
+        settings: &LearnerSettings,
+        learned: &Learned,
+        first_ns: Option<i64>,
+    ) -> Self {
+        let goes_on = |it: &Self| {
+            it.has_ids_below(learned.inputs.len())
+                && first_ns.is_some_and(|ns| it.is_followed_by(ns))
+        };
+        let whole = Self::from_bytes(&learned.learner).filter(goes_on);
+        let mut learner = whole.unwrap_or_else(|| Self::with_patterns(settings, &learned.patterns));
+        learner.set_settings(settings);
+        learner
+    }
+
+    /// Whether a spike at this time comes after all that it has heard, or with the last.
+    pub fn is_followed_by(&self, time_ns: i64) -> bool {
+        time_ns.saturating_add(1) >= self.now_ns
+    }
+
+    /// All of it, to carry on. `inputs` names its ids.
+    pub fn as_learned(&self, inputs: Vec<String>) -> Learned {
+        let (patterns, learner) = (self.learned_patterns(), self.to_bytes());
+        Learned { inputs, neurons: Vec::new(), patterns, learner }
     }
 
     /// Each pattern is valid, and gets a neuron of its own number.

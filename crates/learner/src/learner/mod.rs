@@ -1,5 +1,6 @@
 //! Spikes in, events out.
 
+mod announcing;
 mod carrying;
 mod telling;
 
@@ -10,6 +11,8 @@ use firstsight_base::preset::LearnerSettings;
 use firstsight_base::time::{SECOND, from_seconds, seconds};
 use firstsight_base::vector::best_level;
 use serde::{Deserialize, Serialize};
+
+pub use announcing::Announcer;
 
 use crate::background::{Background, channel_of, input_of};
 use crate::echo::Layer;
@@ -112,6 +115,11 @@ impl Learner {
 
     /// Spikes come in time order. An id that it has not met is a new input.
     pub fn hear(&mut self, time_ns: i64, id: u32, events: &mut Vec<Event>) {
+        self.take_in(time_ns, id, events);
+    }
+
+    /// Gives the spike, if the neurons heard it.
+    fn take_in(&mut self, time_ns: i64, id: u32, events: &mut Vec<Event>) -> Option<Heard> {
         self.wait_until(time_ns, events);
         match self.last_spike_ns.replace(time_ns) {
             None => self.population.neurons.iter_mut().for_each(|it| it.last_ns = time_ns),
@@ -124,12 +132,12 @@ impl Learner {
             self.memory.begin_stretch(time_ns);
         }
         let (input, observed_ns) = (self.number_of(id), self.memory.observed_ns(time_ns));
-        let Some((channel, share)) = self.background.hear(input, observed_ns) else { return };
+        let (channel, share) = self.background.hear(input, observed_ns)?;
         let spike = Heard { time_ns, channel, share };
         self.memory.add(spike);
         let rate_hz = self.recent_rate_hz(time_ns);
         if rate_hz > MAX_RATE_HZ {
-            return;
+            return None;
         }
         for layer in self.layers.iter_mut().filter(|_| !self.rules.is_held) {
             layer.hear(&spike, &self.memory, rate_hz, self.level);
@@ -139,6 +147,7 @@ impl Learner {
         let settling_ns = self.population.excite(&spike, moment, events);
         self.revision += u64::from(settling_ns < i64::MAX);
         self.due_ns = self.due_ns.min(settling_ns);
+        Some(spike)
     }
 
     fn recent_rate_hz(&self, time_ns: i64) -> f32 {

@@ -43,39 +43,47 @@ impl Neuron {
 
     /// Takes a spike of its `synapse`th member, which memory holds already. Gives whether it fires.
     pub fn hear(&mut self, spike: &Heard, synapse: usize, moment: Moment<'_>) -> bool {
-        const MIN_HITS: usize = 3;
-        let (pin, stretch_ns) = (
-            Hit::new(spike, &self.template.synapses[synapse]),
-            moment.memory.stretch_at(spike.time_ns),
-        );
-        let from_ns = (spike.time_ns - self.reach_ns()).max(stretch_ns.start);
+        let from_ns = self.earliest_ns(spike.time_ns, moment);
         self.hits.drain(..self.hits.partition_point(|hit| hit.time_ns < from_ns));
-        self.hits.push(pin);
-        if self.hits.len() < MIN_HITS
-            || self.firing.is_some()
-            || spike.time_ns < self.quiet_until_ns
-        {
+        self.hits.push(Hit::new(spike, &self.template.synapses[synapse]));
+        if self.firing.is_some() {
             return false;
         }
-        let (template, spikes) = (&*self.template, memory::since(moment.memory.spikes(), from_ns));
-        let lately_s = template.length_s() + 4.0 * template.width_s;
-        let lately = memory::since(spikes, spike.time_ns - from_seconds(lately_s.into())).len();
-        let scene = self.scene(
-            spikes,
-            &self.hits,
-            background_hz(template, lately, lately_s, 0.5),
-            moment.level,
-        );
+        self.firing = self.match_of_last_hit(moment, 0.0).map(|best| Firing {
+            best,
+            fired_ns: spike.time_ns,
+            due_ns: best.place.time_ns(self.template.extent_s[1]).max(spike.time_ns),
+        });
+        self.firing.is_some()
+    }
+
+    /// The occurrence under way, if the spike that it has just heard takes its potential this far
+    /// above the threshold.
+    pub fn foresee(&self, moment: Moment<'_>, margin_nats: f32) -> Option<Match> {
+        let may_reach = self.firing.is_some() || margin_nats < 0.0;
+        may_reach.then(|| self.match_of_last_hit(moment, margin_nats))?
+    }
+
+    fn earliest_ns(&self, time_ns: i64, moment: Moment<'_>) -> i64 {
+        (time_ns - self.reach_ns()).max(moment.memory.stretch_at(time_ns).start)
+    }
+
+    fn match_of_last_hit(&self, moment: Moment<'_>, margin_nats: f32) -> Option<Match> {
+        const MIN_HITS: usize = 3;
+        let pin = self.hits.last()?;
+        if self.hits.len() < MIN_HITS || pin.time_ns < self.quiet_until_ns {
+            return None;
+        }
+        let spikes = memory::since(moment.memory.spikes(), self.earliest_ns(pin.time_ns, moment));
+        let lately_s = self.template.length_s() + 4.0 * self.template.width_s;
+        let lately = memory::since(spikes, pin.time_ns - from_seconds(lately_s.into())).len();
+        let rate_hz = background_hz(&self.template, lately, lately_s, 0.5);
         let is_new = |it: &Match| {
             self.sights.last().is_none_or(|last| it.place.anchor_ns >= self.span_ns(last.place).end)
         };
-        self.firing =
-            scene.best_at(&pin, self.needed_nats(moment)).filter(is_new).map(|best| Firing {
-                best,
-                fired_ns: spike.time_ns,
-                due_ns: best.place.time_ns(template.extent_s[1]).max(spike.time_ns),
-            });
-        self.firing.is_some()
+        self.scene(spikes, &self.hits, rate_hz, moment.level)
+            .best_at(pin, self.needed_nats(moment) + margin_nats)
+            .filter(is_new)
     }
 
     pub(super) fn scene<'a>(

@@ -39,11 +39,36 @@ pub struct Table {
     pub width: usize,
     /// The first line that was passed over as a comment, though it has the shape of a row.
     pub row_in_comment: Option<usize>,
+    /// Where it is set, lines that hold one number alone are counted there, and not visited.
+    pub marks: Option<Marks>,
     /// Whether it is made of binary arrays, whose names are a programmer's.
     pub is_arrays: bool,
     /// The first cell of the row at which the data end.
     footer: Option<&'static str>,
     body: Body,
+}
+
+#[derive(Default)]
+pub struct Marks {
+    pub count: usize,
+    pub first: String,
+    pub first_line: usize,
+    /// Whether no row follows the last.
+    pub is_last: bool,
+}
+
+impl Marks {
+    /// Whether the line is one.
+    #[inline]
+    fn take(&mut self, number: usize, line: &str, cells: &Cells) -> bool {
+        let is_mark = cells.count() == 1 && is_number(line.trim());
+        if is_mark && self.count == 0 {
+            (self.first, self.first_line) = (line.trim().to_owned(), number);
+        }
+        self.count += usize::from(is_mark);
+        self.is_last = is_mark || self.is_last && cells.count() == 0;
+        is_mark
+    }
 }
 
 pub enum Body {
@@ -106,6 +131,7 @@ impl Table {
             head,
             is_short: false,
             row_in_comment: None,
+            marks: None,
             is_arrays: false,
             footer: None,
             body,
@@ -238,6 +264,11 @@ impl Table {
             } else {
                 match cells.split(line, separator) {
                     Ok(()) if is_footer(Line::Text(&cells)) => break,
+                    Ok(())
+                        if self.marks.as_mut().is_some_and(|it| it.take(number, line, &cells)) =>
+                    {
+                        Ok(())
+                    }
                     split => split.and_then(|()| visit(Line::Text(&cells))),
                 }
             };

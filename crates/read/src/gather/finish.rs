@@ -1,12 +1,11 @@
 //! From the spikes that were met to a [`Recording`].
 
 use firstsight_base::error::Result;
-use firstsight_base::recording::{Recording, playing_span_ns};
+use firstsight_base::recording::{Recording, natural_order, playing_span_ns};
 
-use super::ids::natural_order;
 use super::import::Import;
 use super::spikes::sort_by_time;
-use super::{choice, doubts, gaps, trials};
+use super::{choice, doubts, gaps, notes, trials};
 use crate::containers::limits;
 use crate::values::names::Name;
 
@@ -39,7 +38,8 @@ pub fn finish(import: &mut Import) -> Result<Recording> {
     if coverage.trials.is_empty() {
         let kept = &import.spikes.kept;
         let playing_ns = playing_span_ns(kept[0].time_ns, kept[kept.len() - 1].time_ns);
-        coverage.observed_ns = gaps::observed(import, playing_ns, &invalid_ns);
+        coverage.observed_ns = gaps::observed(import, playing_ns.clone(), &invalid_ns);
+        coverage = notes::coverage(import, playing_ns, &names)?.unwrap_or(coverage);
     }
 
     let kept = std::mem::take(&mut import.spikes.kept);

@@ -1,6 +1,5 @@
 //! The ids of neurons and of trials: from the file's spelling to an index, and back to a name.
 
-use std::cmp::Ordering;
 use std::collections::{HashMap, HashSet};
 
 use firstsight_base::error::{Error, Result, excerpt};
@@ -9,7 +8,7 @@ use crate::values::cell::{Cell, SPREADSHEET_ERRORS};
 use crate::values::number::{Decimal, Number};
 
 pub const MAX_NEURONS: usize = 200_000;
-const MAX_ID_BYTES: usize = 256;
+pub const MAX_ID_BYTES: usize = 256;
 
 /// These maps are looked up for every spike.
 type FastMap<Key> = HashMap<Key, u32, foldhash::fast::RandomState>;
@@ -205,7 +204,7 @@ fn plain_number(id: &str) -> Option<u64> {
 }
 
 /// Text stays as it is. A whole number that was saved as a float, such as `3.0`, becomes `3`.
-fn plain_id(id: &str, is_text: bool) -> Result<String> {
+pub fn plain_id(id: &str, is_text: bool) -> Result<String> {
     const MISSING: [&str; 5] = ["", "nan", "na", "n/a", "null"];
     /// Spreadsheets round only numbers with more digits than this.
     const EXACT_DIGITS: i32 = 5;
@@ -233,21 +232,4 @@ fn plain_id(id: &str, is_text: bool) -> Result<String> {
 /// Undoes the apostrophe with which [`firstsight_base::files::csv_text`] guards a formula.
 pub fn unguard(text: &str) -> &str {
     text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(text)
-}
-
-/// Numbers in order of size, alone or within words: `-1`, `2`, `10`, `n2`, `n10`.
-pub fn natural_order(one: &str, other: &str) -> Ordering {
-    fn parts(text: &str) -> impl Iterator<Item = (bool, usize, &[u8])> {
-        let runs = text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-        runs.map(|run| {
-            if !run[0].is_ascii_digit() {
-                return (true, 0, run);
-            }
-            let digits = &run[run.iter().take_while(|&&digit| digit == b'0').count()..];
-            (false, digits.len(), digits)
-        })
-    }
-    let negative = |text: &str| text.parse::<i128>().map_or(0, |number| number.min(0));
-    let by_parts = || parts(one).cmp(parts(other));
-    negative(one).cmp(&negative(other)).then_with(by_parts).then_with(|| one.cmp(other))
 }

@@ -6,6 +6,7 @@ pub mod finish;
 pub mod gaps;
 pub mod ids;
 pub mod import;
+pub mod notes;
 pub mod spikes;
 pub mod times;
 pub mod trials;

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use firstsight_base::error::{Error, Result};
+use firstsight_base::recording::natural_order;
 use firstsight_base::recording::{Coverage, Trial, joined};
 use firstsight_base::time::MAX_NS;
 
-use super::ids::natural_order;
 use super::import::Import;
 use super::spikes::{Met, NO_TRIAL, sort_by_time};
 
@@ -125,7 +125,11 @@ fn one_after_another(spikes: &mut [Met], extents: &[Extent], names: &[String]) -
         })?;
     }
     sort_by_time(spikes);
-    Ok(Coverage { observed_ns: trials.iter().map(|trial| trial.span_ns.clone()).collect(), trials })
+    Ok(Coverage {
+        observed_ns: trials.iter().map(|trial| trial.span_ns.clone()).collect(),
+        trials,
+        unheard: Vec::new(),
+    })
 }
 
 /// To 1, 2 or 5 times a power of ten.
@@ -165,5 +169,6 @@ fn on_one_clock(spikes: &[Met], names: &[String]) -> Coverage {
             runs.iter().filter(|_| has_gaps).map(|run| run.span_ns.clone()).collect(),
         ),
         trials: runs.iter().filter_map(trial).collect(),
+        unheard: Vec::new(),
     }
 }

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use firstsight_base::error::{Error, Result, excerpt};
 use firstsight_base::preset::ReadOptions;
+use firstsight_base::recording::natural_order;
 use firstsight_base::recording::{Clock, Coverage, Labels, Occurrence, PatternId, Trial};
 use firstsight_base::time::MAX_NS;
 
@@ -15,7 +16,7 @@ use crate::containers::heading::counts_up;
 use crate::containers::source::{Kind, Source};
 use crate::containers::table::{Line, Table};
 use crate::containers::{delimited, sheet, zipped};
-use crate::gather::ids::{natural_order, unguard};
+use crate::gather::ids::unguard;
 use crate::gather::times::Times;
 use crate::values::names::{Name, NamedUnit};
 

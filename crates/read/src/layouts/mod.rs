@@ -6,6 +6,7 @@ pub mod content;
 pub mod detect;
 pub mod label_table;
 pub mod margins;
+mod marks;
 pub mod nested;
 pub mod per_file;
 pub mod roles;

@@ -10,8 +10,8 @@ use firstsight_base::time::MAX_NS;
 use super::content::{Content, is_sampled};
 use super::roles::{self, Columns};
 use super::signals::{refuse_mixed_separators, refuse_signals};
-use super::{margins, units};
-use crate::containers::table::{Line, Table};
+use super::{margins, marks, units};
+use crate::containers::table::{Line, Marks, Table};
 use crate::gather::import::Import;
 use crate::gather::times::Times;
 use crate::values::cell::Cell;
@@ -37,6 +37,8 @@ pub fn read(table: &mut Table, format: Format, import: &mut Import) -> Result<()
     import.choose_clock(unit_of(table, format, &columns, import))?;
     let mut unused = Unused::among(table, &columns, format);
     let (mut offsets, mut rows) = (Times::new(Clock::MILLISECONDS, true), import.first_number..);
+    let may_have_marks = columns.id.is_some() && !columns.has_lists && columns.count.is_none();
+    table.marks = may_have_marks.then(Marks::default);
     table.for_each_row(columns.has_lists, |line| {
         let row = Cell::counting(rows.next().unwrap_or_default());
         let (time, id) = (line.get(columns.time), columns.id.map_or(row, |id| line.get(id)));
@@ -62,6 +64,7 @@ pub fn read(table: &mut Table, format: Format, import: &mut Import) -> Result<()
         }
         (0..count).try_for_each(|_| import.spikes.push(time_ns, neuron))
     })?;
+    marks::judge(table, import)?;
     mention_guesses(table, &columns, import);
     for Unused { column, .. } in unused.iter().filter(|unused| unused.splits_ids) {
         import.warn(format!(

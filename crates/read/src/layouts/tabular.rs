@@ -6,13 +6,16 @@ use firstsight_base::preset::Layout;
 use firstsight_base::recording::{Format, Reading};
 
 use super::binned::{self, Labelling};
-use super::{detect, spike_table, trains};
+use super::{detect, marks, spike_table, trains};
 use crate::containers::table::Table;
 use crate::gather::import::Import;
 use crate::values::cell::{figure, is_list};
 
 /// `format` is the program's that wrote it, or else [`Format::Table`].
 pub fn read(mut table: Table, format: Format, import: &mut Import) -> Result<()> {
+    if import.options.layout.is_none_or(|it| it == Layout::Table) {
+        marks::leave_out_of_head(&mut table);
+    }
     describe(&table, &mut import.reading);
     import.reading.format =
         if table.is_arrays && format == Format::Table { Format::Arrays } else { format };

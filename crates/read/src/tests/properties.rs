@@ -1,6 +1,7 @@
 //! What holds for every input.
 
 use firstsight_base::preset::Separator;
+use firstsight_base::recording::natural_order;
 use firstsight_base::time::{ExactSeconds, MAX_NS, SECOND};
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -8,7 +9,6 @@ use proptest::sample::select;
 use super::*;
 use crate::check_readers;
 use crate::containers::cells::Cells;
-use crate::gather::ids::natural_order;
 use crate::values::number::Decimal;
 
 /// `(time_ns, id)` in order.

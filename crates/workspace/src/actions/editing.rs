@@ -25,7 +25,11 @@ impl Workspace {
         value: f64,
         is_same_drag: bool,
     ) -> Result<()> {
-        let before = parameter.get(&self.session.settings());
+        let before = parameter.get(&if self.is_steering() {
+            self.settings_as_set()
+        } else {
+            self.session.settings()
+        });
         if parameter.effect == Effect::AtRestart {
             let (value, pending) =
                 (parameter.check(value)?, &mut self.runs.live_mut().record.pending);
@@ -33,13 +37,21 @@ impl Workspace {
             pending.extend((value != before).then(|| (parameter.key.to_owned(), value)));
             return Ok(());
         }
-        self.session.act(Action::set(parameter, value)?)?;
+        self.change(parameter, value)?;
         self.runs
             .live_mut()
             .edits
             .record([before, value].map(|it| Step::Value(parameter, it)), is_same_drag);
         self.mark_tuned();
         Ok(())
+    }
+
+    fn change(&mut self, parameter: &'static Parameter, value: f64) -> Result<()> {
+        let (action, is_steering) = (Action::set(parameter, value)?, self.is_steering());
+        match self.listening.as_mut().filter(|_| is_steering) {
+            Some(listening) => listening.set(parameter, value),
+            None => self.session.act(action),
+        }
     }
 
     /// Turning it on brings back the value that it had.
@@ -58,7 +70,7 @@ impl Workspace {
 
     /// Adds or switches a pattern.
     pub fn act(&mut self, action: Action) -> Result<()> {
-        if self.session.run.input.recording().is_some() {
+        if !self.session.run.input.is_generated() {
             return Err(Error::new(
                 "patterns can be added or shown only in generated input",
                 "Choose a built-in preset",
@@ -126,7 +138,7 @@ impl Workspace {
 
     fn take_step(&mut self, step: Option<Step>) -> Result<()> {
         match step {
-            Some(Step::Value(parameter, value)) => self.session.act(Action::Set(parameter, value)),
+            Some(Step::Value(parameter, value)) => self.change(parameter, value),
             Some(Step::Changes(changes)) => {
                 self.session.rewrite(changes).and_then(|()| self.follow_changes())
             }

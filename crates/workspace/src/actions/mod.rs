@@ -1,8 +1,9 @@
-//! What is done to a workspace across its parts. `branching`, `switching`, `patterns`, `editing`,
-//! `opening`, `restoring`, `saving` and `polling` each use only those before them.
+//! What is done to a workspace across its parts. `branching`, `switching`, `patterns`, `listening`,
+//! `editing`, `opening`, `restoring`, `saving` and `polling` each use only those before them.
 
 mod branching;
 mod editing;
+mod listening;
 mod opening;
 mod patterns;
 mod polling;

@@ -71,6 +71,7 @@ impl Workspace {
                 self.news.push(News::Opened(path));
             }
             Arrival::Parked(id, run, purpose) => self.take_parked(id, run, purpose)?,
+            Arrival::Listening(plan, parent) => self.start_listening(*plan, &parent)?,
             Arrival::SweepInput(file, input, key) => self.take_sweep_input(&file, input, key)?,
         }
         Ok(())
@@ -82,13 +83,9 @@ impl Workspace {
     ) -> Result<()> {
         let (preset, notes, is_resumed) =
             (setup.preset().clone(), setup.notes.clone(), setup.is_resumed);
-        if let (Some(key), Input::Recorded { recording, labels }) = (&key, &setup.input) {
-            let dossier = self.shelf.get_or_new(key);
-            dossier.unsaved = Some(dossier.share(recording));
-            dossier.add_sources(setup.input.files(&preset));
-            if let Some(path) = preset.recording.as_ref().and_then(|file| file.labels.as_ref()) {
-                self.take_labels(key, path, labels.clone());
-            }
+        if let Some(key) = &key {
+            self.shelf.take_read(key, &setup.input, &preset);
+            self.rescore();
         }
         let of_file = setup.input.recording().map(|it| it.warnings.clone()).unwrap_or_default();
         let is_untuned = preset.settings == Settings::default()
@@ -124,6 +121,7 @@ impl Workspace {
 
     /// Adds a run of the live preset from its start. Once tuned, that is with the sliders as they stand.
     pub fn restart(&mut self, seed: Option<u64>) -> Result<()> {
+        self.refuse_stream()?;
         let (run, old) = (&self.session.run, &self.live().record);
         let mut preset =
             if old.is_tuned { self.preset_as_set() } else { Preset::clone(&run.preset) };
@@ -148,6 +146,7 @@ impl Workspace {
 
     /// Adds a run of the one-pass learner on the live run's recording.
     pub fn learn(&mut self) -> Result<()> {
+        self.refuse_stream()?;
         let (run, recording) = (&self.session.run, self.live().record.recording.clone());
         let preset = Preset { recording: run.preset.recording.clone(), ..Preset::default() };
         let record = RunRecord { name: preset.source_name(), recording, ..RunRecord::default() };
@@ -171,6 +170,7 @@ impl Workspace {
 
     /// Adds a sweep from the sliders as they stand.
     pub fn start_sweep(&mut self, axes: Vec<SweepAxis>, count: u64, duration_s: f64) -> Result<()> {
+        self.refuse_stream()?;
         let (preset, input) = (self.preset_as_set(), self.session.run.input.clone());
         let until_ns = input.recording().is_none().then(|| time::from_seconds(duration_s));
         let plan = Plan::sweep(preset.clone(), input, until_ns, count, axes)?;

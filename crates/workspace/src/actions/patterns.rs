@@ -20,6 +20,7 @@ use crate::state::{Deleted, Workspace};
 
 impl Workspace {
     pub fn open_labels(&mut self, path: PathBuf) -> Result<()> {
+        self.refuse_stream()?;
         let recording = self.session.run.input.recording().cloned();
         let (key, recording) =
             self.live().record.recording.clone().zip(recording).ok_or_else(|| {

@@ -10,9 +10,10 @@ use crate::tuning::curves::Curves;
 impl Workspace {
     /// What goes wrong becomes news.
     pub fn poll(&mut self) {
-        let steps: [fn(&mut Self) -> Result<()>; 8] = [
+        let steps: [fn(&mut Self) -> Result<()>; 9] = [
             |it| it.session.poll(),
             Self::follow_changes,
+            |it| it.poll_listening(false),
             Self::poll_rival,
             Self::poll_loading,
             Self::poll_discovery,
@@ -76,6 +77,7 @@ impl Workspace {
             && self.session.share_replayed().is_none()
             && self.rival.as_ref().is_none_or(has_caught_up)
             && self.loading.is_empty()
+            && self.listening.as_ref().is_none_or(|it| !it.is_stopping)
             && (self.keeper.errands.is_empty() && !self.keeper.is_busy())
             && self.dossier().is_none_or(|it| {
                 it.inquiry.share_searched().is_none()

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::Preset;
+use firstsight_base::recording::Tape;
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Setup;
 
@@ -86,6 +87,8 @@ impl Workspace {
             sweeps: Vec::new(),
             curves: None,
             preview: None,
+            listening: None,
+            tape_budget_bytes: Tape::BUDGET_BYTES,
             serial: 0,
             runs: Runs::new(),
             shelf: Shelf::default(),
@@ -133,7 +136,9 @@ impl Workspace {
     }
 
     /// `manifest`'s files have been put into the folder.
-    pub(super) fn take_import(&mut self, path: PathBuf, manifest: Manifest) -> Result<()> {
+    pub(super) fn take_import(&mut self, path: PathBuf, mut manifest: Manifest) -> Result<()> {
+        // No workspace file has these, and no path in one is followed.
+        manifest.runs.retain(|run| run.heard_file.is_none());
         let before = self.runs.all().len();
         let [live, compared] = self.take_in(manifest);
         self.rescore();

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use firstsight_base::error::Result;
+use firstsight_base::error::{Error, Result};
 use firstsight_base::files;
 use firstsight_base::preset::Preset;
 
@@ -27,8 +27,14 @@ const IDLE_BUDGET_BYTES: usize = 96 << 20;
 
 impl Workspace {
     /// Writes the whole workspace as one file.
-    pub fn save_as(&mut self, path: PathBuf) {
+    pub fn save_as(&mut self, path: PathBuf) -> Result<()> {
+        self.refuse_while_listening("a workspace file cannot hold a stream that is still coming")?;
+        if let Some(entry) = self.runs.all().iter().find(|it| it.record.heard_file.is_some()) {
+            let cause = format!("the spikes of run {} have not been read back", entry.title());
+            return Err(Error::new(cause, "Open that run first, or delete it"));
+        }
         self.keeper.errands.push_back(Errand::Export(path));
+        Ok(())
     }
 
     fn manifest(&self) -> Manifest {
@@ -107,17 +113,18 @@ impl Workspace {
         }
     }
 
-    /// Saves everything, and waits for it.
+    /// Stops listening, saves everything, and waits for it.
     pub fn save_now(&mut self) -> Result<()> {
         let settled = self.settle_changes();
         self.report(settled);
+        let listened = self.poll_listening(true);
         let mut exports: Vec<Option<PathBuf>> = (self.keeper.errands.drain(..))
             .filter_map(
                 |errand| if let Errand::Export(path) = errand { Some(Some(path)) } else { None },
             )
             .collect();
         exports.extend(exports.is_empty().then_some(None));
-        let mut outcome = self.finish_job(true);
+        let mut outcome = listened.and(self.finish_job(true));
         for export in exports {
             self.start_save(export);
             outcome = outcome.and(self.finish_job(true));
@@ -183,6 +190,7 @@ impl Workspace {
             }
             if used_bytes > budget_bytes
                 && entry.is_filed(run)
+                && run.input.tape().is_none()
                 && self.keeper.files.contains(&entry.record.file)
             {
                 entry.idle = None;
@@ -204,7 +212,7 @@ fn with_printable_paths(preset: &mut Preset) {
 fn write_run(mut run: Run, path: &Path) -> Result<()> {
     with_printable_paths(Arc::make_mut(&mut run.preset));
     let end_ns = run.history.end_ns();
-    run.save_snapshot(path, end_ns)
+    if run.input.tape().is_some() { run.preset.save(path) } else { run.save_snapshot(path, end_ns) }
 }
 
 fn sweep_parts(sweep: &Sweep) -> Vec<Part> {

@@ -10,6 +10,7 @@ use crate::keeping::manifest::{RunId, RunRecord};
 use crate::live::{Pace, Run, Session};
 use crate::loading::{self, Arrival, Loading, Purpose};
 use crate::news::News;
+use crate::recordings::spikes;
 use crate::runs::entry::Entry;
 use crate::state::{Deleted, Rival, Workspace};
 
@@ -26,7 +27,7 @@ impl Workspace {
         mut record: RunRecord,
         is_playing: bool,
     ) -> Result<()> {
-        let first_ns = setup.input.recording().map_or(0, |recording| recording.first_ns());
+        let first_ns = setup.input.first_ns().unwrap_or(0);
         record.now_ns = if setup.is_resumed { setup.checkpoint.time_ns() } else { first_ns };
         let run = self.shelf.shared_run(record.recording.as_ref(), Run::new(setup));
         self.settle_changes()?;
@@ -77,7 +78,7 @@ impl Workspace {
         }
     }
 
-    fn make_live(&mut self, id: RunId, run: Run, is_playing: bool) {
+    pub(super) fn make_live(&mut self, id: RunId, run: Run, is_playing: bool) {
         if id != self.runs.live_id {
             self.note_live_moment();
         }
@@ -94,6 +95,7 @@ impl Workspace {
         let mut session =
             Session::new(run, now_ns, Pace { is_playing, speed, until_ns: None }, &self.wake);
         session.guards_later_changes = guards_later_changes;
+        session.is_listened = self.listening.as_ref().is_some_and(|it| it.run == Some(id));
         let (old, old_id) = (
             std::mem::replace(&mut self.session, session),
             std::mem::replace(&mut self.runs.live_id, id),
@@ -188,19 +190,35 @@ impl Workspace {
         let spikes =
             self.shelf.get(record.recording.as_ref()).map(|dossier| dossier.spikes(folder));
         let path = folder.join(record.file);
-        move || loading::parked(&path, spikes)
+        move || match record.heard_file {
+            Some(spike_file) => loading::heard(&path, spike_file.into()),
+            None => loading::parked(&path, spikes),
+        }
     }
 
     /// `run` has just been read from its file.
     pub(super) fn take_parked(&mut self, id: RunId, run: Run, purpose: Purpose) -> Result<()> {
+        let mut is_recovered = false;
         if self.entry(id).is_some_and(|entry| self.run(entry).is_none())
             && let Some(entry) = self.runs.get_mut(id)
         {
             entry.mark_filed(&run);
+            if let Some(recording) =
+                run.input.recording().filter(|_| entry.record.heard_file.is_some())
+            {
+                let key = spikes::key(recording);
+                self.shelf.take_read(&key, &run.input, &run.preset);
+                entry.move_to_recording(key);
+                is_recovered = true;
+            }
             entry.idle = Some(run);
         }
         match purpose {
             _ if self.entry(id).is_none() => Ok(()),
+            // Its history was not saved, and is simulated again.
+            Purpose::Watch if is_recovered => {
+                self.switch_to(id).map(|()| self.session.seek(i64::MAX))
+            }
             Purpose::Watch => self.switch_to(id),
             Purpose::Compare => self.compare_with(id),
             Purpose::Succeed(old) => self.switch_to(id).and_then(|()| self.delete(old)),
@@ -239,6 +257,9 @@ impl Workspace {
     }
 
     pub fn delete(&mut self, id: RunId) -> Result<()> {
+        if self.listening.as_ref().is_some_and(|it| it.run == Some(id)) {
+            self.refuse_while_listening("this run is still being heard")?;
+        }
         self.settle_changes()?;
         if id == self.runs.live_id {
             self.end_comparison();
@@ -265,6 +286,7 @@ impl Workspace {
 
     /// Deletes every run and sweep, and starts afresh.
     pub fn clear(&mut self) -> Result<()> {
+        self.refuse_while_listening("a run is still being heard")?;
         self.runs.live_mut().record.is_touched = true;
         self.add_first_preset()?;
         self.sweeps.iter().for_each(|sweep| sweep.stop());

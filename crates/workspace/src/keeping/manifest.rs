@@ -56,6 +56,10 @@ pub struct RunRecord {
     pub file: String,
     /// The key of its recording.
     pub recording: Option<String>,
+    /// Until its stream has become a recording: the spike file that the stream is written to.
+    /// `file` then holds only settings.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub heard_file: Option<String>,
     pub branch: Option<Branch>,
     /// The run whose input this static network hears.
     pub twin_of: Option<RunId>,

@@ -21,6 +21,9 @@ const OLD_SPARSENESS: i64 = 16;
 
 /// Five seconds of the paper's input, which take some twenty milliseconds to simulate.
 pub fn spacing_ns(input: &Input, preset: &Preset) -> i64 {
+    if input.tape().is_some() {
+        return 5 * SECOND;
+    }
     let length_ns =
         input.recording().map_or(i64::MAX, |recording| recording.end_ns() - recording.start_ns());
     input.time_for_spikes_ns(preset, 640_000.0).min(length_ns / 50).max(1)
@@ -52,6 +55,18 @@ impl Checkpoints {
         if self.before(checkpoint.time_ns()).time_ns() != checkpoint.time_ns() {
             self.0.insert(self.count_until(checkpoint.time_ns()), checkpoint);
         }
+    }
+
+    /// Gives the time of the first that stays. If none would, all do.
+    pub fn drop_before(&mut self, time_ns: i64) -> Option<i64> {
+        let first = self.count_until(time_ns - 1);
+        let first_ns = self.0.get(first)?.time_ns();
+        self.0.drain(..first);
+        Some(first_ns)
+    }
+
+    pub fn moved(&self, inputs: [&Input; 2]) -> Option<Self> {
+        self.0.iter().map(|it| it.moved(inputs).map(Arc::new)).collect::<Option<_>>().map(Self)
     }
 
     pub fn drop_after(&mut self, time_ns: i64) {

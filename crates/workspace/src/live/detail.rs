@@ -109,7 +109,7 @@ impl Detail {
     }
 
     fn keep(&mut self, segment: &Segment, spikes: &[Spike], watch: &Watch) {
-        let watched = spikes.iter().filter(|spike| watch.inputs[spike.input()]);
+        let watched = spikes.iter().filter(|spike| watch.inputs.get(spike.input()) == Some(&true));
         self.spikes.extend(watched.map(|&spike| InputSpike {
             time_ns: segment.time_ns(spike),
             input: spike.input() as u32,
@@ -123,7 +123,7 @@ impl Detail {
         /// About a second of generating.
         const MAX_LEAD_SPIKES: f64 = 6e7;
         let (input, preset, end_ns) = (&engine.input, &engine.learner.preset, engine.now_ns());
-        let mut player = if input.recording().is_some() {
+        let mut player = if !input.is_generated() {
             Player::new(input, preset, from_ns, None)
         } else {
             let epoch_ns = preset.settings.input.epoch_ns();

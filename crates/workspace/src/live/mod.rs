@@ -14,9 +14,11 @@ mod task;
 mod tests;
 mod worker;
 
+pub(crate) use checkpoints::IDLE_BUDGET_BYTES;
 pub use detail::{Detail, InputSpike, Sample, Watch};
 pub use protocol::{Inspected, Pace};
 pub use reveal::reveal_order;
+pub(crate) use run::Heard;
 pub use run::Run;
 pub use session::{Fork, Session};
 pub use task::{Task, Waker};

@@ -14,6 +14,8 @@ use super::detail::{Detail, Watch};
 pub enum Command {
     Seek(Box<Seek>),
     Pace(Pace),
+    /// The same stream, which has grown, and the changes in its new part.
+    Follow(Input, Arc<Preset>),
     /// Made at the thread's present, and answered by [`Report::Changed`].
     Change(Action),
     #[cfg(any(test, feature = "testing"))]

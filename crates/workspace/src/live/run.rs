@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 
 use firstsight_base::error::Result;
 use firstsight_base::preset::Preset;
-use firstsight_base::recording::Labels;
+use firstsight_base::recording::{Labels, Tape};
 use firstsight_engine::history::{History, Records};
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::{self, Checkpoint, Engine, Setup, Threads};
@@ -24,6 +24,14 @@ pub struct Run {
     pub(super) checkpoints: Checkpoints,
     /// Whether it came from a snapshot, and has no checkpoints in that part of its past.
     pub(super) needs_replay: bool,
+}
+
+/// What a listener has done since it was last asked.
+pub(crate) struct Heard {
+    pub preset: Arc<Preset>,
+    pub records: Records,
+    pub checkpoints: Vec<Arc<Checkpoint>>,
+    pub until_ns: i64,
 }
 
 impl Run {
@@ -68,6 +76,40 @@ impl Run {
             run.history = Arc::new(run.history.until(from_ns));
         }
         run.checkpoints.drop_after(from_ns);
+        Ok(run)
+    }
+
+    /// Takes its stream, which has grown. The past goes with the stream's oldest spikes, and a
+    /// run that they have left behind ends where it is.
+    pub(crate) fn follow(&mut self, tape: &Arc<Tape>) {
+        let Input::Streamed(own) = &mut self.input else { return };
+        let Some(start_ns) = self.checkpoints.drop_before(tape.held_from_ns()) else {
+            Arc::make_mut(own).is_open = false;
+            return;
+        };
+        *own = tape.clone();
+        if start_ns > self.history.start_ns() {
+            Arc::make_mut(&mut self.history).forget_before(start_ns);
+        }
+    }
+
+    /// Takes what the listener's own learner has done, so that the present is at hand.
+    pub(crate) fn take_heard(&mut self, heard: &Heard, budget_bytes: usize) {
+        self.preset = heard.preset.clone();
+        self.append(&heard.records, heard.until_ns);
+        heard.checkpoints.iter().for_each(|checkpoint| self.offer(checkpoint, budget_bytes));
+    }
+
+    /// On the recording of its stream. Unless that has the same spikes, it starts again.
+    pub(crate) fn onto(&self, input: Input) -> Result<Self> {
+        let spikes = self.input.tape().map(|tape| tape.spikes);
+        let is_same = spikes <= input.recording().map(|it| it.times_ns.len() as u64);
+        let moved = self.checkpoints.moved([&self.input, &input]).filter(|_| is_same);
+        let mut run = Self::new(Setup::new(Preset::clone(&self.preset), input)?);
+        if let Some(moved) = moved {
+            moved.all().iter().for_each(|checkpoint| run.checkpoints.insert(checkpoint.clone()));
+            run.history = self.history.clone();
+        }
         Ok(run)
     }
 

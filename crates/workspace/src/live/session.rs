@@ -9,14 +9,14 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender};
 use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::{Action, Change, Preset, Settings};
-use firstsight_base::recording::Labels;
+use firstsight_base::recording::{Labels, Tape};
 use firstsight_engine::network::Census;
 use firstsight_learner::Knowledge;
 
 use super::checkpoints::{Checkpoints, IDLE_BUDGET_BYTES, live_budget_bytes};
 use super::detail::{Detail, Watch};
 use super::protocol::{Advance, Command, Inspected, Pace, Report, Seek, Update};
-use super::run::Run;
+use super::run::{Heard, Run};
 use super::task::{Task, Waker};
 use super::worker;
 
@@ -49,10 +49,14 @@ pub struct Session {
     pub forks: Vec<Fork>,
     /// Whether a change that overrules later ones forks too, as no other run holds them.
     pub guards_later_changes: bool,
+    /// Whether every change forks, as the run is the record of what a listener did.
+    pub(crate) is_listened: bool,
     /// Rises whenever the past is replaced, rather than added to.
     pub revision: u64,
     pace: Pace,
     sent_pace: Option<Pace>,
+    /// Whether the thread has yet to hear that the stream has grown.
+    has_grown: bool,
     watch: Watch,
     wanted_ns: Option<i64>,
     seek_under_way: Option<(i64, Instant)>,
@@ -111,6 +115,8 @@ impl Session {
             failure: None,
             forks: Vec::new(),
             guards_later_changes: true,
+            is_listened: false,
+            has_grown: false,
             revision: 0,
             pace: Pace { is_playing: false, ..Pace::default() },
             sent_pace: None,
@@ -200,13 +206,13 @@ impl Session {
         }
         let later = |changes: &[Change]| changes.iter().filter(|it| it.at_ns > from_ns).count();
         let overrules = self.guards_later_changes && later(&changes) < later(&old.changes);
-        let is_fork = from_ns < self.run.history.end_ns() || overrules;
+        let is_fork = from_ns < self.run.history.end_ns() || overrules || self.is_listened;
         let run =
             self.run.continued_with(Arc::new(Preset { changes, ..Preset::clone(old) }), from_ns)?;
         let trunk = std::mem::replace(&mut self.run, run);
         if is_fork {
             self.forks.push(Fork { trunk, at_ns: from_ns });
-            self.guards_later_changes = false;
+            (self.guards_later_changes, self.is_listened) = (false, false);
         }
         self.revision += 1;
         Ok(())
@@ -245,6 +251,34 @@ impl Session {
         (self.actions.1, self.seek_under_way) = (0, None);
     }
 
+    /// See [`Run::follow`]. `heard` is for the listener's own run.
+    pub(crate) fn follow(&mut self, tape: &Arc<Tape>, heard: Option<&Heard>) {
+        if let Some(heard) = heard {
+            self.revision += u64::from(heard.preset.changes != self.run.preset.changes);
+            self.run.take_heard(heard, self.budget_bytes);
+        }
+        self.run.follow(tape);
+        self.has_grown = true;
+        if self.target_ns() < self.run.history.start_ns() {
+            self.seek(i64::MIN);
+        }
+        self.send();
+    }
+
+    /// Whether it keeps up with a stream as that comes.
+    pub fn is_following(&self) -> bool {
+        let behind_ns = self.run.end_ns().unwrap_or(i64::MAX).saturating_sub(self.target_ns());
+        self.run.input.is_growing()
+            && self.pace.is_playing
+            && self.pace.until_ns.is_none()
+            && (self.pace.speed.is_infinite() || behind_ns < firstsight_base::time::SECOND)
+    }
+
+    pub fn go_live(&mut self) {
+        self.seek(i64::MAX);
+        self.pace = Pace { is_playing: true, speed: f64::INFINITY, until_ns: None };
+    }
+
     /// Extends the history to this time, at top speed.
     pub fn reach(&mut self, until_ns: i64) {
         self.pace = Pace { is_playing: true, speed: f64::INFINITY, until_ns: Some(until_ns) };
@@ -264,6 +298,10 @@ impl Session {
         {
             self.generation += 1;
             (self.wanted_ns, self.seek_under_way) = (None, Some((to_ns, Instant::now())));
+        }
+        if self.has_grown && self.actions.1 == 0 && self.wanted_ns.is_none() {
+            let follow = Command::Follow(self.run.input.clone(), self.run.preset.clone());
+            self.has_grown = self.commands.try_send(follow).is_err();
         }
         while self.wanted_ns.is_none()
             && self.seek_under_way.is_none()
@@ -331,7 +369,9 @@ impl Session {
     }
 
     pub fn is_at_end(&self) -> bool {
-        self.run.end_ns().is_some_and(|end_ns| self.now_ns >= end_ns) && self.actions.0.is_empty()
+        self.run.end_ns().is_some_and(|end_ns| self.now_ns >= end_ns)
+            && self.actions.0.is_empty()
+            && !self.run.input.is_growing()
     }
 
     pub fn pace(&self) -> Pace {

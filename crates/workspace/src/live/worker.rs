@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, TrySendError};
-use firstsight_base::preset::{Action, Change};
+use firstsight_base::preset::{Action, Change, Preset};
 use firstsight_base::time::{self, MAX_NS};
+use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Engine;
 
 use super::checkpoints;
@@ -17,6 +18,7 @@ use super::task::Waker;
 /// Twice the usual frame rate, so that every frame has something new.
 const TICK: Duration = Duration::from_millis(8);
 const LONGEST_TICK: Duration = Duration::from_millis(30);
+const STEP_SPIKES: f64 = 1000.0;
 /// With this much unread by the window, the simulation waits.
 const MAX_BACKLOG_BYTES: usize = 4 << 20;
 
@@ -40,7 +42,8 @@ pub fn serve(commands: &Receiver<Command>, updates: &Sender<Update>, wake: &Wake
                 (Command::Seek(seek), _) => worker = Some(Worker::new(*seek)),
                 (Command::Pace(new), _) => pace = new,
                 (Command::Change(action), Some(worker)) => worker.change(action),
-                (Command::Change(_), None) => {}
+                (Command::Follow(input, preset), Some(worker)) => worker.follow(input, preset),
+                (Command::Change(_) | Command::Follow(..), None) => {}
                 #[cfg(any(test, feature = "testing"))]
                 (Command::Fail, _) => panic!("a test asked for it"),
             }
@@ -106,7 +109,7 @@ impl Clock {
 
 impl Worker {
     fn new(Seek { generation, checkpoint, preset, input, to_ns, watch }: Seek) -> Self {
-        let step_ns = input.time_for_spikes_ns(&preset, 1000.0);
+        let step_ns = input.time_for_spikes_ns(&preset, STEP_SPIKES);
         let (end_ns, spacing_ns) =
             (input.end_ns(&preset).unwrap_or(MAX_NS), checkpoints::spacing_ns(&input, &preset));
         let from_ns = (to_ns - watch.span_ns).max(input.start_ns());
@@ -139,6 +142,13 @@ impl Worker {
         self.seek_to_ns.is_some() || pace.is_playing && self.engine.now_ns() < self.stop_ns(pace)
     }
 
+    fn follow(&mut self, input: Input, preset: Arc<Preset>) {
+        self.end_ns = input.end_ns(&preset).unwrap_or(MAX_NS);
+        self.step_ns = input.time_for_spikes_ns(&preset, STEP_SPIKES);
+        self.engine.follow(input);
+        self.engine.set_preset(preset);
+    }
+
     fn change(&mut self, action: Action) {
         let at_ns = self.engine.now_ns();
         let changed = self.engine.learner.preset.what_if(Change { at_ns, action });
@@ -166,7 +176,7 @@ impl Worker {
             self.clock = Clock::new(now_ns);
         } else if self.seek_to_ns.is_none() {
             self.clock.measure(now_ns);
-            if owed_ns >= self.stride_ns {
+            if owed_ns >= self.stride_ns && now_ns < self.stop_ns(pace) {
                 let room = 0.6 * LONGEST_TICK.as_secs_f64() / began.elapsed().as_secs_f64();
                 self.stride_ns = ((now_ns - from_ns) as f64 * room.min(2.0)) as i64 + 1;
             }

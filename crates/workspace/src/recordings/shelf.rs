@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use firstsight_base::preset::Preset;
 use firstsight_engine::input::Input;
 
 use super::dossier::Dossier;
@@ -35,6 +36,17 @@ impl Shelf {
         match self.get_mut(Some(&dossier.key)) {
             Some(known) => known.absorb(dossier),
             None => self.dossiers.push(dossier),
+        }
+    }
+
+    /// Takes spikes that have just been read, and their labels.
+    pub fn take_read(&mut self, key: &str, input: &Input, preset: &Preset) {
+        let Input::Recorded { recording, labels } = input else { return };
+        let dossier = self.get_or_new(key);
+        dossier.unsaved = Some(dossier.share(recording));
+        dossier.add_sources(input.files(preset));
+        if let Some(path) = preset.recording.as_ref().and_then(|file| file.labels.as_ref()) {
+            dossier.add_labels(Dossier::label_set(path, labels.clone()));
         }
     }
 

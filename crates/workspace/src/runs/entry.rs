@@ -33,6 +33,17 @@ impl Entry {
         self.filed = Some((run.preset.clone(), run.history.end_ns()));
     }
 
+    /// From its stream, so that its file is out of date.
+    pub(crate) fn move_to_recording(&mut self, key: String) {
+        (self.record.recording, self.record.heard_file, self.filed) = (Some(key), None, None);
+        self.record.speed = self.record.speed.filter(|speed| speed.is_finite());
+        if let Some(source) =
+            self.record.name.strip_suffix(", live").filter(|_| !self.record.is_named)
+        {
+            self.record.name = format!("{source}, heard");
+        }
+    }
+
     pub(crate) fn has_filed_changes(&self, run: &Run) -> bool {
         self.filed.as_ref().is_some_and(|(preset, _)| {
             Arc::ptr_eq(preset, &run.preset) || preset.changes == run.preset.changes

@@ -163,7 +163,7 @@ fn a_workspace_file_adds_its_runs_and_sweeps_once() {
         .unwrap();
     wait_until(|| (workspace.poll(), !workspace.sweeps[0].is_running()).1);
     let contents = workspace.contents();
-    workspace.save_as(path.clone());
+    workspace.save_as(path.clone()).unwrap();
     workspace.settle();
 
     let mut other = worked_on(None, 120.0);

@@ -139,7 +139,8 @@ impl FileChooser {
             let verb = if self.suggestion.is_some() { "Save" } else { "Open" };
             is_confirmed |= widgets::primary_button(ui, verb, "Take this name (Enter).");
             let tip = "Read the whole folder as one recording, such as Kilosort's or NEST's.";
-            let takes_folder = matches!(self.purpose, FileUse::Open | FileUse::OpenFolder);
+            let takes_folder =
+                matches!(self.purpose, FileUse::Open | FileUse::OpenFolder | FileUse::Play);
             if takes_folder && widgets::button(ui, "Open this folder", tip) {
                 chosen = Some(self.folder.clone());
             }

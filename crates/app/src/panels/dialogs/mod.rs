@@ -4,6 +4,7 @@ mod export;
 mod files;
 mod help;
 mod import;
+mod listen;
 mod read_options;
 
 use egui::{Id, Modal, Ui};
@@ -41,6 +42,7 @@ impl Dialogs {
             }
             Dialog::SystemFiles(purpose) => waiting_ui(cx, ui, *purpose),
             Dialog::Export(export) => export::export_ui(cx, ui, *export),
+            Dialog::Listen(form) => listen::listen_ui(cx, ui, form),
             Dialog::Import => import::import_ui(cx, ui),
             Dialog::Replace(export, path) => replace_ui(cx, ui, *export, path),
             Dialog::Help => help::help_ui(ui, takes_drops),

@@ -134,7 +134,10 @@ fn differences_ui(ui: &mut Ui, runs: [&Run; 2], both: [&Standings; 2]) {
 fn answers_ui(ui: &mut Ui, runs: [&Run; 2], both: [&Standings; 2]) {
     let is_same_input = match runs.map(|run| run.input.recording()) {
         [Some(ours), Some(theirs)] => std::sync::Arc::ptr_eq(ours, theirs),
-        [ours, theirs] => ours.is_none() && theirs.is_none(),
+        _ => {
+            runs.iter().all(|it| it.input.is_generated())
+                || runs.iter().all(|it| it.input.tape().is_some())
+        }
     };
     // A label has one id in a run of the learner, and another in a run of the network.
     let identity = |side: usize, pattern: PatternId| {

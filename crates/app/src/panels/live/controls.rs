@@ -16,6 +16,8 @@ pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui) {
     let mut main = main_parameters(&cx.session.run.preset.settings);
     let is_learner = cx.session.run.preset.settings.learner.on;
     main.extend(Parameter::find("pruning.window_s").ok().filter(|_| !is_learner));
+    // The listener's own switch is beside its status.
+    main.retain(|it| it.key != "learner.hold" || !cx.workspace.is_listened());
     if cx.workspace.pending().next().is_some() {
         widgets::callout(ui, ui.visuals().warn_fg_color, |ui| {
             ui.label(egui::RichText::new("Some changes wait for a restart.").size(11.5));
@@ -42,8 +44,10 @@ pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui) {
             }
             control_ui(cx, ui, parameter, &settings);
         }
-        ui.separator();
-        challenge_ui(cx, ui);
+        if cx.session.run.input.tape().is_none() {
+            ui.separator();
+            challenge_ui(cx, ui);
+        }
         ui.separator();
         for group in PARAMETERS.chunk_by(|a, b| a.group() == b.group()) {
             let name = group[0].group();
@@ -79,7 +83,7 @@ fn control_ui(cx: &Context<'_>, ui: &mut Ui, parameter: &'static Parameter, sett
 fn group_ui(cx: &Context<'_>, ui: &mut Ui, parameters: &[&'static Parameter], settings: &Settings) {
     let Some(group) = parameters.first().map(|parameter| parameter.group()) else { return };
     CollapsingHeader::new(group[..1].to_uppercase() + &group[1..]).show_unindented(ui, |ui| {
-        if group == "input" && cx.session.run.input.recording().is_some() {
+        if group == "input" && !cx.session.run.input.is_generated() {
             widgets::hint(ui, "These shape the generated input, and a spike file is playing. Choose a built-in preset to use them.");
             return;
         }

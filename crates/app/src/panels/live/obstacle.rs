@@ -67,7 +67,7 @@ pub fn obstacle_ui(cx: &Context<'_>, ui: &mut Ui, settings: &Settings) {
     /// Twice as many as `continual` has on trial, so that it runs at half its first speed.
     const MANY_NEURONS: u32 = 300;
     let (session, alive) = (cx.session, cx.session.run.history.growth(cx.session.now_ns).alive);
-    let is_endless = session.run.input.recording().is_none() && settings.input.fresh_epochs;
+    let is_endless = session.run.input.is_generated() && settings.input.fresh_epochs;
     let lifelong = (is_endless && !settings.memory.sleep && settings.pruning.min_spikes > 0)
         .then(|| ("Open lifelong", Message::open_lifelong(session.run.preset.seed)));
     let crowded_out = session.census.as_ref().map_or(0, |census| census.crowded_out);

@@ -68,11 +68,7 @@ pub fn input_ui(cx: &Context<'_>, ui: &mut Ui, has_x_axis: bool) -> bool {
     });
     let (axis_height, gap) =
         (if has_x_axis { X_AXIS_HEIGHT } else { 0.0 }, ui.spacing().item_spacing.y);
-    let lanes = cx
-        .workspace
-        .dossier()
-        .filter(|_| focus.shows_patterns)
-        .and_then(|dossier| moment.lanes(dossier));
+    let lanes = focus.shows_patterns.then(|| moment.lanes(cx.workspace)).flatten();
     if let Some(lanes) = lanes {
         timed_chart_ui(cx, ui, "Findings and labels", &lanes, LANES_HEIGHT, false);
     }

@@ -8,7 +8,7 @@ use firstsight_workspace::describe_change;
 
 use crate::choices::{Direction, Landmark, Plot};
 use crate::context::Context;
-use crate::message::Message;
+use crate::message::{Listen, Message};
 use crate::panels::header::header_ui;
 use crate::widgets::chart::{chart_ui, legend_ui};
 use crate::widgets::{self, theme};
@@ -121,7 +121,18 @@ fn whereabouts_ui(cx: &Context<'_>, ui: &mut Ui) {
     let trunk = cx.workspace.live().record.branch.as_ref().and_then(|branch| branch.trunk);
     let trunk = cx.workspace.rival.as_ref().filter(|rival| Some(rival.id) == trunk);
     let rival_end_ns = trunk.map(|rival| rival.session.run.history.end_ns());
-    if session.now_ns < history.end_ns() - cx.view.focus.span_ns / 10 {
+    if cx.workspace.is_steering() {
+        // At a stream's present, however far the picture lags.
+    } else if cx.workspace.is_listened() {
+        let tip = "Follow the stream as it comes (End).";
+        offer(
+            ui,
+            "In the past: a change here starts a branch.",
+            "Go live",
+            tip,
+            Message::Listen(Listen::GoLive),
+        );
+    } else if session.now_ns < history.end_ns() - cx.view.focus.span_ns / 10 {
         offer(
             ui,
             "In the past: a change here starts a branch.",
@@ -139,7 +150,7 @@ fn whereabouts_ui(cx: &Context<'_>, ui: &mut Ui) {
             "Run this branch as far as the other run went, and compare them.",
             Message::CompareFutures(end_ns),
         );
-    } else if session.is_at_end() && session.run.input.recording().is_none() {
+    } else if session.is_at_end() && session.run.input.is_generated() {
         offer(ui, "The run has ended.", "Keep going", "Go on with no end.", Message::KeepGoing);
     }
     if let Some(share) = session.share_replayed() {

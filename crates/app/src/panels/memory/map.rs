@@ -76,7 +76,7 @@ pub fn map_ui(cx: &Context<'_>, ui: &mut Ui, height: f32) {
             (1.5, theme::ink(ui, Ink::Strong)),
             StrokeKind::Outside,
         );
-        let can_show = cx.session.run.input.recording().is_none();
+        let can_show = cx.session.run.input.is_generated();
         let chosen = if can_show {
             Message::ShowOnce(Some(engram.pattern))
         } else {

@@ -16,7 +16,7 @@ pub fn memory_ui(cx: &Context<'_>, ui: &mut Ui) {
     let (session, height) = (cx.session, ui.available_height());
     ScrollArea::vertical().id_salt("memory").auto_shrink(false).show(ui, |ui| {
         counts_ui(cx, ui);
-        let is_generated = session.run.input.recording().is_none();
+        let is_generated = session.run.input.is_generated();
         if let Some(census) = &session.census {
             budget_ui(cx, ui, census);
         } else if !session.run.preset.settings.memory.sleep {

@@ -50,6 +50,11 @@ fn invitation_ui(cx: &Context<'_>, ui: &mut Ui) {
             );
         }
         ui.heading("Patterns are found in a recording");
+        if cx.session.run.input.tape().is_some() {
+            return drop(
+                ui.weak("The search needs all of it, and starts when you stop listening."),
+            );
+        }
         ui.weak("This run hears generated input, whose patterns are known.");
         ui.add_space(8.0);
         cx.button(

@@ -82,7 +82,8 @@ fn form_ui(cx: &Context<'_>, ui: &mut Ui, subject: &Subject, options: &Options) 
         options.left_out.chunk_by(|one, next| one + 1 == *next).map(run).collect();
     let words = ["Neurons to leave out", "Ids or ranges of ids, such as 3, 10-14."];
     field_ui(ui, words, runs.join(", "), 180.0, &|it, text| {
-        let parse = || InputRows::parse(text, &cx.session.run.input, names.len());
+        let input = &cx.session.run.input;
+        let parse = || InputRows::parse(text, input, &input.in_order(names.len()));
         it.left_out = if text.is_empty() { Vec::new() } else { parse()?.inputs };
         it.left_out.sort_unstable();
         Ok(())

@@ -1,53 +1,48 @@
-//! What `learn` prints and writes.
+//! What `learn` and `listen` print at the end.
 
+use std::ops::Range;
 use std::path::Path;
 
-use firstsight_base::error::{Result, excerpt};
-use firstsight_base::files;
+use firstsight_base::error::excerpt;
+use firstsight_base::recording::Labels;
 use firstsight_base::time::seconds;
 use firstsight_discovery::Agreement;
-use firstsight_engine::input::Input;
-use firstsight_engine::simulation::{Simulation, member_ids};
 use firstsight_figure::found::length_text;
-use firstsight_figure::learned::tables;
 use firstsight_learner::{FULL_NOTE, Knowledge, Pattern};
+use firstsight_workspace::LEARNING_FILES;
 use serde_json::json;
 
-use crate::cli::console;
+use super::console;
 
-pub const FILES: [&str; 4] = ["firings.csv", "detections.csv", "members.csv", "learner.ron"];
+/// What the learner has heard.
+pub struct Pass<'a> {
+    /// The command and its source.
+    pub title: String,
+    pub spikes: u64,
+    pub neurons: usize,
+    /// From the first spike.
+    pub span_ns: Range<i64>,
+    pub ids: Vec<String>,
+    pub labels: &'a Labels,
+}
 
 pub struct Report<'a> {
-    simulation: &'a Simulation,
-    /// With only the occurrences in this file.
-    knowledge: Knowledge,
-    /// For each pattern, in whichever file it came.
+    pub pass: Pass<'a>,
+    /// With only the occurrences in this pass.
+    pub knowledge: Knowledge,
+    /// For each pattern, in whichever pass it came.
     first_sights_ns: Vec<Option<i64>>,
-    ids: Vec<String>,
     warnings: Vec<String>,
 }
 
 impl<'a> Report<'a> {
-    pub fn new(simulation: &'a Simulation, mut warnings: Vec<String>) -> Self {
-        let (input, mut knowledge) =
-            (&simulation.engine.input, simulation.engine.learner.knowledge().unwrap_or_default());
+    pub fn new(pass: Pass<'a>, knowledge: Knowledge, mut warnings: Vec<String>) -> Self {
         let first_sights_ns = knowledge.patterns.iter().map(Pattern::first_sight_ns).collect();
-        let first_ns = input.recording().map_or(0, |it| it.first_ns());
-        knowledge
-            .patterns
-            .iter_mut()
-            .for_each(|it| it.occurrences.retain(|it| it.span_ns.end > first_ns));
         if knowledge.is_full {
             console::tell(format_args!("warning: {FULL_NOTE}"));
             warnings.push(FULL_NOTE.to_owned());
         }
-        Self {
-            simulation,
-            knowledge,
-            first_sights_ns,
-            ids: member_ids(simulation.preset(), input),
-            warnings,
-        }
+        Self { knowledge: knowledge.since(pass.span_ns.start), pass, first_sights_ns, warnings }
     }
 
     fn patterns(&self) -> impl Iterator<Item = (&Pattern, Option<i64>)> {
@@ -55,23 +50,11 @@ impl<'a> Report<'a> {
     }
 
     fn members(&self, pattern: &Pattern) -> Vec<&str> {
-        pattern.members.iter().map(|it| self.ids[it.input as usize].as_str()).collect()
+        pattern.members.iter().map(|it| self.pass.ids[it.input as usize].as_str()).collect()
     }
 
     fn best_label(&self, pattern: &Pattern) -> Option<(&str, Agreement)> {
-        let Input::Recorded { labels, .. } = &self.simulation.engine.input else { return None };
-        Agreement::with_best_label(&pattern.detections_ns(), labels, 0)
-    }
-
-    pub fn write_files(&self, folder: &Path) -> Result<()> {
-        let [_, detections, members, learner] = FILES.map(|name| folder.join(name));
-        let (patterns, coverage) =
-            (&self.knowledge.patterns, self.simulation.engine.input.coverage());
-        files::write_atomically(&detections, |out| {
-            tables::write_detections(out, patterns, coverage)
-        })?;
-        files::write_atomically(&members, |out| tables::write_members(out, patterns, &self.ids))?;
-        self.simulation.save(&learner)
+        Agreement::with_best_label(&pattern.detections_ns(), self.pass.labels, 0)
     }
 
     pub fn json(&self) -> serde_json::Value {
@@ -93,25 +76,22 @@ impl<'a> Report<'a> {
             }
             fields
         };
-        let engine = &self.simulation.engine;
         json!({
-            "spikes": engine.learner.input_spikes,
-            "neurons": engine.input.count(self.simulation.preset()),
+            "spikes": self.pass.spikes,
+            "neurons": self.pass.neurons,
             "patterns": self.patterns().map(describe).collect::<Vec<_>>(),
             "on_trial": self.knowledge.on_trial,
             "warnings": self.warnings,
         })
     }
 
-    pub fn summary(&self, folder: Option<&Path>) -> String {
-        let (engine, preset) = (&self.simulation.engine, self.simulation.preset());
+    /// `past` is the file in the folder that shows the pass again.
+    pub fn summary(&self, folder: Option<&Path>, past: &str) -> String {
+        let Pass { title, spikes, neurons, span_ns, .. } = &self.pass;
         let mut text = format!(
-            "firstsight {} · learn {}\n{} spikes of {} neurons, up to {:.3} s, in one pass\n\n",
+            "firstsight {} · {title}\n{spikes} spikes of {neurons} neurons, up to {:.3} s, in one pass\n\n",
             env!("CARGO_PKG_VERSION"),
-            preset.source_name(),
-            engine.learner.input_spikes,
-            engine.input.count(preset),
-            self.simulation.time_s(),
+            seconds(span_ns.end),
         );
         if self.knowledge.patterns.is_empty() {
             return text
@@ -123,15 +103,16 @@ impl<'a> Report<'a> {
             text +=
                 &format!("\n{:>3}  {}", pattern.number, console::first_of(&self.members(pattern)));
         }
-        match folder.map(|folder| folder.join(FILES[3])) {
+        match folder {
             None => {
                 text + "\n\n--out DIR writes the firings, the detections, the members and the learner."
             }
-            Some(path) => format!(
-                "{text}\n\nTo look back over the pass:\n  firstsight {0}\n\
+            Some(folder) => format!(
+                "{text}\n\nTo look back over the pass:\n  firstsight {}\n\
                  To detect these patterns in another recording of these neurons:\n  \
-                 firstsight learn OTHER --start-from {0} --hold --out DIR",
-                path.display()
+                 firstsight learn OTHER --start-from {} --hold --out DIR",
+                folder.join(past).display(),
+                folder.join(LEARNING_FILES[3]).display()
             ),
         }
     }

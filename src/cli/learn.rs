@@ -1,38 +1,28 @@
 //! `firstsight learn`: one pass over a spike file, in time order.
 
-mod report;
-
 use std::path::{Path, PathBuf};
 
 use firstsight_base::error::Result;
 use firstsight_base::files::{self, AtomicFile};
 use firstsight_base::interrupt;
 use firstsight_base::preset::ReadOptions;
-use firstsight_engine::simulation::{Setup, Simulation, Threads};
+use firstsight_engine::input::Input;
+use firstsight_engine::simulation::{Setup, Simulation, Threads, member_ids};
 use firstsight_figure::learned::tables::{FIRINGS_HEADER, write_firings};
 use firstsight_figure::tables::write_header;
-use firstsight_workspace::{Request, learning_setup};
+use firstsight_workspace::{LEARNING_FILES, Request, learning_setup, write_patterns};
 
 use super::console;
-use report::{FILES, Report};
+use super::options::LearnerFlags;
+use super::pass_report::{Pass, Report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A spike file
     #[arg(value_name = "FILE")]
     file: PathBuf,
-    /// Begins with the learner.ron of an earlier pass, or the findings.json of a search
-    #[arg(long, value_name = "FILE")]
-    start_from: Option<PathBuf>,
-    /// Learns nothing more, and only detects
-    #[arg(long, requires = "start_from")]
-    hold: bool,
-    /// Known occurrences (start_s,end_s,pattern) to compare with; the learner never sees them
-    #[arg(long, value_name = "FILE")]
-    labels: Option<PathBuf>,
-    /// Overrides a parameter, such as learner.threshold_nats=4; may be repeated
-    #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
+    #[command(flatten)]
+    learner: LearnerFlags,
     /// Writes firings.csv, detections.csv, members.csv and learner.ron into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -44,19 +34,19 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let hold = arguments.hold.then(|| "learner.hold=true".to_owned());
+    let start = arguments.learner.start_from.as_ref();
     let request = Request {
         input: Some(arguments.file.clone()),
         read: arguments.read.clone(),
-        labels: arguments.labels.clone(),
-        overrides: arguments.set.iter().cloned().chain(hold).collect(),
+        labels: arguments.learner.labels.clone(),
+        overrides: arguments.learner.overrides(),
         ..Request::default()
     };
-    let setup = learning_setup(&request, arguments.start_from.as_deref())?;
+    let setup = learning_setup(&request, start.map(PathBuf::as_path))?;
     let warnings = setup.notes.clone();
     warnings.iter().for_each(|note| console::tell(format_args!("warning: {note}")));
     interrupt::catch(|| {});
-    let begin = |folder: &Path| begin_firings(folder, &setup, arguments.start_from.as_ref());
+    let begin = |folder: &Path| begin_firings(folder, &setup, start);
     let mut firings = arguments.out.as_deref().map(begin).transpose()?;
     let mut simulation = Simulation::from_setup(setup);
     play(&mut simulation, firings.as_mut())?;
@@ -64,15 +54,34 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let at_s = simulation.time_s();
         console::tell(format_args!("Interrupted at {at_s:.3} s; the results reach that far."));
     }
-    let report = Report::new(&simulation, warnings);
+    let (engine, preset, no_labels) = (&simulation.engine, simulation.preset(), Default::default());
+    let pass = Pass {
+        title: format!("learn {}", preset.source_name()),
+        spikes: engine.learner.input_spikes,
+        neurons: engine.input.count(preset),
+        span_ns: engine.input.first_ns().unwrap_or_default()..engine.now_ns(),
+        ids: member_ids(preset, &engine.input),
+        labels: if let Input::Recorded { labels, .. } = &engine.input {
+            labels
+        } else {
+            &no_labels
+        },
+    };
+    let report = Report::new(pass, engine.learner.knowledge().unwrap_or_default(), warnings);
     if let Some((folder, firings)) = arguments.out.as_deref().zip(firings) {
         firings.commit()?;
-        report.write_files(folder)?;
+        write_patterns(
+            folder,
+            &report.knowledge.patterns,
+            &report.pass.ids,
+            engine.input.coverage(),
+        )?;
+        simulation.save(&folder.join(LEARNING_FILES[3]))?;
     }
     if arguments.json {
         console::print_json(&report.json())
     } else {
-        console::print(report.summary(arguments.out.as_deref()))
+        console::print(report.summary(arguments.out.as_deref(), LEARNING_FILES[3]))
     }
 }
 
@@ -80,7 +89,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 fn begin_firings(folder: &Path, setup: &Setup, start: Option<&PathBuf>) -> Result<AtomicFile> {
     let mut inputs = setup.input.files(setup.preset());
     inputs.extend(start.cloned());
-    let outputs = FILES.map(|name| folder.join(name));
+    let outputs = LEARNING_FILES.map(|name| folder.join(name));
     files::protect_inputs(&inputs, &outputs, "Give --out another folder")?;
     files::create_folder(folder)?;
     let mut firings = AtomicFile::create(&outputs[0])?;

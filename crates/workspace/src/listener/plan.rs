@@ -1,0 +1,69 @@
+//! What to listen to, and how.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use firstsight_base::error::{Error, Result};
+use firstsight_base::preset::Preset;
+use firstsight_stream::{Line, Origin, TriggerRules};
+
+#[derive(Clone)]
+pub struct Plan {
+    pub origin: Origin,
+    /// The learner's settings, and what it starts with.
+    pub preset: Preset,
+    /// With none, nothing is written.
+    pub folder: Option<PathBuf>,
+    /// For spikes that come out of order.
+    pub wait: Duration,
+    pub certainty_nats: f32,
+    pub rules: TriggerRules,
+    /// Each pattern and line that is armed from the start.
+    pub triggers: Vec<(u32, Line)>,
+    /// Whether the spikes and the learner's events are reported, for a window to show.
+    pub is_watched: bool,
+}
+
+impl Plan {
+    pub const WAIT_MS: u32 = 50;
+    pub const MAX_WAIT_MS: u32 = 2000;
+    pub const CERTAINTY_NATS: f32 = 0.0;
+
+    pub fn new(origin: Origin, preset: Preset) -> Self {
+        Self {
+            origin,
+            preset,
+            folder: None,
+            wait: Duration::from_millis(Self::WAIT_MS.into()),
+            certainty_nats: Self::CERTAINTY_NATS,
+            rules: TriggerRules::default(),
+            triggers: Vec::new(),
+            is_watched: false,
+        }
+    }
+
+    /// Refuses a trigger that could never fire.
+    pub fn check(&self) -> Result<()> {
+        let patterns = self.preset.learned.iter().flat_map(|it| &it.patterns);
+        let known: Vec<u32> =
+            patterns.flat_map(|it| it.also.iter().chain([&it.number])).copied().collect();
+        match self
+            .triggers
+            .iter()
+            .find(|it| self.preset.settings.learner.hold && !known.contains(&it.0))
+        {
+            None => Ok(()),
+            Some((pattern, _)) => Err(Error::new(
+                format_args!(
+                    "a trigger is for pattern {pattern}, but learning is held with the patterns {known:?}"
+                ),
+                "Name one of those, or do not hold",
+            )),
+        }
+    }
+
+    /// The first inputs, whether they spike or not.
+    pub fn known_ids(&self) -> Vec<String> {
+        self.preset.learned.as_ref().map(|it| it.inputs.clone()).unwrap_or_default()
+    }
+}
