@@ -62,8 +62,10 @@ def report(certainty: str, pairs: list[tuple[str, str]]) -> None:
     print(
         f"certainty {certainty}: {len(shares) / occurrences:.1%} of {occurrences} in time,",
         f"{1 - len(shares) / told:.1%} of {told} stray, and {of_others} of other patterns;",
-        f"median {1000 * statistics.median(delays_s):.0f} ms or {statistics.median(shares):.0%} in,",
-        f"90th percentile {statistics.quantiles(shares, n=10)[-1]:.0%}",
+        f"median {1000 * statistics.median(delays_s):.0f} ms",
+        f"or {statistics.median(shares):.0%} in,",
+        f"90th percentile {statistics.quantiles(shares, n=10)[-1]:.0%};",
+        f"{sum(it < 0 for it in shares)} came before the label's start",
     )
 
 

@@ -13,12 +13,14 @@ from ._command import Error, FirstsightWarning
 from ._findings import Findings, Pattern, discover
 from ._inspect import Reading, inspect
 from ._learner import LearnedPattern, Learner, learn
+from ._listen import Event, listen
 from ._run import Run, run
 from ._table import Table
 from ._window import show
 
 __all__ = [
     "Error",
+    "Event",
     "Findings",
     "FirstsightWarning",
     "LearnedPattern",
@@ -30,6 +32,7 @@ __all__ = [
     "discover",
     "inspect",
     "learn",
+    "listen",
     "run",
     "show",
 ]

@@ -139,7 +139,7 @@ def learn(
     """
     source = Input(spikes, neurons, trials, reading)
     with scratch() as folder:
-        out, start = folder / "out", _start_file(start_from, folder)
+        out, start = folder / "out", start_file(start_from, folder)
         options = {"start-from": start, "hold": hold, "labels": labels and Path(labels), "out": out}
         arguments = [source.file(folder), *source.flags, *flags(options), *overrides(set)]
         facts = call(["learn", *arguments], folder, progress)
@@ -158,7 +158,7 @@ def learn(
     return Learner(patterns, *tables, facts["warnings"], source, saved, texts, trial_texts)
 
 
-def _start_file(
+def start_file(
     start: "Learner | Findings | str | os.PathLike[str] | None", folder: Path
 ) -> Path | None:
     if isinstance(start, Learner):

@@ -2,8 +2,12 @@
 
 mod brian;
 mod engine;
+#[cfg(feature = "gui")]
+mod listening;
 mod measure;
 mod scaling;
+#[cfg(feature = "gui")]
+mod screen;
 #[cfg(feature = "gui")]
 mod window;
 

@@ -1,107 +1,31 @@
 //! The window's own work: all of a frame but painting it.
 
-use std::time::Duration;
-
-use egui::{Context, RawInput, Rect};
-use firstsight_app::{App, Message};
+use firstsight_app::Message;
 use firstsight_base::error::{Error, Result};
 use firstsight_base::footprint::peak_memory_mb;
 use firstsight_base::time::{SECOND, seconds};
 use firstsight_workspace::lifetime::scattered_ns;
-use firstsight_workspace::live::Session;
-use firstsight_workspace::{Opened, Request, RunId};
+use firstsight_workspace::{Request, RunId};
 
+use super::listening::{half_a_day, trigger_delay};
 use super::measure::{is_chosen, report, timed_s};
+use super::screen::{Screen, spread_ms};
 
-const FRAME: Duration = Duration::from_micros(16_667);
 const END_NS: i64 = 675 * SECOND;
 
 type Part = fn() -> Result<()>;
 
-struct Screen {
-    ctx: Context,
-    app: App,
-}
-
-impl Screen {
-    fn new(preset: &str) -> Result<Self> {
-        let (ctx, first) =
-            (Context::default(), Opened::read(&Request::for_preset(preset.as_ref()))?);
-        Ok(Self { app: App::new(&ctx, Some(first), None)?, ctx })
-    }
-
-    fn session(&self) -> &Session {
-        &self.app.model.workspace.session
-    }
-
-    /// Gives its work in seconds, and waits out the rest of the frame.
-    fn frame(&mut self) -> f64 {
-        let screen_rect = Some(Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(1920.0, 1080.0)));
-        let (work_s, _) = timed_s(|| {
-            let mut output =
-                self.ctx.run_ui(RawInput { screen_rect, ..RawInput::default() }, |ui| {
-                    self.app.keep_up(&ui.ctx().clone());
-                    self.app.frame(ui);
-                });
-            output.textures_delta.clear();
-            self.ctx.tessellate(output.shapes, output.pixels_per_point)
-        });
-        std::thread::sleep(FRAME.saturating_sub(Duration::from_secs_f64(work_s)));
-        work_s
-    }
-
-    /// Gives the seconds that it took.
-    fn wait_until(&mut self, is_done: impl Fn(&Self) -> bool) -> f64 {
-        let (wait_s, ()) = timed_s(|| {
-            while !is_done(self) {
-                self.frame();
-            }
-        });
-        wait_s
-    }
-
-    /// Gives the seconds until every panel shows the result.
-    fn settle(&mut self, message: Message) -> f64 {
-        self.app.model.update(&self.ctx, message);
-        self.wait_until(|screen| screen.session().is_settled())
-    }
-
-    /// Waits for every other thread too.
-    fn finish(&mut self, message: Message) -> f64 {
-        self.settle(message)
-            + self.wait_until(|screen| screen.app.model.is_settled() && screen.curves(4, true))
-    }
-
-    /// Whether this many outcome curves are there, in outline or finished.
-    fn curves(&self, count: usize, must_be_finished: bool) -> bool {
-        self.app.model.workspace.curves.as_ref().is_some_and(|curves| {
-            curves.all.iter().filter(|curve| !curve.is_stale).count() >= count
-                && (!must_be_finished || curves.are_finished())
-        })
-    }
-
-    fn report_frames(&mut self, what: &str) {
-        let mut work_s: Vec<f64> = (0..300).map(|_| self.frame()).collect();
-        report(what, spread_ms(&mut work_s));
-    }
-}
-
-fn spread_ms(times_s: &mut [f64]) -> String {
-    times_s.sort_by(f64::total_cmp);
-    let [median, high, most] =
-        [50, 95, 100].map(|percent| 1e3 * times_s[(times_s.len() - 1) * percent / 100]);
-    format!("median {median:.1} ms, 95th percentile {high:.1} ms, most {most:.1} ms")
-}
-
 /// Prints the window's figures.
 pub fn window() -> Result<()> {
-    let parts: [(&str, Part); 6] = [
+    let parts: [(&str, Part); 8] = [
         ("dense", dense_run),
         ("compared", compared_runs),
         ("curves", outcome_curves),
         ("continual", endless_run),
         ("lifelong", thousand_patterns),
         ("twenty", twenty_runs),
+        ("triggers", trigger_delay),
+        ("stream", half_a_day),
     ];
     parts.into_iter().filter(|part| is_chosen(part.0)).try_for_each(|part| part.1())
 }

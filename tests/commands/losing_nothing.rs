@@ -179,11 +179,6 @@ mod unix {
         child
     }
 
-    fn signal(place: &Workplace, child: &Child, name: &str) {
-        let status = place.command("sh", "-c").arg(format!("kill -{name} {}", child.id())).status();
-        assert!(status.is_ok_and(|status| status.success()));
-    }
-
     #[test]
     fn a_signal_ends_a_run_with_everything_written() {
         // A signal that the test's own parent ignores would stay ignored.
@@ -194,7 +189,7 @@ mod unix {
             }
             let place = Workplace::new();
             let child = endless_run(&place, "");
-            signal(&place, &child, name);
+            place.signal(&child, name);
             let outcome = Outcome::from(child.wait_with_output().expect("it ends"));
             assert!(
                 outcome.status == Some(status) && outcome.output.contains("epochs"),
@@ -217,8 +212,8 @@ mod unix {
     fn a_run_under_nohup_outlasts_a_hangup() {
         let place = Workplace::new();
         let child = endless_run(&place, "trap '' HUP;");
-        signal(&place, &child, "HUP");
-        signal(&place, &child, "TERM");
+        place.signal(&child, "HUP");
+        place.signal(&child, "TERM");
         assert_eq!(child.wait_with_output().expect("it ends").status.code(), Some(143));
     }
 }

@@ -8,6 +8,9 @@ mod formats;
 mod learn;
 mod library;
 mod lifelong;
+mod listen;
+#[cfg(unix)]
+mod live_rig;
 mod losing_nothing;
 mod planted;
 mod real_spikes;

@@ -43,3 +43,17 @@ pub fn assert_one_in_each(times_s: &[f64], starts_s: &[f64]) {
         assert!((0.0..0.2).contains(&(time_s - start_s)), "{time_s} for {start_s}");
     }
 }
+
+/// The same in seconds and in time order, each a time and an id, with the sequence 15 times.
+pub fn stream(seed: u64) -> (Vec<(f64, String)>, Vec<f64>) {
+    let (text, starts_s) = recording(seed, 15);
+    let rows = csv::Reader::from_reader(text.as_bytes()).into_records().flatten();
+    let mut spikes: Vec<_> =
+        rows.map(|row| (number(&row[0]) / 1000.0, row[1].to_owned())).collect();
+    spikes.sort_by(|one, other| one.0.total_cmp(&other.0));
+    (spikes, starts_s)
+}
+
+pub fn as_lines(spikes: &[(f64, String)]) -> String {
+    spikes.iter().map(|(time_s, id)| format!("{time_s:.3},\"{id}\"\n")).collect()
+}

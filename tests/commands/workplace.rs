@@ -51,6 +51,18 @@ impl Workplace {
         command
     }
 
+    #[cfg(unix)]
+    pub fn signal(&self, child: &std::process::Child, name: &str) {
+        let status = self.command("sh", "-c").arg(format!("kill -{name} {}", child.id())).status();
+        assert!(status.is_ok_and(|status| status.success()));
+    }
+
+    /// With this file on its standard input.
+    pub fn run_on(&self, name: &str, arguments: &str) -> Outcome {
+        let input = std::fs::File::open(self.path(name)).expect("a file");
+        self.command(BINARY, arguments).stdin(input).output().expect("the program starts").into()
+    }
+
     pub fn run(&self, arguments: &str) -> Outcome {
         self.command(BINARY, arguments).output().expect("the program starts").into()
     }
@@ -74,6 +86,14 @@ impl Outcome {
     pub fn json(&self) -> Value {
         assert_eq!(self.status, Some(0), "{}", self.errors);
         serde_json::from_str(&self.output).expect("JSON alone on standard output")
+    }
+
+    /// Each line of standard output.
+    pub fn json_lines(&self) -> Vec<Value> {
+        self.output
+            .lines()
+            .map(|line| serde_json::from_str(line).expect("a line of JSON"))
+            .collect()
     }
 
     /// It failed, with no panic, and said all of these.

@@ -33,7 +33,7 @@ use firstsight_workspace::live::Waker;
 use firstsight_workspace::{Opened, Workspace};
 
 pub use desktop::has_display;
-pub use listen_form::ListenForm;
+pub use listen_form::{ListenForm, SourceKind};
 pub use message::{Listen, Message};
 
 use context::Context;

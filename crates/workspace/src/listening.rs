@@ -147,7 +147,7 @@ impl Listening {
                     }
                 }
                 Report::Remark(text) => news.push(News::Remark(text)),
-                Report::Warning(text) => news.push(News::Warning(text)),
+                Report::Warning(text) => news.push(News::StreamWarning(text)),
                 Report::Error(error) => news.push(News::Error(error)),
                 Report::State(_) | Report::Confirmed { .. } => {}
             }

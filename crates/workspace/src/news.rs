@@ -11,6 +11,8 @@ pub enum News {
     Warning(String),
     /// About how the live run's spike file was read.
     ReadingWarning(String),
+    /// About the stream. It makes the last such one out of date.
+    StreamWarning(String),
     Remark(String),
     /// A file that the user named has been read.
     Opened(PathBuf),

@@ -45,12 +45,12 @@ pub fn status_ui(cx: &Context<'_>, ui: &mut Ui, listening: &Listening) {
     };
     cx.button(
         ui,
-        "Stop listening",
-        "Disarm every trigger, and keep the run as one on a recording.",
+        "Stop",
+        "Stop listening, disarm every trigger, and keep the run as one on a recording.",
         Message::Listen(Listen::Stop),
     );
     if !listening.armed.is_empty() {
-        let text = RichText::new(format!("Disarm {}", count_of(listening.armed.len(), "trigger")))
+        let text = RichText::new(format!("Disarm {}", listening.armed.len()))
             .color(ui.visuals().error_fg_color);
         if ui.button(text).on_hover_text("Send no more pulses, and go on listening.").clicked() {
             cx.send_all(
@@ -60,7 +60,12 @@ pub fn status_ui(cx: &Context<'_>, ui: &mut Ui, listening: &Listening) {
     }
     let (area, _) = ui.allocate_exact_size(egui::vec2(10.0, 20.0), egui::Sense::hover());
     ui.painter().circle_filled(area.center(), 4.5, tone(ui, listening));
-    ui.label(words).on_hover_text(status.state.describe(&listening.source));
+    // The pages' tabs lie to the right.
+    let room = egui::vec2((ui.available_width() - 216.0).max(40.0), 20.0);
+    let label = |ui: &mut Ui| ui.add(egui::Label::new(words).truncate());
+    ui.allocate_ui_with_layout(room, Layout::left_to_right(Align::Center), label)
+        .inner
+        .on_hover_text(status.state.describe(&listening.source));
 }
 
 pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui, listening: &Listening) {
@@ -78,7 +83,13 @@ pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui, listening: &Listening) {
         let tip = "Keeps the patterns as they are, while they go on being announced.";
         let mut is_held = listening.settings.learner.hold;
         ui.horizontal(|ui| {
-            let hold = ui.checkbox(&mut is_held, "Hold learning").on_hover_text(tip);
+            let hold = outlined_checkbox(
+                ui,
+                &mut is_held,
+                if cx.workspace.is_listened() { "Hold learning" } else { "Hold its learning" }
+                    .into(),
+            )
+            .on_hover_text(tip);
             cx.send_all(hold.changed().then_some(Message::Listen(Listen::Hold(is_held))));
             if listening.run.is_some() && !cx.workspace.is_listened() {
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -93,6 +104,16 @@ pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui, listening: &Listening) {
         });
         certainty_ui(cx, ui, listening.certainty_nats);
     });
+}
+
+/// A plain one is lost on a tinted ground.
+fn outlined_checkbox(ui: &mut Ui, is_on: &mut bool, text: RichText) -> egui::Response {
+    let outlined = |ui: &mut Ui| {
+        ui.visuals_mut().widgets.inactive.bg_stroke =
+            egui::Stroke::new(1.0, ui.visuals().weak_text_color());
+        ui.checkbox(is_on, text)
+    };
+    ui.scope(outlined).inner
 }
 
 fn certainty_ui(cx: &Context<'_>, ui: &mut Ui, mut nats: f32) {
@@ -147,8 +168,7 @@ fn switch_ui(cx: &Context<'_>, ui: &mut Ui, listening: &Listening, pattern: u32)
         "Pulse this TTL line through {} whenever the pattern is announced.",
         cx.view.preferences.listen_form.network_events
     );
-    let switch = ui
-        .checkbox(&mut is_armed, text)
+    let switch = outlined_checkbox(ui, &mut is_armed, text)
         .accessible_name(format!("Trigger on pattern {pattern}"))
         .on_hover_text(tip);
     // A drag must not pulse every line on its way.

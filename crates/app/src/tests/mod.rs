@@ -2,6 +2,7 @@
 
 mod files;
 mod learner;
+mod listening;
 mod memory;
 mod patterns;
 mod rewind;

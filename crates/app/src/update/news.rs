@@ -77,6 +77,10 @@ impl Model {
             News::ReadingWarning(text) => {
                 notices.lasting(Tone::Warning, text, vec![("Review…", Message::ShowImport)])
             }
+            News::StreamWarning(text) => {
+                notices.dismiss(&std::mem::replace(&mut self.stream_warning, text.clone()));
+                notices.lasting(Tone::Warning, text, Vec::new())
+            }
             News::Remark(text) => notices.news(text),
             News::Deleted(text) => notices.news_with(text, vec![("Undo", Message::RestoreDeleted)]),
             News::Unread => self.view.dialog = Some(Dialog::Import),

@@ -27,6 +27,8 @@ pub struct Model {
     /// The workspace's serial that the view's focus is for.
     pub(super) focused_serial: u64,
     pub(super) focused_recording: Option<String>,
+    /// The last, which the next replaces.
+    pub(super) stream_warning: String,
     /// Whether the user has agreed to quit with work unsaved.
     pub(super) may_lose_work: bool,
     pub(super) wake: Waker,
@@ -55,6 +57,7 @@ impl Model {
             choosing: None,
             writing: Vec::new(),
             revealing: None,
+            stream_warning: String::new(),
             may_lose_work: false,
             wake,
         }

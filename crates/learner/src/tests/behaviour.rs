@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::planted::{Recipe, USUAL, best};
 use super::{Spikes, learn, play};
-use crate::{EventKind, Learner, Lesson, teach};
+use crate::{Announcer, EventKind, Learner, Lesson, teach};
 
 fn shifted(spikes: &[(i64, u32)], by_ns: i64) -> Spikes {
     spikes.iter().map(|&(time_ns, id)| (time_ns + by_ns, id)).collect()
@@ -263,4 +263,34 @@ proptest! {
         let inputs = vec![String::new(); 40];
         firstsight_base::preset::Learned { inputs, patterns: learner.learned_patterns(), ..Default::default() }.check()?;
     }
+}
+
+#[test]
+fn an_occurrence_is_announced_once_and_later_the_surer_it_must_be() {
+    let planted = USUAL.plant(2);
+    let fired = learn(&planted.spikes).1;
+    let delays_ns = [-2.0, 0.0, 6.0].map(|certainty_nats| {
+        let (mut learner, mut announcer) =
+            (Learner::new(&LearnerSettings::default()), Announcer::default());
+        let (mut events, mut told) = (Vec::new(), Vec::new());
+        announcer.certainty_nats = certainty_nats;
+        planted
+            .spikes
+            .iter()
+            .for_each(|&it| announcer.hear(&mut learner, it, &mut events, &mut told));
+        assert!(events == fired, "announcing changed what was learned");
+        let delay_ns = |known_ns: &std::ops::Range<i64>| {
+            let near: Vec<_> = told
+                .iter()
+                .filter(|it| (known_ns.start..known_ns.end + 300 * MS).contains(&it.time_ns))
+                .collect();
+            assert!(
+                near.len() == 1 && known_ns.contains(&near[0].time_ns),
+                "{near:?} in {known_ns:?}"
+            );
+            near[0].time_ns - known_ns.start
+        };
+        planted.occurrences_ns.iter().flat_map(|it| &it[7..]).map(delay_ns).sum::<i64>()
+    });
+    assert!(delays_ns.is_sorted_by(|sooner, later| sooner < later), "{delays_ns:?}");
 }

@@ -11,6 +11,7 @@ mod layouts;
 mod phy_folders;
 mod properties;
 mod refusals;
+mod streams;
 mod text_formats;
 mod trials;
 

@@ -14,6 +14,7 @@ use crate::listening::{Closed, Listening};
 use crate::live::{Heard, IDLE_BUDGET_BYTES};
 use crate::loading::{Arrival, Loading};
 use crate::news::News;
+use crate::recordings::dossier::Dossier;
 use crate::state::Workspace;
 
 impl Workspace {
@@ -142,7 +143,12 @@ impl Workspace {
             entry.move_to_recording(key.clone());
         }
         if !listening.labels.occurrences.is_empty() {
-            self.take_labels(&key, &listening.labels_file(), listening.labels.clone());
+            // They may be a camera's or a laser's, so scores go by them only on request.
+            let dossier = self.shelf.get_or_new(&key);
+            let scored_by = dossier.scored_by;
+            dossier
+                .add_labels(Dossier::label_set(&listening.labels_file(), listening.labels.clone()));
+            dossier.score_by(scored_by);
         }
         if let Some(run) = self.runs.live_mut().idle.take() {
             if is_at_end {

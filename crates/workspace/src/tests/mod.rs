@@ -2,6 +2,7 @@
 
 mod curves;
 mod keeping;
+mod listening;
 mod recordings;
 mod request;
 mod runs;

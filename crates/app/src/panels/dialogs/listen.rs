@@ -19,7 +19,7 @@ pub fn listen_ui(cx: &Context<'_>, ui: &mut Ui, shown: &ListenForm) {
         "The learner meets the stream cold. Every spike is written to disk as it comes.",
     );
     ui.add_space(6.0);
-    let grid = |id| Grid::new(id).min_col_width(LABEL_WIDTH).spacing([14.0, 8.0]);
+    let grid = |id| Grid::new(id).num_columns(2).min_col_width(LABEL_WIDTH).spacing([14.0, 8.0]);
     grid("source").show(ui, |ui| source_ui(ui, &mut form));
     ui.add_space(8.0);
     ui.label(widgets::title("Triggers"));

@@ -156,7 +156,7 @@ fn whereabouts_ui(cx: &Context<'_>, ui: &mut Ui) {
     if let Some(share) = session.share_replayed() {
         widgets::caption(ui, format!("Preparing to rewind: {:.0}%", 100.0 * share));
     }
-    if history.start_ns() > session.run.input.start_ns() {
+    if history.start_ns() > session.run.input.first_ns().unwrap_or(0) {
         ui.label(
             egui::RichText::new(format!("History from {:.0} s.", seconds(history.start_ns())))
                 .size(11.5)
