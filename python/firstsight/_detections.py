@@ -15,6 +15,9 @@ from ._table import Table, read_csv, whole_numbers, words
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# As in the search: between the fastest run and the slowest replay that are looked for.
+REPLAY_SPEED = 2.7
+
 
 class Shape(Protocol):
     @property
@@ -51,6 +54,10 @@ def arrays_of(number: int, members: Table, detections: Table) -> tuple[Array, Ar
     """A pattern's members, offsets, starts and speeds."""
     own, seen = (table[table.pattern == number] for table in (members, detections))
     return own.neuron, own.offset_s, seen.start_s, seen.speed
+
+
+def is_replay(speeds: Array) -> Array:
+    return (speeds < 0) | (speeds >= REPLAY_SPEED)
 
 
 def summary(patterns: Sequence[Shape], more: Mapping[str, Iterable[Any]]) -> Table:
@@ -96,9 +103,12 @@ def plot(
     if "trial" in spikes.columns:
         zeros_s = dict(zip(spikes.trial, spikes.time_s - spikes.trial_time_s, strict=True))
         starts_s = starts_s + [zeros_s[it] if it else 0 for it in trial_texts]
-    spans_s = []
+    spans_s, replays_s = [], []
     for pattern in patterns:
         own_s = starts_s[detections.pattern == pattern.number]
-        spans_s.append(np.column_stack([own_s, own_s + pattern.length_s / abs(pattern.speeds)]))
+        all_s = np.column_stack([own_s, own_s + pattern.length_s / abs(pattern.speeds)])
+        spans_s.append(all_s[~is_replay(pattern.speeds)])
+        replays_s.append(all_s[is_replay(pattern.speeds)].mean(axis=1))
     span_s = span_s or _raster.telling_span_s(spans_s)
-    _raster.draw(ax, spikes, [it.number for it in patterns], member_texts, spans_s, span_s)
+    numbers = [it.number for it in patterns]
+    _raster.draw(ax, spikes, numbers, member_texts, spans_s, replays_s, span_s)

@@ -34,15 +34,26 @@ class Pattern:
     chance_score: float
     p_value: float
     label: dict[str, Any] | None
+    replay_chance_share: float | None = None
+    piece_of: int | None = None
+
+    @property
+    def is_replay(self) -> Array:
+        """For each occurrence, whether it runs backwards, or several times as fast as usual."""
+        return _detections.is_replay(self.speeds)
 
     def to_pandas(self) -> Any:
         """The members and their offsets."""
         return Table({"neuron": self.members, "offset_s": self.offsets_s}).to_pandas()
 
     def __repr__(self) -> str:
+        replays = int(self.is_replay.sum())
+        times = f"{len(self.starts_s) - replays} times"
+        times += f" and {replays} replays" if replays else ""
+        piece = f", a piece of pattern {self.piece_of}" if self.piece_of else ""
         return (
             f"Pattern {self.number}: {self.kind} of {len(self.members)} neurons, "
-            f"{self.length_s:.3g} s, {len(self.starts_s)} times, p ≤ {self.p_value:.2g}"
+            f"{self.length_s:.3g} s, {times}, p ≤ {self.p_value:.2g}{piece}"
         )
 
 
@@ -117,8 +128,15 @@ class Findings:
         return _detections.detect("findings.json", self._search.portable(), other, progress)
 
     def _summary(self) -> Table:
-        p_values = (float(f"{it.p_value:.2g}") for it in self.patterns)
-        return _detections.summary(self.patterns, {"p_value": p_values})
+        more: dict[str, list[Any]] = {
+            "occurrences": [(~it.is_replay).sum() for it in self.patterns],
+            "p_value": [float(f"{it.p_value:.2g}") for it in self.patterns],
+        }
+        if any(it.is_replay.any() for it in self.patterns):
+            more["replays"] = [it.is_replay.sum() for it in self.patterns]
+        if any(it.piece_of for it in self.patterns):
+            more["piece_of"] = [str(it.piece_of or "") for it in self.patterns]
+        return _detections.summary(self.patterns, more)
 
     def __repr__(self) -> str:
         return repr(self._summary()) if self.patterns else "No pattern beats chance."
@@ -164,7 +182,8 @@ def discover(
     def pattern(it: dict[str, Any]) -> Pattern:
         arrays = _detections.arrays_of(it["pattern"], members, detections)
         scores = it["length_s"], it["score"], it["chance_score"], it["p_value"]
-        return Pattern(it["pattern"], it["kind"], *arrays, *scores, it.get("label"))
+        remarks = it.get("label"), it["replay_chance_share"], it["piece_of"]
+        return Pattern(it["pattern"], it["kind"], *arrays, *scores, *remarks)
 
     return Findings(
         list(map(pattern, facts["patterns"])), detections, members, facts["warnings"], search

@@ -38,12 +38,13 @@ def draw(
     numbers: Sequence[int],
     members: Sequence[Sequence[str]],
     spans_s: Sequence[Array],
+    replays_s: Sequence[Array],
     span_s: tuple[float, float],
 ) -> None:
     """Each pattern has rows of its own, so a neuron may be there twice. Ids are the command's."""
     spikes = spikes[(spikes.time_s >= span_s[0]) & (spikes.time_s <= span_s[1])]
     first_row, middles = 0, []
-    for number, ids, spans in zip(numbers, members, spans_s, strict=True):
+    for number, ids, spans, replays in zip(numbers, members, spans_s, replays_s, strict=True):
         row_of = {name: first_row + place for place, name in enumerate(ids)}
         own = spikes[np.isin(spikes.neuron, ids)]
         rows = np.array([row_of[name] for name in own.neuron])
@@ -58,6 +59,9 @@ def draw(
         ax.plot(
             own.time_s[is_inside], rows[is_inside], ".", color=colour(number), ms=3, label=label
         )
+        if len(replays):
+            above = np.full(len(replays), first_row - 1)
+            ax.plot(replays, above, "o", color=colour(number), mfc="none", ms=4, label="replay")
         middles.append(first_row + len(ids) / 2)
         first_row += len(ids) + 2
     ax.set(xlim=span_s, ylim=(first_row - 1, -2), xlabel="Time (s)", ylabel="Members of pattern")

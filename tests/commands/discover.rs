@@ -11,7 +11,11 @@ fn out_holds_the_findings_and_presets_that_run() {
     let summary = place.run("discover a.csv --time-unit ms --out found").success().output;
     assert!(summary.contains(&SEQUENCE.join(" ")), "{summary}");
 
-    assert!(place.read("found/detections.csv").starts_with("time_s,pattern,start_s,trial,speed\n"));
+    assert!(
+        place
+            .read("found/detections.csv")
+            .starts_with("time_s,pattern,start_s,trial,speed,score\n")
+    );
     let detections = rows(&place, "found/detections.csv");
     assert!(detections.iter().all(|row| &row[1] == "1"));
     assert_one_in_each(
@@ -79,7 +83,7 @@ fn with_nothing_found_the_tables_have_only_their_headers() {
         assert!(done.errors.contains(remark));
         assert_eq!(
             place.read(&format!("{name}/detections.csv")),
-            "time_s,pattern,start_s,trial,speed\n"
+            "time_s,pattern,start_s,trial,speed,score\n"
         );
         assert_eq!(place.read(&format!("{name}/members.csv")), "pattern,neuron,offset_s\n");
         place.run(&format!("run --preset {name}/detectors.ron")).success();

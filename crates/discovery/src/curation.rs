@@ -139,7 +139,7 @@ fn joined(host: &Pattern, part: &Pattern) -> Pattern {
         let one = |at: usize| {
             let [first, middle, last] =
                 [first_ns, middle_ns, end_ns - 1].map(|it| pattern.time_ns(at, it - shift_ns));
-            (middle, first.min(last)..first.max(last) + 1, pattern.speed(at))
+            (middle, first.min(last)..first.max(last) + 1, pattern.speed(at), pattern.score(at))
         };
         (0..pattern.occurrences_ns.len()).map(one).collect()
     };
@@ -168,6 +168,12 @@ fn joined(host: &Pattern, part: &Pattern) -> Pattern {
         members,
         detections_ns: occurrences.iter().map(|it| it.0).collect(),
         speeds: occurrences.iter().map(|it| it.2).collect(),
+        scores: occurrences.iter().map(|it| it.3).collect::<Option<_>>().unwrap_or_default(),
+        replay_chance_share: host
+            .replay_chance_share
+            .into_iter()
+            .chain(part.replay_chance_share)
+            .reduce(f32::max),
         occurrences_ns: occurrences.into_iter().map(|it| it.1).collect(),
         usual_length_ns: Some(end_ns - first_ns),
         core_ns: host.core_ns.start - first_ns..host.core_ns.end - first_ns,

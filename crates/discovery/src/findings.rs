@@ -10,6 +10,9 @@ use serde::{Deserialize, Serialize};
 use super::agreement::Agreement;
 use super::options::Options;
 
+/// Between the fastest run and the slowest replay that are looked for.
+const REPLAY_SPEED: f32 = 2.7;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Findings {
     /// The strongest first. Their [`PatternId`]s are their places here.
@@ -41,6 +44,15 @@ pub struct Pattern {
     /// For each occurrence, the pattern's length over its own; negative in reverse. Empty if all are 1.
     #[serde(default)]
     pub(super) speeds: Vec<f32>,
+    /// For each occurrence, in nats. Empty in findings that were saved without them.
+    #[serde(default)]
+    pub(super) scores: Vec<f32>,
+    /// The share of its replays that is expected by chance, if that is known.
+    #[serde(default)]
+    pub replay_chance_share: Option<f32>,
+    /// The place of a stronger pattern that it nearly always comes just before, with, or just after.
+    #[serde(default)]
+    pub piece_of: Option<usize>,
     /// This and the length are missing from the findings of format 2.
     #[serde(default)]
     pub kind: Option<Kind>,
@@ -96,6 +108,8 @@ pub enum Test {
     /// The whole search was run again on each surrogate.
     #[default]
     RepeatedSearch,
+    /// Half of the neurons sorted the trials, and the other half bore that out.
+    OtherNeurons,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -132,6 +146,25 @@ impl Pattern {
         self.speeds.get(occurrence).copied().unwrap_or(1.0)
     }
 
+    /// How much likelier the spikes are with that occurrence, in nats.
+    pub fn score(&self, occurrence: usize) -> Option<f32> {
+        self.scores.get(occurrence).copied()
+    }
+
+    /// Whether it runs backwards, or several times as fast as usual.
+    pub fn is_replay(&self, occurrence: usize) -> bool {
+        !(0.0..REPLAY_SPEED).contains(&self.speed(occurrence))
+    }
+
+    /// The places of the occurrences that are no replays.
+    pub fn runs(&self) -> impl Iterator<Item = usize> {
+        (0..self.occurrences_ns.len()).filter(|&at| !self.is_replay(at))
+    }
+
+    pub fn replays(&self) -> impl Iterator<Item = usize> {
+        (0..self.occurrences_ns.len()).filter(|&at| self.is_replay(at))
+    }
+
     /// When a member with this offset fires in an occurrence.
     pub fn time_ns(&self, occurrence: usize, offset_ns: i64) -> i64 {
         let delay_ns = (offset_ns as f64 / f64::from(self.speed(occurrence))) as i64;
@@ -155,23 +188,21 @@ impl Pattern {
 
     /// The middle parts of the occurrences that are no replays.
     pub(super) fn cores_ns(&self) -> impl Iterator<Item = Range<i64>> {
-        let core = |(at, span): (usize, &Range<i64>)| {
-            let speed =
-                Some(f64::from(self.speed(at))).filter(|speed| (0.0..2.5).contains(speed))?;
-            let [start, end] = [self.core_ns.start, self.core_ns.end]
-                .map(|it| span.start + (it as f64 / speed) as i64);
-            Some(start..end)
-        };
-        self.occurrences_ns.iter().enumerate().filter_map(core)
+        self.runs().map(|at| {
+            let [start, end] =
+                [self.core_ns.start, self.core_ns.end].map(|it| self.time_ns(at, it));
+            start..end
+        })
     }
 
     pub(super) fn core_length_ns(&self) -> i64 {
         self.core_ns.end - self.core_ns.start
     }
 
-    /// The label whose occurrences its detections mark best.
+    /// The label whose occurrences its runs mark best.
     pub fn best_label<'a>(&self, labels: &'a Labels) -> Option<(&'a str, Agreement)> {
-        Agreement::with_best_label(&self.detections_ns, labels, 0)
+        let times_ns: Vec<i64> = self.runs().map(|at| self.detections_ns[at]).collect();
+        Agreement::with_best_label(&times_ns, labels, 0)
     }
 }
 
@@ -214,6 +245,8 @@ impl Findings {
                 && pattern.usual_length_ns.is_none_or(|it| (1..MAX_NS).contains(&it))
                 && firstsight_base::time::is_span(&pattern.core_ns)
                 && pattern.verdict.merged_into.is_none_or(is_host)
+                && pattern.piece_of.is_none_or(|place| place < self.patterns.len())
+                && [0, count].contains(&pattern.scores.len())
                 && pattern.occurrences_ns.iter().all(firstsight_base::time::is_span)
                 && pattern.detections_ns.iter().copied().all(is_time)
         };
@@ -224,12 +257,12 @@ impl Findings {
             && self.patterns.iter().all(is_sound)
     }
 
-    /// The discovered occurrences, with the patterns named from 1 or by the user.
+    /// The discovered occurrences but for replays, with the patterns named from 1 or by the user.
     pub fn labels(&self) -> Labels {
         let mut occurrences = Vec::new();
         for (pattern, found) in self.standing() {
             let pattern = PatternId(pattern as u32);
-            let spans_ns = found.occurrences_ns.iter();
+            let spans_ns = found.runs().map(|at| &found.occurrences_ns[at]);
             occurrences.extend(spans_ns.map(|span| Occurrence {
                 start_ns: span.start,
                 end_ns: span.end,

@@ -3,15 +3,17 @@
 //! It must never know labels, a spike file's format, a figure or a window.
 //!
 //! Its folders are its stages, and each uses only those before it: `prepare`, `fit`, `guess`,
-//! `significance`. `search` runs them in rounds, and `networks` tunes networks to what was found.
+//! `significance`, `conditions`. `search` runs them, and `networks` tunes networks to what was found.
 
 mod agreement;
+mod conditions;
 mod curation;
 mod findings;
 mod fit;
 mod guess;
 mod networks;
 mod options;
+mod pieces;
 mod prepare;
 mod progress;
 mod saved;

@@ -3,20 +3,22 @@
 use firstsight_base::error::Result;
 use firstsight_base::recording::Recording;
 
+use super::conditions::{self, Found};
 use super::findings::{Pattern, Significance};
 use super::fit::grow::{Grower, Lengths, levels};
 use super::fit::members::{MIN_MEMBERS, MIN_OCCURRENCES};
 use super::fit::template::Template;
-use super::fit::{matching, speeds, split, timing, variants};
+use super::fit::{matching, speeds, split, timing, trials, variants};
 use super::guess::candidates::{Candidate, candidates, effort};
 use super::options::Options;
+use super::pieces;
 use super::prepare::halves::halves;
 use super::prepare::prepared::{Prepared, Remarks};
 use super::prepare::trains::Trains;
 use super::progress::Progress;
 use crate::significance::surrogates::random;
 use crate::significance::tail::LEAST_P;
-use crate::significance::{held_out, repeated_search};
+use crate::significance::{alignment, held_out, repeated_search};
 
 /// The chance, at most, of any false pattern in a recording.
 pub const LEVEL: f64 = 0.02;
@@ -27,6 +29,7 @@ const MAX_ROUNDS: u32 = 24;
 const MISSES: u32 = 3;
 /// Up to this many spikes, the search can afford to be run again on surrogates.
 const SHORT_SPIKES: usize = 60_000;
+const LEAST_TRIALS: usize = 4;
 const RARE_OCCURRENCES: usize = 20;
 const SHORT_LEAST_NATS: f32 = 20.0;
 
@@ -35,6 +38,7 @@ struct Search<'a> {
     options: &'a Options,
     progress: &'a Progress,
     lengths: Lengths,
+    has_trials: bool,
     /// The spikes that no pattern accounts for.
     left: Trains,
     kept: Vec<Template>,
@@ -72,6 +76,7 @@ pub fn find_patterns(
         options,
         progress,
         lengths,
+        has_trials: recording.coverage.trials.len() >= LEAST_TRIALS,
         left,
         kept: Vec::new(),
         patterns: Vec::new(),
@@ -92,16 +97,22 @@ pub fn find_patterns(
     if is_short && !search.is_full() {
         search.whole()?;
     }
-    if search.is_full() {
+    let found = search.kept.iter().zip(search.patterns);
+    let mut found: Vec<Found> =
+        found.map(|(template, it)| Found::new(template, it, &prepared)).collect();
+    progress.check()?;
+    conditions::sort_out(&mut found, recording, &prepared, options);
+    found.sort_by(|a, b| b.strength.total_cmp(&a.strength));
+    if found.len() >= options.max_patterns {
         remarks.notes.push(format!(
             "The search stopped at {} patterns. --max-patterns allows more.",
             options.max_patterns
         ));
     }
-    let mut found: Vec<(Template, Pattern)> =
-        search.kept.into_iter().zip(search.patterns).collect();
-    found.sort_by(|a, b| b.0.score.total_cmp(&a.0.score));
-    Ok(found.into_iter().map(|it| it.1).collect())
+    let mut patterns: Vec<Pattern> =
+        found.into_iter().take(options.max_patterns).map(|it| it.pattern).collect();
+    pieces::mark(&mut patterns);
+    Ok(patterns)
 }
 
 impl Search<'_> {
@@ -230,6 +241,13 @@ impl Search<'_> {
             return false;
         };
         let grown = grower.unchained(grown);
+        // Neurons do share the starts of their trials.
+        if !self.has_trials {
+            significance.p_value = significance.p_value.max(alignment::p_value(&grown, &self.left));
+        }
+        if significance.p_value > LEVEL {
+            return false;
+        }
         let whole = speeds::with_own_speeds(&mut grower.fitter, grown);
         if self.kept.iter().any(|old| whole.is_part_of(old, self.left.length)) {
             return false;
@@ -253,20 +271,21 @@ impl Search<'_> {
             .filter(|sorts: &Vec<Template>| variants::have_own_members(sorts, &self.left));
         let before = self.kept.len();
         for mut template in sorts
-            .unwrap_or_else(|| vec![whole])
+            .unwrap_or_else(|| vec![trials::with_faint_ones(whole, &self.left)])
             .into_iter()
             .take(self.options.max_patterns - before)
         {
             Grower::new(&self.left, self.lengths).reach_out(&mut template);
             let replays = speeds::replays(&template, &self.left, random);
-            let pattern = timing::describe(self.prepared, &template, &replays, significance);
+            let pattern =
+                timing::describe(self.prepared, &self.left, &template, &replays, significance);
             let is_too_short =
                 self.options.min_length_ns.is_some_and(|least_ns| pattern.length_ns() < least_ns);
             if is_too_short || pattern.occurrences_ns.len() < MIN_OCCURRENCES {
                 continue;
             }
             template.remove_from(&mut self.left);
-            let (anchors, speeds) = replays.into_iter().unzip();
+            let (anchors, speeds) = replays.found.iter().map(|it| (it.peak.tick, it.speed)).unzip();
             Template { anchors, speeds, ..template.clone() }.remove_from(&mut self.left);
             self.progress.show(pattern.clone());
             self.kept.push(template);

@@ -115,6 +115,10 @@ impl Report<'_> {
                 "p_value": pattern.significance.p_value,
                 "kind": pattern.kind,
                 "test": pattern.significance.test,
+                "runs": pattern.runs().count(),
+                "replays": pattern.replays().count(),
+                "replay_chance_share": pattern.replay_chance_share,
+                "piece_of": pattern.piece_of.map(|place| place + 1),
             });
             if let Some((name, Agreement { recall, precision })) = self.best_label(pattern) {
                 fields["label"] = json!({ "name": name, "recall": recall, "precision": precision });
@@ -145,6 +149,11 @@ impl Report<'_> {
         } else {
             text += &self.table();
             text += "\n\nchance is the best score in scrambled copies, and p allows for all that was tried.";
+            for (number, pattern) in self.numbered() {
+                text.extend(
+                    found::remarks(pattern).iter().map(|it| format!("\nPattern {number}: {it}")),
+                );
+            }
             text += "\n\nMembers, in order:";
             for (number, pattern) in self.numbered() {
                 text += &format!("\n{number:>3}  {}", self.first_members(pattern));
@@ -168,6 +177,8 @@ impl Report<'_> {
         let percent = |share: f64| format!("{:.0}%", 100.0 * share);
         let mut titles =
             vec!["pattern", "kind", "members", "length", "occurrences", "score", "chance", "p"];
+        let has_replays = self.findings.patterns.iter().any(|it| it.replays().next().is_some());
+        titles.extend(has_replays.then_some("replays"));
         titles.extend(self.detectors.as_ref().map(|_| "detector's F-score"));
         titles.extend(self.labels.iter().flat_map(|_| ["label", "recall", "precision"]));
         let mut rows = vec![titles.into_iter().map(String::from).collect()];
@@ -177,11 +188,12 @@ impl Report<'_> {
                 pattern.kind.map_or("", |kind| kind.name()).to_owned(),
                 pattern.members.len().to_string(),
                 length_text(pattern.length_ns()),
-                pattern.occurrences_ns.len().to_string(),
+                pattern.runs().count().to_string(),
                 format!("{:.0}", pattern.significance.score),
                 format!("{:.0}", pattern.significance.chance_score),
                 p_text(pattern.significance.p_value),
             ];
+            row.extend(has_replays.then(|| pattern.replays().count().to_string()));
             row.extend(
                 self.detectors
                     .as_ref()

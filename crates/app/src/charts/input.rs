@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use firstsight_base::recording::{PatternId, total_ns};
 use firstsight_base::time::seconds;
 use firstsight_engine::history::within;
+use firstsight_figure::found::REPLAY_RING_SIZE;
 use firstsight_figure::{Axis, Chart, Glyph, Ink, Shape, add_bands, add_gaps, pattern_label};
 use firstsight_workspace::live::InputSpike;
 use firstsight_workspace::{Dossier, Workspace};
@@ -133,11 +134,11 @@ impl Moment<'_> {
             Chart::new("Patterns", Axis::time(&self.axis_ns), Axis::named("", [-0.55, top], names));
         let mut lanes: BTreeMap<Option<PatternId>, Vec<[f64; 4]>> = BTreeMap::new();
         let is_learner = self.run.preset.settings.learner.on;
-        let found = findings.iter().flat_map(|findings| findings.standing());
-        let found = found.flat_map(|(place, pattern)| {
-            // Beside the learner's colours and the labels', a third set would repeat them.
-            let id = (!is_learner).then_some(PatternId(place as u32));
-            pattern.occurrences_ns.iter().map(move |span| (id, span.clone(), 1.0))
+        // Beside the learner's colours and the labels', a third set would repeat them.
+        let id_of = |place: usize| (!is_learner).then_some(PatternId(place as u32));
+        let standing = || findings.iter().flat_map(|findings| findings.standing());
+        let found = standing().flat_map(|(place, pattern)| {
+            pattern.runs().map(move |at| (id_of(place), pattern.occurrences_ns[at].clone(), 1.0))
         });
         let first = dossier.map_or(0, |it| it.first_label_id(is_learner));
         let labelled = labels
@@ -158,6 +159,15 @@ impl Moment<'_> {
         lanes.into_iter().for_each(|(id, boxes)| {
             chart.add("", id.map_or(Ink::Faint, Ink::Pattern), 0.9, Shape::Boxes(boxes))
         });
+        for (place, pattern) in standing() {
+            let times_ns = pattern
+                .replays()
+                .map(|at| pattern.detections_ns[at])
+                .filter(|it| shown_ns.contains(it));
+            let rings = times_ns.take(MAX_BOXES).map(|it| [seconds(it), 1.0]).collect();
+            let ink = id_of(place).map_or(Ink::Faint, Ink::Pattern);
+            chart.add("", ink, 0.9, Shape::marks(Glyph::Ring, REPLAY_RING_SIZE, rings));
+        }
         Some(chart)
     }
 

@@ -4,6 +4,7 @@ use egui::{RichText, ScrollArea, Ui};
 use firstsight_base::preset::Action;
 use firstsight_base::recording::PatternId;
 use firstsight_engine::history::{ANSWER_STREAK, Learning};
+use firstsight_figure::found::occurrences_text;
 use firstsight_figure::{Ink, pattern_label};
 use firstsight_workspace::Dossier;
 
@@ -134,7 +135,7 @@ fn dossier_ui(cx: &Context<'_>, ui: &mut Ui, dossier: &Dossier) {
                 let facts = format!(
                     "{}, {}",
                     count_of(pattern.members.len(), "neuron"),
-                    count_of(pattern.occurrences_ns.len(), "occurrence")
+                    occurrences_text(pattern)
                 );
                 line_ui(ui, place as u32, &findings.title(place), facts);
                 cx.digest.label_match(findings, place).map(|words| widgets::hint(ui, words));

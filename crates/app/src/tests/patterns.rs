@@ -36,14 +36,15 @@ fn patterns_are_browsed_judged_exported_and_kept() {
     assert!(window.shows("Occurrence 3 of 20") && window.shows("scrambled copies"));
     let plain = window.exported(Exhibit::Detections, Format::Csv, home.path());
     assert!(
-        plain.starts_with("time_s,pattern,start_s,trial,speed\n") && plain.lines().count() == 61
+        plain.starts_with("time_s,pattern,start_s,trial,speed,score\n")
+            && plain.lines().count() == 61
     );
 
     window.type_in("Pattern name", "=<out>");
     window.click("Pattern 2");
     window.click("Reject");
     let curated = window.exported(Exhibit::Detections, Format::Csv, home.path());
-    assert!(curated.starts_with("time_s,pattern,start_s,trial,speed,name,curation\n"));
+    assert!(curated.starts_with("time_s,pattern,start_s,trial,speed,name,curation,score\n"));
     assert_eq!((curated.lines().count(), curated.matches("'=<out>").count()), (41, 20));
     window.press(Key::ArrowUp);
     for exhibit in &Exhibit::ALL[2..] {

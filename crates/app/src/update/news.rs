@@ -145,8 +145,7 @@ impl Model {
         let is_suited = session.run.preset.settings == findings.settings;
         if is_suited && session.pace() == Pace::default() {
             let span_s = seconds(self.view.focus.span_ns);
-            let occurrences: usize =
-                findings.patterns.iter().map(|it| it.occurrences_ns.len()).sum();
+            let occurrences: usize = findings.patterns.iter().map(|it| it.runs().count()).sum();
             let length_s = session
                 .run
                 .input

@@ -53,21 +53,14 @@ pub fn peaks<'a>(
         ..Summits::default()
     };
     let (first, bins) = bins_of(taps, *level, background);
-    let spikes: usize = (0..taps.len()).map(|tap| train_of(tap).len()).sum();
-    // Sorting the steps is quicker than passing over the bins, if those are mostly empty.
-    if spikes * 40 < bins {
-        let mut steps = Vec::with_capacity(2 * spikes);
-        each_step(taps, train_of, *level, background, |bin, step| steps.push((bin, step)));
-        steps.sort_unstable_by_key(|step| step.0);
-        for same in steps.chunk_by(|one, other| one.0 == other.0) {
-            summits.step(same[0].0, same.iter().map(|step| step.1).sum());
-        }
+    if is_sparse(taps, train_of, bins) {
+        summits.follow_sorted(taps, train_of, *level, background);
     } else {
         let mut steps = vec![0_i32; bins];
         each_step(taps, train_of, *level, background, |bin, step| {
             steps[(bin - first) as usize] += step
         });
-        (first..).zip(steps).for_each(|(bin, step)| summits.step(bin, step));
+        summits.follow(first, &steps);
     }
     summits.into_peaks(*level, silence)
 }
@@ -95,19 +88,49 @@ pub fn replays(trains: &Trains, anchor: i32, level: u32, count: usize) -> Vec<i3
             })
             .collect();
     let (first, bins) = bins_of(&taps, level, &trains.background);
-    let mut sums = vec![0_i32; bins];
     let train_of = |tap: usize| &trains.by_input[taps[tap].input as usize][..];
-    each_step(&taps, &train_of, level, &trains.background, |bin, step| {
-        sums[(bin - first) as usize] += step
-    });
-    (1..bins).for_each(|bin| sums[bin] += sums[bin - 1]);
-    let heights = above_surroundings(&sums);
-    let mut summits =
-        Summits { apart: BINS / 4, floor: floor_for(&heights, count), ..Summits::default() };
-    (first..).zip(heights).for_each(|(bin, height)| summits.step(bin, height - summits.height));
-    let mut peaks = summits.into_peaks(level, 0.0);
+    let mut peaks = if is_sparse(&taps, &train_of, bins) {
+        // Hardly a moment's surroundings hold a spike, and one spike alone is no match.
+        let highest = taps.iter().map(|tap| tap.weight).fold(0.0, f32::max);
+        let mut summits =
+            Summits { apart: BINS / 4, floor: (highest * PER_NAT) as i32, ..Summits::default() };
+        summits.follow_sorted(&taps, &train_of, level, &trains.background);
+        summits.into_peaks(level, 0.0)
+    } else {
+        let mut sums = vec![0_i32; bins];
+        each_step(&taps, &train_of, level, &trains.background, |bin, step| {
+            sums[(bin - first) as usize] += step
+        });
+        let mut sum = 0;
+        for step in &mut sums {
+            sum += *step;
+            *step = sum;
+        }
+        let heights = above_surroundings(&sums);
+        let tops: Vec<i32> =
+            heights.chunks(BINS as usize).map(|it| it.iter().copied().fold(0, i32::max)).collect();
+        let mut summits = Summits {
+            apart: BINS / 4,
+            floor: floor_for(tops.clone(), count),
+            ..Summits::default()
+        };
+        for ((start, stretch), top) in
+            (first..).step_by(BINS as usize).zip(heights.chunks(BINS as usize)).zip(tops)
+        {
+            let looked_at = if top > summits.floor { stretch } else { &stretch[..1] };
+            (start..)
+                .zip(looked_at)
+                .for_each(|(bin, height)| summits.step(bin, height - summits.height));
+        }
+        summits.into_peaks(level, 0.0)
+    };
     keep_highest(&mut peaks, count);
     peaks.iter().map(|peak| peak.tick).collect()
+}
+
+/// Sorting the steps is quicker than passing over the bins, if those are mostly empty.
+fn is_sparse<'a>(taps: &[Tap], train_of: &dyn Fn(usize) -> &'a [i32], bins: usize) -> bool {
+    (0..taps.len()).map(|tap| train_of(tap).len()).sum::<usize>() * 20 <= bins
 }
 
 /// The first bin that an anchor may lie in, and how many there are.
@@ -151,17 +174,16 @@ fn above_surroundings(sums: &[i32]) -> Vec<i32> {
     const SIDE: usize = BINS as usize / 2;
     let mut around: i64 = sums[..2 * SIDE].iter().map(|&sum| i64::from(sum)).sum();
     let mut excess = vec![0; sums.len()];
-    for bin in SIDE..sums.len() - SIDE {
-        excess[bin] = sums[bin] - (around / i64::from(BINS)) as i32;
-        around += i64::from(sums[bin + SIDE]) - i64::from(sums[bin - SIDE]);
+    let moving = sums[SIDE..].iter().zip(sums.iter().zip(&sums[2 * SIDE..]));
+    for (excess, (&sum, (&leaving, &coming))) in excess[SIDE..].iter_mut().zip(moving) {
+        *excess = sum - (around >> BINS.ilog2()) as i32;
+        around += i64::from(coming - leaving);
     }
     excess
 }
 
 /// A height that leaves `count` peaks or more above it, and few others to look at.
-fn floor_for(heights: &[i32], count: usize) -> i32 {
-    let tallest = |stretch: &[i32]| stretch.iter().copied().fold(0, i32::max);
-    let mut tops: Vec<i32> = heights.chunks(BINS as usize).map(tallest).collect();
+fn floor_for(mut tops: Vec<i32>, count: usize) -> i32 {
     if tops.len() <= 2 * count {
         return 0;
     }
@@ -189,6 +211,37 @@ impl Summits {
         self.height += step;
         if self.height > self.floor && step > 0 {
             self.risen_at = Some(bin);
+        }
+    }
+
+    /// A step for each bin from `first` on. Stretches that cannot reach the floor are passed over.
+    fn follow(&mut self, first: i32, steps: &[i32]) {
+        const STRETCH: usize = 32;
+        for (start, steps) in (first..).step_by(STRETCH).zip(steps.chunks(STRETCH)) {
+            let (sum, rise) = steps.iter().fold((0_i32, 0_i32), |(sum, rise), &step| {
+                (sum.wrapping_add(step), rise.wrapping_add(step.max(0)))
+            });
+            if self.height + rise <= self.floor {
+                self.height += sum;
+            } else {
+                (start..).zip(steps).for_each(|(bin, &step)| self.step(bin, step));
+            }
+        }
+    }
+
+    fn follow_sorted<'a>(
+        &mut self,
+        taps: &[Tap],
+        train_of: &dyn Fn(usize) -> &'a [i32],
+        level: u32,
+        background: &Background,
+    ) {
+        let mut steps = Vec::new();
+        each_step(taps, train_of, level, background, |bin, step| steps.push((bin, step)));
+        // This sort merges the taps' runs, which are in order already.
+        steps.sort_by_key(|step| step.0);
+        for same in steps.chunk_by(|one, other| one.0 == other.0) {
+            self.step(same[0].0, same.iter().map(|step| step.1).sum());
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::template::{Tap, Template, at_gain, placed};
 use super::trim::{keep_within, trim};
-use crate::prepare::trains::Trains;
+use crate::prepare::trains::{Spike, Trains};
 
 /// The stretch around an anchor, a bit for each bin.
 type Bins = u128;
@@ -13,6 +13,8 @@ pub const MIN_OCCURRENCES: usize = 4;
 const MIN_HITS: usize = 3;
 /// More would tell little more about the members.
 const MAX_SAMPLES: usize = 127;
+/// With one to spare, and odd, so that the inputs do not all meet in the same lines of the cache.
+const ROOM: usize = MAX_SAMPLES + 2;
 const WIDTHS_BINS: [i32; 6] = [1, 2, 4, 8, 16, 32];
 /// A wider window, as a share of the recording, would follow slow changes of rate.
 const MIN_WINDOWS: i32 = 48;
@@ -22,10 +24,11 @@ pub struct Fitter<'a> {
     pub trains: &'a Trains,
     /// In ticks: no template is longer.
     pub longest: i32,
-    /// `MAX_SAMPLES` for each input: the stretches in which it spikes.
+    /// `ROOM` for each input: the stretches in which it spikes.
     stretches: Vec<Bins>,
-    /// For each input: how many those are, and which sample the last is.
-    filled: Vec<(usize, usize)>,
+    /// For each input: how many those are, and its bins in the sample at hand.
+    filled: Vec<usize>,
+    marks: Vec<[u64; 2]>,
     /// By input: those that do not count towards the population's rate. Usually empty.
     apart: Vec<bool>,
     events_per_tick: f32,
@@ -36,12 +39,13 @@ pub struct Fitter<'a> {
 
 impl<'a> Fitter<'a> {
     pub fn new(trains: &'a Trains, longest: i32) -> Self {
-        let stretches = vec![0; trains.by_input.len() * MAX_SAMPLES];
+        let stretches = vec![0; trains.by_input.len() * ROOM];
         Self {
             trains,
             longest,
             stretches,
-            filled: Vec::new(),
+            filled: vec![0; trains.by_input.len()],
+            marks: vec![[0; 2]; trains.by_input.len()],
             apart: Vec::new(),
             events_per_tick: trains.background.gain.events_per_tick,
             crowd: [0; _],
@@ -125,11 +129,10 @@ impl<'a> Fitter<'a> {
     }
 
     fn collect(&mut self, occurrences: impl Iterator<Item = (i32, f32)>, offset: i32, level: u32) {
-        self.filled.clear();
-        self.filled.resize(self.trains.by_input.len(), (0, usize::MAX));
+        self.filled.fill(0);
         (self.crowd, self.exposure) = ([0; _], [0.0; _]);
         let span = offset - ((BINS / 2) << level)..offset + ((BINS / 2) << level);
-        for (sample, (anchor, speed)) in occurrences.enumerate() {
+        for (anchor, speed) in occurrences {
             let (ticks, own) = (placed(&span, anchor, speed), self.trains.stretch_at(anchor));
             let ticks = ticks.start.max(own.start)..ticks.end.min(own.end);
             let bin = |tick: i32| {
@@ -142,16 +145,12 @@ impl<'a> Fitter<'a> {
             self.exposure[1..][bin(ticks.start)..=bin(ticks.end.max(ticks.start + 1) - 1)]
                 .iter_mut()
                 .for_each(|it| *it += 1.0 / speed);
-            for spike in self.trains.within(ticks) {
-                let (input, bin) = (spike.input as usize, bin(spike.tick));
-                let (count, last_sample) = &mut self.filled[input];
-                let is_new = *last_sample != sample;
-                (*count, *last_sample) = (*count + usize::from(is_new), sample);
-                let stretch = &mut self.stretches[input * MAX_SAMPLES + *count - 1];
-                *stretch = if is_new { 0 } else { *stretch } | 1 << bin;
-                self.crowd[bin + 1] +=
-                    u32::from(spike.is_event && self.apart.get(input) != Some(&true));
+            let (spikes, first) = (self.trains.within(ticks), anchor + span.start);
+            match speed {
+                1.0 => self.mark(spikes, |tick| ((tick - first) >> level) as usize),
+                _ => self.mark(spikes, bin),
             }
+            self.keep_marks(spikes);
         }
         for bin in 1..self.crowd.len() {
             self.crowd[bin] += self.crowd[bin - 1];
@@ -159,10 +158,36 @@ impl<'a> Fitter<'a> {
         }
     }
 
+    #[inline]
+    fn mark(&mut self, spikes: &[Spike], bin_of: impl Fn(i32) -> usize) {
+        let (marks, crowd, apart) = (&mut self.marks[..], &mut self.crowd, &self.apart[..]);
+        for spike in spikes {
+            let (input, bin) = (spike.input as usize, bin_of(spike.tick) % BINS as usize);
+            marks[input][bin / 64] |= 1 << (bin % 64);
+            crowd[bin + 1] += u32::from(spike.is_event & !apart.get(input).is_some_and(|&it| it));
+        }
+    }
+
+    /// Moves each input's marks, which these spikes made, to its stretches.
+    fn keep_marks(&mut self, spikes: &[Spike]) {
+        let (inputs, marks) = (self.marks.len(), &mut self.marks[..]);
+        let (filled, stretches) = (&mut self.filled[..], &mut self.stretches[..]);
+        let mut keep = |input: usize| {
+            let [low, high] = std::mem::take(&mut marks[input]);
+            stretches[input * ROOM + filled[input]] = Bins::from(high) << 64 | Bins::from(low);
+            filled[input] += usize::from(low | high != 0);
+        };
+        if spikes.len() < inputs {
+            spikes.iter().for_each(|spike| keep(spike.input.into()));
+        } else {
+            (0..inputs).for_each(keep);
+        }
+    }
+
     /// The window in which the input's spikes are least like chance, if any pays for itself.
     fn best_tap(&mut self, input: u32, samples: usize, level: u32) -> Option<Tap> {
-        let count = self.filled[input as usize].0;
-        let stretches = &mut self.stretches[input as usize * MAX_SAMPLES..][..count];
+        let count = self.filled[input as usize];
+        let stretches = &mut self.stretches[input as usize * ROOM..][..count];
         let mut best: Option<Tap> = None;
         for width_bins in WIDTHS_BINS {
             let width = width_bins << level;
@@ -180,8 +205,11 @@ impl<'a> Fitter<'a> {
             }
             let cost = COST_NATS[width_bins.ilog2() as usize];
             let to_beat = cost + best.map_or(0.0, |tap| tap.score);
+            if !may_beat(count, samples, chance, to_beat) {
+                continue;
+            }
             let (hits, starts) = most_hits(stretches);
-            if hits < MIN_HITS || evidence(hits, samples, chance) <= to_beat {
+            if hits < MIN_HITS || !may_beat(hits, samples, chance, to_beat) {
                 continue;
             }
             let start = central_bit(starts);
@@ -193,8 +221,11 @@ impl<'a> Fitter<'a> {
             // A rise within one deviation is taken for chance.
             let gain = ((others - usual.sqrt()) / usual.max(f32::MIN_POSITIVE)).clamp(1.0, 1e4);
             // An input that is busy all around the anchors follows a drift, not a pattern.
-            let chance = at_gain(chance, gain)
-                .max(share_filled_elsewhere(stretches, samples, start, width_bins));
+            let elsewhere = share_filled_elsewhere(stretches, samples, start, width_bins);
+            if !may_beat(hits, samples, chance.max(elsewhere), to_beat) {
+                continue;
+            }
+            let chance = at_gain(chance, gain).max(elsewhere);
             let evidence = evidence(hits, samples, chance);
             if evidence > to_beat {
                 let (start, log_gain) = ((start - BINS / 2) << level, libm::logf(gain));
@@ -212,7 +243,7 @@ impl<'a> Fitter<'a> {
 const COST_NATS: [f32; 6] = [4.2, 3.9, 3.4, 2.9, 2.4, 2.0];
 
 /// The log likelihood ratio of `hits` in `samples`, at their own rate against `chance`.
-fn evidence(hits: usize, samples: usize, chance: f32) -> f32 {
+pub fn evidence(hits: usize, samples: usize, chance: f32) -> f32 {
     let share = hits as f32 / samples as f32;
     if share <= chance {
         return 0.0;
@@ -222,17 +253,42 @@ fn evidence(hits: usize, samples: usize, chance: f32) -> f32 {
         + misses * libm::logf((1.0 - share).max(1e-6) / (1.0 - chance))
 }
 
+/// False only where the [`evidence`] is no more than `nats`. It takes no logarithm.
+#[inline]
+fn may_beat(hits: usize, samples: usize, chance: f32, nats: f32) -> bool {
+    // The logarithm of x is at most (x - 1) / √x above 1, and at most 2 (x - 1) / (x + 1) below.
+    let (hits, samples) = (hits as f32, samples as f32);
+    let (usual, excess) = (samples * chance, hits - samples * chance);
+    let misses = samples - hits;
+    excess > 0.0
+        && excess * ((hits / usual).sqrt() - 2.0 * misses / (misses + samples - usual))
+            > 0.999 * nats
+}
+
 /// The most stretches that share a bit, and those bits. All bins are counted at once, with one
 /// word for each binary digit.
 fn most_hits(stretches: &[Bins]) -> (usize, Bins) {
     let mut digits = [0; MAX_SAMPLES.ilog2() as usize + 1];
-    let digits = &mut digits[..=stretches.len().ilog2() as usize];
-    for &stretch in stretches {
-        let mut carry = stretch;
-        for digit in digits.iter_mut() {
+    let add = |digit: &mut Bins, one: Bins, other: Bins| {
+        let (half, both) = (one ^ other, one & other);
+        let carry = both | half & *digit;
+        *digit ^= half;
+        carry
+    };
+    let mut add_four = |[a, b, c, d]: [Bins; 4]| {
+        let twos = [add(&mut digits[0], a, b), add(&mut digits[0], c, d)];
+        let mut carry = add(&mut digits[1], twos[0], twos[1]);
+        for digit in &mut digits[2..] {
+            if carry == 0 {
+                break;
+            }
             (*digit, carry) = (*digit ^ carry, *digit & carry);
         }
-    }
+    };
+    let (fours, rest) = stretches.as_chunks();
+    fours.iter().for_each(|&four| add_four(four));
+    add_four(std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)));
+    let digits = &digits[..=stretches.len().ilog2() as usize];
     digits.iter().rev().fold((0, Bins::MAX), |(hits, bits), digit| match bits & digit {
         0 => (2 * hits, bits),
         higher => (2 * hits + 1, higher),

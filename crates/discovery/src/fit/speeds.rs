@@ -20,9 +20,16 @@ const FALSE_SHARE: f32 = 0.1;
 const ORDERS: usize = 6;
 
 #[derive(Clone, Copy)]
-struct Match {
-    peak: Peak,
-    speed: f32,
+pub struct Match {
+    pub peak: Peak,
+    pub speed: f32,
+}
+
+#[derive(Default)]
+pub struct Replays {
+    pub found: Vec<Match>,
+    /// The share of them that is expected by chance.
+    pub chance_share: f32,
 }
 
 /// Each tap keeps its share of hits, unless `share` gives another.
@@ -39,8 +46,8 @@ fn at_speed(template: &Template, trains: &Trains, speed: f32, share: Option<f32>
             ((tap.middle() as f32 / speed) as i32 - width / 2 + (1 << level) / 2) >> level << level;
         let chance = |width| at_gain(trains.chance(tap.input, width), libm::expf(tap.log_gain));
         // The fit may have found the input busier around the pattern than the population is.
-        let fitted = 1.0 - (1.0 - tap.share) / libm::expf(tap.silence);
-        let busier = if share.is_some() { 1.0 } else { (fitted / chance(tap.width)).max(1.0) };
+        let busier =
+            if share.is_some() { 1.0 } else { (tap.chance() / chance(tap.width)).max(1.0) };
         Tap { start, width, ..*tap }
             .weighed(share.unwrap_or(tap.share), (chance(width) * busier).min(0.9))
     };
@@ -124,7 +131,7 @@ pub fn with_own_speeds(fitter: &mut Fitter<'_>, mut best: Template) -> Template 
 
 /// Its occurrences at several times its speed, forwards and backwards, outside its usual
 /// ones. The same members in other orders show what chance gives.
-pub fn replays(template: &Template, trains: &Trains, random: &mut impl Rng) -> Vec<(i32, f32)> {
+pub fn replays(template: &Template, trains: &Trains, random: &mut impl Rng) -> Replays {
     const LEAST_MEMBERS: usize = 8;
     let centred = centred(template, trains);
     let (core, width) = (centred.core().len() as f32, centred.typical_width());
@@ -135,7 +142,7 @@ pub fn replays(template: &Template, trains: &Trains, random: &mut impl Rng) -> V
     });
     let speeds: Vec<(f32, f32)> = speeds.flat_map(|speed| [(speed, 0.0), (-speed, 0.0)]).collect();
     if template.taps.len() < LEAST_MEMBERS || core < 2.0 * width || speeds.is_empty() {
-        return Vec::new();
+        return Replays::default();
     }
     let floor = libm::logf(trains.length as f32 * 8.0 / width / 20.0);
     let usual = template.spans(&template.extent());
@@ -152,7 +159,7 @@ pub fn replays(template: &Template, trains: &Trains, random: &mut impl Rng) -> V
     };
     let mut found = find(&centred);
     if (found.len() as f32) * FALSE_SHARE * (ORDERS as f32) < 1.0 {
-        return Vec::new();
+        return Replays::default();
     }
     let mut by_chance: Vec<f32> = Vec::new();
     for _ in 0..ORDERS {
@@ -161,15 +168,15 @@ pub fn replays(template: &Template, trains: &Trains, random: &mut impl Rng) -> V
         other.taps.iter_mut().zip(order).for_each(|(tap, from)| tap.input = from.input);
         by_chance.extend(find(&other).iter().map(|it| it.peak.nats));
     }
-    let is_sure = |&count: &usize| {
-        let expected =
-            (by_chance.iter().filter(|&&nats| nats >= found[count - 1].peak.nats).count() + 2)
-                as f32
-                / ORDERS as f32;
-        expected <= FALSE_SHARE * count as f32
+    let chance_share = |count: usize| {
+        let as_high = by_chance.iter().filter(|&&nats| nats >= found[count - 1].peak.nats).count();
+        (as_high + 2) as f32 / ORDERS as f32 / count as f32
     };
-    found.truncate((1..=found.len()).rfind(is_sure).unwrap_or(0));
-    found.iter().map(|it| (it.peak.tick, it.speed)).collect()
+    let sure =
+        (1..=found.len()).map(|count| (count, chance_share(count))).rfind(|it| it.1 <= FALSE_SHARE);
+    let (count, chance_share) = sure.unwrap_or_default();
+    found.truncate(count);
+    Replays { found, chance_share }
 }
 
 /// A window that one of a member's many spikes fills says little of where a single one will fall.

@@ -31,6 +31,11 @@ impl Tap {
         Self { share, silence, weight: libm::logf(share / chance) - silence, ..self }
     }
 
+    /// Of its window being filled without the pattern, as the fit found it.
+    pub fn chance(&self) -> f32 {
+        (1.0 - (1.0 - self.share) / libm::expf(self.silence)).max(1e-6)
+    }
+
     pub fn middle(&self) -> i32 {
         self.start + self.width / 2
     }
@@ -78,6 +83,19 @@ impl Template {
     /// Each occurrence's anchor and speed.
     pub fn occurrences(&self) -> impl Iterator<Item = (i32, f32)> {
         self.anchors.iter().copied().zip(self.speeds.iter().copied().chain(std::iter::repeat(1.0)))
+    }
+
+    /// How much likelier the spikes are with this occurrence than without.
+    pub fn nats_at(&self, trains: &Trains, (anchor, speed): (i32, f32)) -> f32 {
+        let of_tap = |tap: &Tap| {
+            let (window, train) = (
+                placed(&(tap.start..tap.start + tap.width), anchor, speed),
+                &trains.by_input[tap.input as usize],
+            );
+            let next = train.get(train.partition_point(|&tick| tick < window.start));
+            tap.silence + if next.is_some_and(|it| window.contains(it)) { tap.weight } else { 0.0 }
+        };
+        self.taps.iter().map(of_tap).sum()
     }
 
     /// The ticks of each occurrence that lie within `span` of its anchor at its speed, sorted.

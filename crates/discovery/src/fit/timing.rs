@@ -2,14 +2,18 @@
 
 use firstsight_base::time::MAX_NS;
 
-use super::template::{Tap, Template, placed};
+use super::speeds::Replays;
+use super::stragglers::{Timed, without_stragglers};
+use super::template::{Template, placed};
 use crate::findings::{Kind, Member, Pattern, Significance, Verdict};
 use crate::prepare::prepared::Prepared;
+use crate::prepare::trains::Trains;
 
 /// An occurrence, and each spike of a member near its window, by the tap's place.
 struct Seen {
     anchor_ns: i64,
     speed: f64,
+    nats: f32,
     hits: Vec<(usize, i64)>,
 }
 
@@ -47,15 +51,17 @@ impl Seen {
     }
 }
 
-/// `replays` are further occurrences, as anchor and speed, which have no part in the offsets.
+/// `trains` still hold its spikes. Replays have no part in the offsets.
 pub fn describe(
     prepared: &Prepared,
+    trains: &Trains,
     template: &Template,
-    replays: &[(i32, f32)],
+    replays: &Replays,
     significance: Significance,
 ) -> Pattern {
     let tick_ns = prepared.clock.tick_ns;
-    let mut usual = seen(prepared, template, template.occurrences());
+    let scored = |it: (i32, f32)| (it.0, it.1, template.nats_at(trains, it));
+    let mut usual = seen(prepared, template, template.occurrences().map(scored));
     let mut offsets_ns: Vec<i64> =
         template.taps.iter().map(|tap| (f64::from(tap.middle()) * tick_ns) as i64).collect();
     let mut delays_ns = Vec::new();
@@ -76,27 +82,35 @@ pub fn describe(
             *offset_ns = median(delays_ns.clone()).unwrap_or(*offset_ns);
         }
     }
-    let errors_ns = delays_ns
-        .iter()
-        .zip(&offsets_ns)
-        .flat_map(|(all, offset_ns)| all.iter().map(move |it| (it - offset_ns).abs()));
-    let error_ns = median(errors_ns.collect()).unwrap_or(0);
+    let errors_ns = |place: usize| {
+        delays_ns[place]
+            .iter()
+            .map(move |it| (it, place))
+            .map(|(it, place)| (it - offsets_ns[place]).abs())
+    };
+    let error_ns = median((0..offsets_ns.len()).flat_map(errors_ns).collect()).unwrap_or(0);
+    let timed = |place: usize| Timed {
+        place,
+        offset_ns: offsets_ns[place],
+        error_ns: median(errors_ns(place).collect()).unwrap_or(0),
+        hit_share: usual.iter().filter(|it| it.hits.iter().any(|hit| hit.0 == place)).count()
+            as f32
+            / usual.len().max(1) as f32,
+    };
+    let kept = without_stragglers((0..offsets_ns.len()).map(timed).collect(), error_ns);
     let [earliest_ns, latest_ns] =
-        [offsets_ns.iter().min(), offsets_ns.iter().max()].map(|it| it.copied().unwrap_or(0));
+        [kept.first(), kept.last()].map(|it| it.map_or(0, |it| it.offset_ns));
     // Even exact synchrony lasts a tick, so that it can be drawn and answered.
     let spread_ns = error_ns.max((tick_ns as i64 - (latest_ns - earliest_ns)) / 2);
     let (first_ns, last_ns) = (earliest_ns - spread_ns, latest_ns + spread_ns);
 
-    let member = |(place, tap): (usize, &Tap)| Member {
-        input: prepared.roster[tap.input as usize % prepared.roster.len()],
-        offset_ns: offsets_ns[place] - first_ns,
-        hit_share: usual.iter().filter(|it| it.hits.iter().any(|hit| hit.0 == place)).count()
-            as f32
-            / usual.len().max(1) as f32,
-        weight: tap.weight,
+    let member = |it: &Timed| Member {
+        input: prepared.roster[template.taps[it.place].input as usize % prepared.roster.len()],
+        offset_ns: it.offset_ns - first_ns,
+        hit_share: it.hit_share,
+        weight: template.taps[it.place].weight,
     };
-    let mut members: Vec<Member> = template.taps.iter().enumerate().map(member).collect();
-    members.sort_by_key(|member| member.offset_ns);
+    let members: Vec<Member> = kept.iter().map(member).collect();
     let middle_ns = first_ns + offset_at_ns(&members, 0.5);
 
     usual.sort_by_key(|seen| seen.anchor_ns);
@@ -105,7 +119,11 @@ pub fn describe(
         ((next.anchor_ns - kept.anchor_ns) as f64) * next.speed.max(kept.speed)
             <= 0.6 * (last_ns - first_ns) as f64
     });
-    let mut all = seen(prepared, template, replays.iter().copied());
+    let mut all = seen(
+        prepared,
+        template,
+        replays.found.iter().map(|it| (it.peak.tick, it.speed, it.peak.nats)),
+    );
     all.iter_mut().for_each(|seen| seen.align(&offsets_ns));
     all.append(&mut usual);
     all.sort_by_key(|seen| seen.time_ns(middle_ns));
@@ -125,16 +143,19 @@ pub fn describe(
         occurrences_ns: all.iter().map(span).collect(),
         detections_ns: all.iter().map(|seen| seen.time_ns(middle_ns)).collect(),
         speeds: all.iter().map(|seen| seen.speed as f32).collect(),
+        scores: all.iter().map(|seen| seen.nats).collect(),
+        replay_chance_share: (!replays.found.is_empty()).then_some(replays.chance_share),
+        piece_of: None,
         significance,
         verdict: Verdict::default(),
     }
 }
 
-/// Those in which no member spikes are left out.
+/// From each occurrence's anchor, speed and score. Those in which no member spikes are left out.
 fn seen(
     prepared: &Prepared,
     template: &Template,
-    occurrences: impl Iterator<Item = (i32, f32)>,
+    occurrences: impl Iterator<Item = (i32, f32, f32)>,
 ) -> Vec<Seen> {
     let (taps, extent) = (&template.taps, template.extent());
     let mut tap_of = vec![None; prepared.roster.len()];
@@ -142,7 +163,7 @@ fn seen(
         .enumerate()
         .for_each(|(place, tap)| tap_of[tap.input as usize % prepared.roster.len()] = Some(place));
     let first_at = |tick| prepared.ticks.partition_point(|&other| other < tick);
-    let of_occurrence = |(anchor, speed): (i32, f32)| {
+    let of_occurrence = |(anchor, speed, nats): (i32, f32, f32)| {
         let hit = |spike: usize| {
             let place = tap_of[prepared.spikes.inputs[spike] as usize]?;
             let from_start =
@@ -154,7 +175,7 @@ fn seen(
         };
         let ticks = placed(&extent, anchor, speed);
         let hits: Vec<_> = (first_at(ticks.start)..first_at(ticks.end)).filter_map(hit).collect();
-        Some(Seen { anchor_ns: hits.first()?.1, speed: speed.into(), hits })
+        Some(Seen { anchor_ns: hits.first()?.1, speed: speed.into(), nats, hits })
     };
     occurrences.filter_map(of_occurrence).collect()
 }

@@ -75,7 +75,7 @@ pub fn have_own_members(sorts: &[Template], trains: &Trains) -> bool {
 }
 
 /// Two sorts that come one after the other are one pattern that drifts.
-fn are_mingled(sides: &[bool]) -> bool {
+pub fn are_mingled(sides: &[bool]) -> bool {
     let (changes, ones) = (
         sides.windows(2).filter(|it| it[0] != it[1]).count(),
         sides.iter().filter(|&&it| it).count(),

@@ -2,13 +2,15 @@
 
 use firstsight_base::time::{MS, SECOND};
 
-use super::super::fit::grow::{Lengths, levels};
+use super::super::fit::grow::{Grower, Lengths, levels};
+use super::super::fit::matching;
 use super::super::guess::candidates::candidates;
 use super::super::prepare::halves::halves;
 use super::super::prepare::prepared::{Prepared, Remarks};
+use super::controls::{laps, rhythm, shifted};
 use super::synthetic::{Random, Recipe, TETRODE, USUAL};
 use super::*;
-use crate::significance::{held_out, surrogates};
+use crate::significance::{alignment, held_out, surrogates};
 
 /// Independent neurons, whose rates all follow `gain`, from 0 to 1.
 fn sharing_a_rate(seed: u64, gain: impl Fn(i64) -> f64) -> Recording {
@@ -63,10 +65,24 @@ fn nineteen_in_twenty_recordings_without_a_pattern_give_none() {
 #[test]
 #[ignore = "slow"]
 fn held_out_p_values_are_small_no_more_often_than_they_say() {
+    assert_calibrated((1..=100).map(|seed| null(seed, seed)), false);
+}
+
+#[test]
+#[ignore = "slow"]
+fn so_are_the_p_values_of_shifted_laps_and_of_rhythms() {
+    let recording = |seed: u64| match seed % 3 {
+        0 => shifted(&laps(seed), 100_000, seed),
+        1 => rhythm(seed, 8.0, 0.0),
+        _ => rhythm(seed, 0.5, 0.04),
+    };
+    assert_calibrated((1..=60).map(recording), true);
+}
+
+fn assert_calibrated(recordings: impl Iterator<Item = Recording>, tests_alignment: bool) {
     let (lengths, mut p_values) = (Lengths { shortest: 0, longest: i32::MAX }, Vec::new());
-    for seed in 1..=100 {
-        let trains =
-            Prepared::new(&null(seed, seed), &[], &mut Remarks::default()).unwrap().trains();
+    for (seed, recording) in (1..).zip(recordings) {
+        let trains = Prepared::new(&recording, &[], &mut Remarks::default()).unwrap().trains();
         let [fitting, held] =
             halves(&trains, &mut surrogates::random(seed, &[0])).map(|it| trains.part(it));
         let found =
@@ -74,9 +90,15 @@ fn held_out_p_values_are_small_no_more_often_than_they_say() {
                 .unwrap();
         for (number, candidate) in (0..).zip(&found) {
             let needed = candidate.template.anchor_cost(&fitting);
-            p_values.push(
-                held_out::test(&held, &candidate.template, needed, seed << 8 | number).p_value,
-            );
+            let held_out =
+                held_out::test(&held, &candidate.template, needed, seed << 8 | number).p_value;
+            let of_alignment = || {
+                let anchors = matching::occurrences(&trains, &candidate.template, needed, 0);
+                let whole =
+                    Grower::new(&trains, lengths).regrow(&anchors, candidate.template.level);
+                whole.filter(|it| it.score > 0.0).map_or(1.0, |it| alignment::p_value(&it, &trains))
+            };
+            p_values.push(if tests_alignment { held_out.max(of_alignment()) } else { held_out });
         }
     }
     let count = p_values.len() as f64;

@@ -63,6 +63,16 @@ fn fast_replays_are_occurrences_with_their_speeds() {
         at.is_some_and(|at| (0.7..1.4).contains(&(pattern.speed(at) / speed)))
     };
     assert!(replays.iter().filter(is_found).count() >= 16, "{:?}", pattern.speeds);
+    assert!((16..=22).contains(&pattern.replays().count()) && pattern.runs().count() == 16);
+    assert!(pattern.replay_chance_share.is_some_and(|share| share > 0.0 && share <= 0.1));
+    let least_run = pattern.runs().filter_map(|at| pattern.score(at)).fold(f32::MAX, f32::min);
+    assert!(
+        pattern
+            .replays()
+            .all(|at| pattern.score(at).is_some_and(|nats| nats > 0.0 && nats < least_run))
+    );
+    let findings = Findings::of(vec![pattern.clone()], 80, Options::default());
+    assert_eq!(findings.labels().occurrences.len(), 16, "replays have no latency");
 }
 
 #[test]

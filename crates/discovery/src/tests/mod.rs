@@ -1,9 +1,11 @@
 mod behaviour;
 mod chance;
+mod controls;
 mod curation;
 mod kinds;
 mod synthetic;
 mod targets;
+mod trials;
 
 use std::ops::Range;
 use std::sync::Arc;

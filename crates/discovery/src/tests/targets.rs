@@ -16,7 +16,7 @@ fn shared_path(name: &str) -> PathBuf {
     project_file("../shared/recordings").join(name)
 }
 
-fn shared(name: &str) -> Arc<Recording> {
+pub fn shared(name: &str) -> Arc<Recording> {
     Arc::new(firstsight_read::recording(&shared_path(name), &ReadOptions::default()).unwrap())
 }
 
@@ -42,6 +42,23 @@ fn each_direction_in_ca1_is_one_pattern_and_is_learned_live() {
         assert!(best.recall >= 0.8 && best.precision >= 0.9 && live >= 0.8);
     }
     assert_ids_and_unit_change_nothing(&recording, &findings.patterns, &[1.0]);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn ca1s_patterns_are_as_long_as_their_members_and_its_pieces_say_so() {
+    let patterns = patterns_in(&shared("ca1.csv"), 1);
+    for (place, it) in patterns.iter().enumerate().filter(|it| it.1.members.len() >= 20) {
+        let [from_ns, to_ns] =
+            [1, 9].map(|tenths| it.members[(it.members.len() - 1) * tenths / 10].offset_ns);
+        println!(
+            "CA1 {}: {:.2} times its middle span",
+            place + 1,
+            it.length_ns() as f64 / (to_ns - from_ns) as f64
+        );
+        assert!(it.length_ns() <= 2 * (to_ns - from_ns), "pattern {}", place + 1);
+        assert_eq!(it.piece_of.is_some(), place >= 2, "pattern {}", place + 1);
+    }
 }
 
 /// A known fault: three to six patterns are reported. Mending it makes this fail, and then the

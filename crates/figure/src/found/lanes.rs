@@ -9,13 +9,16 @@ use firstsight_discovery::Findings;
 use firstsight_learner::Pattern;
 
 use super::sorted::spikes_in;
-use crate::{Axis, Chart, Ink, Shape, add_gaps};
+use crate::{Axis, Chart, Glyph, Ink, Shape, add_gaps};
 
 const MAX_LABEL_LANES: usize = 16;
 const MAX_LEARNED_LANES: usize = 32;
 const RATE_BINS: i64 = 500;
 /// The axis has room for so many characters.
 const SHORT_NAME: usize = 6;
+
+/// A replay is too short for a box, and is not to be taken for a run.
+pub const REPLAY_RING_SIZE: f32 = 2.5;
 
 /// Labels, whose colours count on from those of the patterns.
 #[derive(Clone, Copy)]
@@ -70,7 +73,14 @@ pub fn overview(
             true => (findings.title(place), Ink::Pattern(PatternId(place as u32)), 1.0),
             false => (String::new(), Ink::Faint, 0.25),
         };
-        chart.add(name, ink, opacity, lane(&pattern.occurrences_ns, around(row)));
+        let runs_ns: Vec<_> = pattern.runs().map(|at| pattern.occurrences_ns[at].clone()).collect();
+        chart.add(name, ink, opacity, lane(&runs_ns, around(row)));
+        let rings: Vec<_> =
+            pattern.replays().map(|at| [seconds(pattern.detections_ns[at]), row]).collect();
+        if !rings.is_empty() {
+            let name = format!("replays of {}", findings.title(place));
+            chart.add(name, ink, opacity, Shape::marks(Glyph::Ring, REPLAY_RING_SIZE, rings));
+        }
         names.push((row, findings.name(place).chars().take(SHORT_NAME).collect()));
     }
     for pattern in learned.iter().take(MAX_LEARNED_LANES) {

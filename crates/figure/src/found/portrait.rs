@@ -36,7 +36,14 @@ pub fn occurrence_chart(
     sorting.rows.splice(0..0, pattern.members.iter().map(|member| (member.input, Some(id))));
     sorting.patterns.retain(|_, _| has_all_neurons);
     sorting.patterns.insert(place, (pattern, findings.title(place)));
-    let title = format!("Occurrence {} of {}", occurrence + 1, pattern.occurrences_ns.len());
+    let is_replay = pattern.is_replay(occurrence);
+    let alike =
+        || (0..pattern.occurrences_ns.len()).filter(|&at| pattern.is_replay(at) == is_replay);
+    let (noun, number) = (
+        if is_replay { "Replay" } else { "Occurrence" },
+        alike().filter(|&at| at <= occurrence).count(),
+    );
+    let title = format!("{noun} {number} of {}", alike().count());
     let mut chart =
         stretch(&title, recording, &sorting, sorting.rows.len(), span_ns.clone(), MAX_MARKS);
     for edge_ns in [own_ns.start, own_ns.end] {
@@ -98,12 +105,6 @@ impl<'a> Grid<'a> {
         }
     }
 
-    /// At most `count` occurrences, from all over the recording.
-    fn sample(&self, count: usize) -> Vec<usize> {
-        let all = self.pattern.occurrences_ns.len();
-        (0..all.min(count)).map(|at| at * all / all.min(count)).collect()
-    }
-
     /// Each spike's member and column.
     fn spikes(&self, occurrence: usize) -> impl Iterator<Item = (usize, usize)> {
         let Self { recording, pattern, offsets_ns, member_of } = self;
@@ -128,17 +129,23 @@ impl<'a> Grid<'a> {
     }
 }
 
+/// At most `count` of them, from all over the recording, each with its place among them.
+fn sample(all: &[usize], count: usize) -> Vec<(usize, usize)> {
+    let count = all.len().min(count);
+    (0..count).map(|at| at * all.len() / count).map(|place| (place, all[place])).collect()
+}
+
 fn cell(x: &Axis, column: usize, rows: Range<f64>) -> [f64; 4] {
     let [left, right] = [column, column + 1].map(|it| x.value_at(it as f64 / COLUMNS as f64));
     [left, right, rows.start, rows.end]
 }
 
-/// Members × time, each row scaled to its own peak.
+/// Members × time, without the replays, each row scaled to its own peak.
 pub fn mean_chart(recording: &Recording, pattern: &Pattern) -> Chart {
     let (grid, members) = (Grid::new(recording, pattern), pattern.members.len());
     let per_row = members.div_ceil(MAX_ROWS).max(1);
     let mut counts = vec![[0_u32; COLUMNS]; members.div_ceil(per_row)];
-    for occurrence in grid.sample(MAX_AVERAGED) {
+    for (_, occurrence) in sample(&pattern.runs().collect::<Vec<_>>(), MAX_AVERAGED) {
         grid.spikes(occurrence).for_each(|(member, column)| counts[member / per_row][column] += 1);
     }
     let y =
@@ -157,20 +164,26 @@ pub fn mean_chart(recording: &Recording, pattern: &Pattern) -> Chart {
     chart
 }
 
+/// The occurrence in each row of [`aligned_chart`].
+pub fn aligned_rows(pattern: &Pattern) -> Vec<usize> {
+    pattern.runs().chain(pattern.replays()).collect()
+}
+
 /// Occurrences × time, coloured by which members spike, so that a sequence is a rainbow in every row.
 pub fn aligned_chart(recording: &Recording, pattern: &Pattern) -> Chart {
     let (grid, count) = (Grid::new(recording, pattern), pattern.occurrences_ns.len());
+    let runs = pattern.runs().count();
     let mut chart = Chart::new(
-        "Occurrences, aligned",
+        if runs < count { "Runs, then replays, aligned" } else { "Occurrences, aligned" },
         grid.axis(),
         Axis::whole("Occurrence", [count as f64 + 0.5, 0.5]),
     );
-    let (sample, mut cells) = (grid.sample(MAX_ROWS), Vec::new());
-    for (at, &occurrence) in sample.iter().enumerate() {
+    let (sample, mut cells) = (sample(&aligned_rows(pattern), MAX_ROWS), Vec::new());
+    for (at, &(row, occurrence)) in sample.iter().enumerate() {
         let mut spikes: Vec<(usize, usize)> = grid.spikes(occurrence).collect();
         spikes.sort_unstable_by_key(|&(member, column)| (column, member));
         spikes.dedup();
-        let rows = occurrence as f64 + 0.5..*sample.get(at + 1).unwrap_or(&count) as f64 + 0.5;
+        let rows = row as f64 + 0.5..sample.get(at + 1).map_or(count, |it| it.0) as f64 + 0.5;
         for same in spikes.chunk_by(|one, other| one.1 == other.1) {
             let (member, column) = same[same.len() / 2];
             cells.push((cell(&chart.x, column, rows.clone()), member as f64 + 1.0));
@@ -178,6 +191,9 @@ pub fn aligned_chart(recording: &Recording, pattern: &Pattern) -> Chart {
     }
     chart.scale = Some(Axis::whole("Median member", [1.0, pattern.members.len().max(2) as f64]));
     chart.add("spikes", Ink::Accent, 1.0, Shape::Cells(cells));
+    if runs < count {
+        chart.add("", Ink::Faint, 1.0, Shape::level(runs as f64 + 0.5));
+    }
     chart
 }
 
@@ -225,7 +241,7 @@ pub fn summary(
         recording,
         findings,
         known,
-        [place, pattern.occurrences_ns.len() / 2],
+        [place, pattern.runs().nth(pattern.runs().count() / 2).unwrap_or(0)],
         (2.5, false),
     );
     let charts =

@@ -173,12 +173,13 @@ pub fn stretch(
 /// Occurrences from all over the recording, each with half its length before and after it.
 fn side_by_side(recording: &Recording, id: PatternId, pattern: &Pattern) -> Chart {
     let members: Vec<u32> = pattern.members.iter().map(|member| member.input).collect();
-    let (count, row_of) = (pattern.occurrences_ns.len(), rows_by_input(recording, &members));
+    let runs: Vec<usize> = pattern.runs().collect();
+    let (count, row_of) = (runs.len(), rows_by_input(recording, &members));
     let shown = count.min(SIDE_BY_SIDE);
     let (mut points, mut starts, mut borders) = (Vec::new(), Vec::new(), Vec::new());
     let length_ns = pattern.length_ns().clamp(1, time::MAX_NS / 4);
     for place in 0..shown {
-        let span = &pattern.occurrences_ns[(2 * place + 1) * count / (2 * shown)];
+        let span = &pattern.occurrences_ns[runs[(2 * place + 1) * count / (2 * shown)]];
         let from_ns = span.start - length_ns / 2;
         for spike in spikes_in(recording, &(from_ns..from_ns + 2 * length_ns)) {
             let x = place as f64
@@ -196,7 +197,7 @@ fn side_by_side(recording: &Recording, id: PatternId, pattern: &Pattern) -> Char
     );
     let x_title =
         format!("Start of the occurrence (s); each box is {:.3} s wide", 2.0 * seconds(length_ns));
-    let x = Axis::named(x_title, [0.0, shown as f64], starts);
+    let x = Axis::named(x_title, [0.0, shown.max(1) as f64], starts);
     let mut chart = Chart::new(title, x, neuron_axis(recording, &members));
     chart.add("", Ink::Faint, 0.7, Shape::Strokes { width: 1.0, ends: borders });
     chart.add("", Ink::Pattern(id), 1.0, Shape::marks(Glyph::Dot, mark_size(points.len()), points));

@@ -40,6 +40,10 @@ pub fn write_detections(
     findings: &Findings,
 ) -> io::Result<()> {
     let ends = write_header(out, DETECTIONS_HEADER, findings)?;
+    // Findings that were saved without scores give the table that they always gave.
+    let has_scores =
+        findings.patterns.is_empty() || findings.patterns.iter().any(|it| it.score(0).is_some());
+    writeln!(out, "{}", if has_scores { ",score" } else { "" })?;
     let mut rows = Vec::new();
     for (place, pattern) in findings.standing() {
         rows.extend(
@@ -51,7 +55,8 @@ pub fn write_detections(
         let pattern = &findings.patterns[place];
         let times_ns = [time_ns, pattern.occurrences_ns[at].start];
         write_detection(out, &recording.coverage, place + 1, times_ns, pattern.speed(at))?;
-        writeln!(out, "{}", ends[place])
+        let score = pattern.score(at).map_or(String::new(), |nats| format!("{nats:.2}"));
+        writeln!(out, "{}{}{score}", ends[place], if has_scores { "," } else { "" })
     })
 }
 
@@ -61,6 +66,7 @@ pub fn write_members(
     findings: &Findings,
 ) -> io::Result<()> {
     let ends = write_header(out, MEMBERS_HEADER, findings)?;
+    writeln!(out)?;
     for (place, pattern) in findings.standing() {
         for member in &pattern.members {
             write_member(
@@ -75,10 +81,10 @@ pub fn write_members(
     Ok(())
 }
 
-/// Gives what ends each pattern's rows.
+/// Without its end. Gives what curation adds to each pattern's rows.
 fn write_header(out: &mut dyn Write, header: &str, findings: &Findings) -> io::Result<Vec<String>> {
     let (is_curated, places) = (findings.is_curated(), 0..findings.patterns.len());
-    writeln!(out, "{header}{}", if is_curated { ",name,curation" } else { "" })?;
+    write!(out, "{header}{}", if is_curated { ",name,curation" } else { "" })?;
     let end = |place: usize| {
         let parts: Vec<String> =
             findings.parts_of(place).map(|part| (part + 1).to_string()).collect();

@@ -19,6 +19,27 @@ pub fn p_text(p_value: f64) -> String {
     format!("≤ {}", (p_value * scale - 1e-9).ceil() / scale)
 }
 
+/// Such as `20 occurrences`, or `20 occurrences and 31 replays`.
+pub fn occurrences_text(pattern: &Pattern) -> String {
+    match [pattern.runs().count(), pattern.replays().count()] {
+        [runs, 0] => format!("{runs} occurrences"),
+        [runs, 1] => format!("{runs} occurrences and 1 replay"),
+        [runs, replays] => format!("{runs} occurrences and {replays} replays"),
+    }
+}
+
+/// What there is to say of its replays, and of its being a piece of another.
+pub fn remarks(pattern: &Pattern) -> Vec<String> {
+    let replays = pattern.replay_chance_share.map(|share| {
+        let (count, percent) = (pattern.replays().count(), 100.0 * share);
+        format!("Of its {count} replays, {percent:.0}% are expected by chance.")
+    });
+    let piece = pattern.piece_of.map(|place| {
+        format!("It is a piece of pattern {}: it mostly comes at one lag from that.", place + 1)
+    });
+    piece.into_iter().chain(replays).collect()
+}
+
 pub fn significance_text(pattern: &Pattern) -> String {
     let it = &pattern.significance;
     let (score, chance, surrogates) = (it.score, it.chance_score, it.surrogates);
@@ -29,6 +50,10 @@ pub fn significance_text(pattern: &Pattern) -> String {
         ),
         Test::RepeatedSearch => format!(
             "It scores {score:.0}. The same search of {surrogates} scrambled copies of the recording reaches {chance:.0} at most."
+        ),
+        Test::OtherNeurons => format!(
+            "Half of the neurons sort the trials by their counts, and the other half score {score:.0} on those sorts. \
+             With their counts turned round the trials {surrogates} times, they score {chance:.0} at most."
         ),
     };
     format!(

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use firstsight_base::error::{Error, Result};
-use firstsight_base::preset::Preset;
+use firstsight_base::preset::{Preset, Settings};
 use firstsight_base::recording::Labels;
 use firstsight_discovery::{Curation, Findings, Options};
 use firstsight_engine::simulation::{Obstacle, Setup};
@@ -88,8 +88,11 @@ impl Workspace {
 
     pub(super) fn start_search(&mut self, start: Start) {
         let (recording, wake) = (self.session.run.input.recording().cloned(), self.wake.clone());
+        // The learner has no use for the network's settings.
+        let tunes =
+            self.live().record.awaits_findings || !self.session.run.preset.settings.learner.on;
         if let Some((dossier, recording)) = self.dossier_mut().zip(recording) {
-            dossier.inquiry.search(recording, start, &wake);
+            dossier.inquiry.search(recording, start, tunes, &wake);
         }
     }
 
@@ -122,6 +125,16 @@ impl Workspace {
         self.dossier_mut().into_iter().for_each(|it| it.inquiry.cancel_search());
     }
 
+    /// Whether the findings lacked the network's settings, which are now being chosen.
+    fn starts_tuning(&mut self) -> bool {
+        let Some(inquiry) = self.dossier_mut().map(|it| &mut it.inquiry) else { return false };
+        let is_fresh = std::mem::take(&mut inquiry.was_tuned);
+        let whole = inquiry.found.as_ref().map(|it| &it.whole);
+        let untuned = whole.filter(|it| !is_fresh && it.settings == Settings::default());
+        let start = untuned.map(|it| Start::From(Box::new(Findings::clone(it))));
+        start.map(|it| self.start_search(it)).is_some()
+    }
+
     pub(super) fn poll_discovery(&mut self) -> Result<()> {
         let is_due =
             |it: &Dossier| !it.inquiry.was_searched && it.inquiry.latest_findings().is_none();
@@ -140,6 +153,9 @@ impl Workspace {
         let Some(findings) = settled.and_then(Dossier::findings).cloned() else {
             return Ok(());
         };
+        if self.live().record.awaits_findings && self.starts_tuning() {
+            return Ok(());
+        }
         let was_too_sparse = matches!(self.obstacle(), Some(Obstacle::TooSparse { .. }));
         let has_restarted = std::mem::take(&mut self.runs.live_mut().record.awaits_findings);
         if has_restarted {

@@ -15,6 +15,8 @@ pub struct Inquiry {
     pub(crate) found: Option<Judged>,
     search: Option<Search>,
     pub(crate) was_searched: bool,
+    /// Whether the latest search also chose the network's settings.
+    pub(crate) was_tuned: bool,
 }
 
 impl Inquiry {
@@ -38,8 +40,15 @@ impl Inquiry {
         self.search.as_ref().map(Search::share_done)
     }
 
-    pub(crate) fn search(&mut self, recording: Arc<Recording>, start: Start, wake: &Waker) {
-        (self.search, self.was_searched) = (Some(Search::start(recording, start, wake)), true);
+    pub(crate) fn search(
+        &mut self,
+        recording: Arc<Recording>,
+        start: Start,
+        tunes: bool,
+        wake: &Waker,
+    ) {
+        self.search = Some(Search::start(recording, start, tunes, wake));
+        (self.was_searched, self.was_tuned) = (true, tunes);
     }
 
     pub(crate) fn cancel_search(&mut self) {

@@ -10,7 +10,7 @@ use crate::live::{Task, Waker};
 
 pub enum Start {
     Afresh(Options),
-    /// Only the network's settings are still to choose.
+    /// There is nothing to search for.
     From(Box<Findings>),
 }
 
@@ -23,7 +23,8 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn start(recording: Arc<Recording>, start: Start, wake: &Waker) -> Self {
+    /// Choosing the network's settings takes about as long again.
+    pub fn start(recording: Arc<Recording>, start: Start, tunes: bool, wake: &Waker) -> Self {
         let (progress, inputs) = (Arc::new(Progress::default()), recording.names.len());
         let so_far = Arc::new(match &start {
             Start::Afresh(options) => Findings::of(Vec::new(), inputs, options.clone()),
@@ -37,7 +38,11 @@ impl Search {
                 }
                 Start::From(findings) => *findings,
             };
-            firstsight_discovery::with_settings(&recording, findings, &shared)
+            if tunes {
+                firstsight_discovery::with_settings(&recording, findings, &shared)
+            } else {
+                Ok(findings)
+            }
         });
         Self { progress, task, so_far, inputs }
     }

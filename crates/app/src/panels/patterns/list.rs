@@ -5,7 +5,7 @@ use firstsight_base::error::excerpt;
 use firstsight_base::recording::PatternId;
 use firstsight_discovery::{Curation, Findings};
 use firstsight_figure::Ink;
-use firstsight_figure::found::length_text;
+use firstsight_figure::found::{length_text, remarks};
 
 use crate::browser::Browser;
 use crate::choices::FileUse;
@@ -27,6 +27,9 @@ pub fn list_ui(cx: &Context<'_>, ui: &mut Ui, gallery: &Gallery, is_searching: b
             widgets::callout(ui, theme::ink(ui, Ink::Pattern(PatternId(place as u32))), |ui| {
                 ui.add_enabled_ui(!is_searching, |ui| verdict_ui(cx, ui, findings, place));
                 cx.digest.label_match(findings, place).map(|words| widgets::hint(ui, words));
+                remarks(&findings.patterns[place])
+                    .into_iter()
+                    .for_each(|it| drop(widgets::hint(ui, it)));
                 members_ui(ui, &gallery.subject, place);
             });
         }
@@ -50,7 +53,14 @@ fn row_ui(cx: &Context<'_>, ui: &mut Ui, findings: &Findings, place: usize, brow
     let facts = match pattern.verdict.merged_into {
         Some(host) => format!("part of {}", host + 1),
         None if pattern.verdict.is_rejected => "rejected".to_owned(),
-        None => format!("{}, {}×", length_text(pattern.length_ns()), pattern.occurrences_ns.len()),
+        None => {
+            let (length, runs) = (length_text(pattern.length_ns()), pattern.runs().count());
+            match (pattern.piece_of, pattern.replays().count()) {
+                (Some(host), _) => format!("piece of {}, {runs}×", host + 1),
+                (None, 0) => format!("{length}, {runs}×"),
+                (None, replays) => format!("{length}, {runs}× + {replays}"),
+            }
+        }
     };
     let ink = Ink::of(pattern.stands().then_some(PatternId(place as u32)));
     let number = widgets::title((place + 1).to_string()).color(theme::ink(ui, ink));

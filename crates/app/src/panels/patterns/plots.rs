@@ -3,7 +3,7 @@
 use egui::{Button, Rect, RichText, Ui};
 use egui_material_icons::icons;
 use firstsight_base::time;
-use firstsight_figure::found::significance_text;
+use firstsight_figure::found::{aligned_rows, significance_text};
 use firstsight_figure::{Chart, Ink};
 
 use crate::browser::Browser;
@@ -173,6 +173,10 @@ fn occurrence_text(subject: &Subject, Browser { place, occurrence, .. }: Browser
         ),
         None => format!("at {:.3} s", time::seconds(start_ns)),
     };
+    let when = match pattern.score(occurrence) {
+        Some(nats) => format!("{when}, scoring {nats:.0}"),
+        None => when,
+    };
     match pattern.speed(occurrence) {
         1.0 => when,
         speed => format!(
@@ -205,7 +209,9 @@ fn portrait_ui(
     let ui = &mut column("aligned", [0.355, 0.7]);
     titled_header_ui(cx, ui, Plot::Found(Exhibit::Aligned), &aligned.title, |_| {});
     let drawn = chart_ui(ui, "Aligned occurrences", aligned, height, true);
-    let y = drawn.position(aligned, [0.0, browser.occurrence as f64 + 1.0]).y;
+    let rows = aligned_rows(&subject.findings.patterns[browser.place]);
+    let row = rows.iter().position(|&it| it == browser.occurrence).unwrap_or(0);
+    let y = drawn.position(aligned, [0.0, row as f64 + 1.0]).y;
     let mark = [(-5.0, -4.0), (1.0, 0.0), (-5.0, 4.0)]
         .map(|(x, rise)| egui::pos2(drawn.frame.left() + x, y + rise));
     ui.painter().add(egui::Shape::convex_polygon(
@@ -214,7 +220,8 @@ fn portrait_ui(
         egui::Stroke::NONE,
     ));
     if let Some(pointer) = drawn.response.interact_pointer_pos() {
-        let occurrence = (aligned.y.value_at(drawn.shares(pointer)[1]) - 0.5) as usize;
+        let row = (aligned.y.value_at(drawn.shares(pointer)[1]) - 0.5) as usize;
+        let occurrence = rows.get(row).or(rows.last()).copied().unwrap_or(0);
         cx.send(Message::Browse(Browser { occurrence, ..browser }));
     }
 
