@@ -79,29 +79,18 @@ fn neurons_that_only_share_a_rhythm_are_no_pattern() {
     }
 }
 
-/// Of these seeds, those that give a pattern in each real recording with its trains shifted.
-fn false_seeds(seeds: u64) -> Vec<usize> {
-    let count = |(name, step_ns): (&str, i64)| {
-        let recording = shared(name);
-        let is_false =
-            |&seed: &u64| !patterns_in(&shifted(&recording, step_ns, seed), seed).is_empty();
-        let count = (1..=seeds).filter(is_false).count();
-        println!("{name}, shifted: a pattern with {count} of {seeds} seeds");
-        count
-    };
-    [("ca1.csv", 50_000_000), ("w_maze.csv.gz", 1000), ("songbird_spikes.txt", 1000)]
-        .map(count)
-        .into()
-}
-
 #[test]
 #[ignore = "needs ../shared"]
 fn real_recordings_give_nothing_with_their_trains_shifted() {
-    assert_eq!(false_seeds(3), [0; 3]);
-}
-
-#[test]
-#[ignore = "slow"]
-fn nineteen_in_twenty_shifts_of_real_recordings_give_nothing() {
-    assert!(false_seeds(20).iter().all(|&count| count <= 1));
+    let seeds = seeds_or(3);
+    for (name, step_ns) in
+        [("ca1.csv", 50_000_000), ("w_maze.csv.gz", 1000), ("songbird_spikes.txt", 1000)]
+    {
+        let recording = shared(name);
+        let is_false =
+            |&seed: &u64| !patterns_in(&shifted(&recording, step_ns, seed), seed).is_empty();
+        let count = (1..=seeds).filter(is_false).count() as u64;
+        println!("{name}, shifted: a pattern with {count} of {seeds} seeds");
+        assert!(count <= seeds / 20, "{name}");
+    }
 }

@@ -25,6 +25,11 @@ fn found_in(recording: &Recording, options: &Options) -> Findings {
     find(recording, options, &Progress::default()).unwrap()
 }
 
+/// The figures in the docs take more seeds than a test has time for.
+fn seeds_or(usual: u64) -> u64 {
+    std::env::var("SEEDS").map_or(usual, |it| it.parse().unwrap())
+}
+
 /// Leaves out the choice of live settings.
 fn patterns_in(recording: &Recording, seed: u64) -> Vec<Pattern> {
     found_in(recording, &Options { seed, ..Options::default() }).patterns
