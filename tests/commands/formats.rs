@@ -37,6 +37,23 @@ fn a_saved_learner_and_findings_with_ids_give_the_firings_that_they_gave() {
 }
 
 #[test]
+fn a_stream_with_its_notes_its_learner_and_its_scored_findings_give_what_they_gave() {
+    let place = with_files_of("stream-1");
+    place.write("next.csv", include_str!("../formats/learner-1/second.csv"));
+    for (command, made, kept) in [
+        ("learn spikes.csv --out out", "firings", "firings"),
+        ("learn next.csv --start-from learner.ron --out out", "firings", "further"),
+        ("discover spikes.csv --findings findings.json --tables out", "detections", "detections"),
+    ] {
+        place.run(command).success();
+        assert!(
+            place.read(&format!("out/{made}.csv")) == place.read(&format!("{kept}.csv")),
+            "{command}"
+        );
+    }
+}
+
+#[test]
 fn version_1_results_are_pooled_and_gone_on_from() {
     let place = with_files_of("v1");
     let pooled = place.run("report results.jsonl --json").success().output;

@@ -18,7 +18,7 @@ use super::prepare::trains::Trains;
 use super::progress::Progress;
 use crate::significance::surrogates::random;
 use crate::significance::tail::LEAST_P;
-use crate::significance::{alignment, held_out, repeated_search};
+use crate::significance::{alignment, held_out, repeated_search, rhythm};
 
 /// The chance, at most, of any false pattern in a recording.
 pub const LEVEL: f64 = 0.02;
@@ -134,7 +134,10 @@ impl Search<'_> {
             it.score > needed && it.extent().len() as i32 >= self.lengths.shortest && is_new(it)
         });
         pool.sort_by(|a, b| a.template.score.total_cmp(&b.template.score));
-        let Some(mut best) = pool.pop().filter(|_| !self.is_full()) else { return Ok(None) };
+        // A rhythm gives many strong ones, which would use up the tests.
+        let best =
+            std::iter::from_fn(|| pool.pop()).find(|it| !rhythm::explains(&it.template, trains));
+        let Some(mut best) = best.filter(|_| !self.is_full()) else { return Ok(None) };
         for _ in 0..MAX_SPLITS {
             self.progress.check()?;
             let Some([one, other]) =

@@ -3,6 +3,6 @@
 pub mod alignment;
 pub mod held_out;
 pub mod repeated_search;
-mod rhythm;
+pub mod rhythm;
 pub mod surrogates;
 pub mod tail;

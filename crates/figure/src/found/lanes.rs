@@ -18,7 +18,7 @@ const RATE_BINS: i64 = 500;
 const SHORT_NAME: usize = 6;
 
 /// A replay is too short for a box, and is not to be taken for a run.
-pub const REPLAY_RING_SIZE: f32 = 2.5;
+pub const REPLAY_RING_SIZE: f32 = 3.5;
 
 /// Labels, whose colours count on from those of the patterns.
 #[derive(Clone, Copy)]

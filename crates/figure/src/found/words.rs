@@ -35,7 +35,7 @@ pub fn remarks(pattern: &Pattern) -> Vec<String> {
         format!("Of its {count} replays, {percent:.0}% are expected by chance.")
     });
     let piece = pattern.piece_of.map(|place| {
-        format!("It is a piece of pattern {}: it mostly comes at one lag from that.", place + 1)
+        format!("It mostly comes at one lag from pattern {}, and is a piece of that.", place + 1)
     });
     piece.into_iter().chain(replays).collect()
 }

@@ -84,9 +84,13 @@ fn findings_do_not_move_on_from_a_run_that_is_being_tuned() {
     workspace.tune("neuron.threshold", 3.0);
     assert!(workspace.dossier().unwrap().findings().is_some());
     assert_eq!(workspace.session.settings().neuron.threshold, 3.0);
+    let chosen = |it: &Workspace| it.dossier().unwrap().findings().unwrap().settings;
+    assert_eq!(chosen(&workspace), Default::default(), "nothing is tuned until it is asked for");
     workspace.discover();
     workspace.settle();
     assert_eq!(workspace.runs().len(), 2);
+    assert_ne!(chosen(&workspace), Default::default());
+    assert_eq!(workspace.session.run.preset.settings, chosen(&workspace));
 }
 
 #[cfg(target_os = "linux")]

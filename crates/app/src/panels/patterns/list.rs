@@ -58,7 +58,7 @@ fn row_ui(cx: &Context<'_>, ui: &mut Ui, findings: &Findings, place: usize, brow
             match (pattern.piece_of, pattern.replays().count()) {
                 (Some(host), _) => format!("piece of {}, {runs}×", host + 1),
                 (None, 0) => format!("{length}, {runs}×"),
-                (None, replays) => format!("{length}, {runs}× + {replays}"),
+                (None, replays) => format!("{length}, {runs}× + {replays} replayed"),
             }
         }
     };
