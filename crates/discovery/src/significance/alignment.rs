@@ -24,6 +24,8 @@ const LEAST_ANCHORS: usize = 24;
 const LOCKED_NATS: f32 = 4.0;
 /// Anchors fit the members better than they fit other neurons, which are undercounted.
 const UNDERCOUNT: f64 = 1.5;
+/// A shift leaves a neuron as faithful as it was. Stimuli that take turns on a beat fall short of this.
+const RIVAL_SHARE: f32 = 0.6;
 
 /// Spikes of one neuron against the anchors, in cells of half a window.
 struct Lags<'a> {
@@ -39,8 +41,9 @@ struct Lags<'a> {
 /// At which cells a neuron keeps time with the anchors.
 struct Locking {
     cells: Vec<usize>,
-    /// Whether it does so beyond any doubt, somewhere outside the pattern.
-    is_sure_elsewhere: bool,
+    /// Its most hits beyond chance: within the pattern, and beyond any doubt outside it.
+    own_hits: f32,
+    hits_elsewhere: f32,
 }
 
 /// The chance that so many would line up somewhere. It is 0 where nothing keeps time at other lags.
@@ -54,7 +57,10 @@ pub fn p_value(template: &Template, trains: &Trains) -> f64 {
     let own = lags.around(lags.length / 2);
     let is_member = |it: &&Locking| it.cells.iter().any(|cell| own.contains(cell));
     let members = all.iter().filter(is_member).count();
-    if all.iter().filter(|it| it.is_sure_elsewhere).count() < 2 {
+    let usual_hits =
+        all.iter().filter(is_member).map(|it| it.own_hits).sum::<f32>() / members.max(1) as f32;
+    let rivals = all.iter().filter(|it| it.hits_elsewhere > RIVAL_SHARE * usual_hits).count();
+    if rivals < (members / 4).max(2) {
         return 0.0;
     }
     // A rhythm that wanders shows only nearby, where a neuron comes back beat after beat.
@@ -123,17 +129,34 @@ impl<'a> Lags<'a> {
         let (neurons, count) = (self.trains.background.neurons, self.anchors.len());
         let locked_nats = LOCKED_NATS + libm::logf(self.length as f32);
         let sure_nats = LOCKED_NATS + libm::logf((2 * self.reach * neurons) as f32);
-        let (mut locking, near) =
-            (Locking { cells: Vec::new(), is_sure_elsewhere: false }, self.around(self.length));
+        let (mut locking, near) = (
+            Locking { cells: Vec::new(), own_hits: 0.0, hits_elsewhere: 0.0 },
+            self.around(self.length),
+        );
         for input in (neuron..self.trains.by_input.len()).step_by(neurons) {
             let chance = self.trains.chance(input as u32, 2 * self.cell).clamp(1e-6, 0.999);
             let [locked, sure] = [locked_nats, sure_nats].map(|nats| {
                 (2..=count).find(|&hits| evidence(hits, count, chance) > nats).unwrap_or(usize::MAX)
             });
+            let (mut highest, mut peaks, mut last_sure) = (0.0_f32, 0.0_f32, usize::MAX);
             for (cell, hits) in self.hits(&self.trains.by_input[input]).into_iter().enumerate() {
                 locking.cells.extend((usize::from(hits) >= locked).then_some(cell));
-                locking.is_sure_elsewhere |= usize::from(hits) >= sure && !near.contains(&cell);
+                if near.contains(&cell) {
+                    locking.own_hits =
+                        locking.own_hits.max(f32::from(hits) - count as f32 * chance);
+                } else if usize::from(hits) >= sure {
+                    highest = highest.max(hits.into());
+                    peaks += f32::from(
+                        std::mem::replace(&mut last_sure, cell).abs_diff(cell) > self.length / 2,
+                    );
+                }
             }
+            // The highest of many peaks owes this much to luck.
+            let luck =
+                (2.0 * libm::logf(peaks.max(1.0)) * highest * (1.0 - highest / count as f32))
+                    .sqrt();
+            locking.hits_elsewhere =
+                locking.hits_elsewhere.max(highest - luck - count as f32 * chance);
         }
         locking.cells.sort_unstable();
         locking

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use firstsight_base::time::{from_seconds, seconds};
+use firstsight_base::time::{MS, SECOND, from_seconds, seconds};
 
 use super::synthetic::{Random, Recipe, USUAL};
 use super::targets::shared;
@@ -77,6 +77,25 @@ fn neurons_that_only_share_a_rhythm_are_no_pattern() {
     for (beat_hz, wander) in [(8.0, 0.0), (0.5, 0.04)] {
         assert_eq!(patterns_in(&rhythm(1, beat_hz, wander), 1), [], "{beat_hz} Hz");
     }
+}
+
+#[test]
+fn stimuli_that_take_turns_on_a_beat_are_patterns() {
+    let (random, mut known_ns) = (&mut Random::new(1), vec![Vec::new(); 3]);
+    let noise = Recipe { neurons: 40, sequences: 0, duration_s: 120.0, ..USUAL }.plant(1).recording;
+    let mut spikes: Vec<_> =
+        noise.times_ns.iter().copied().zip(noise.inputs.iter().copied()).collect();
+    let orders = [(); 3].map(|()| random.order(40));
+    for start_ns in (0..120).map(|beat| beat * SECOND) {
+        let stimulus = (3.0 * random.share()) as usize;
+        known_ns[stimulus].push(start_ns..start_ns + 300 * MS);
+        for (place, &neuron) in (0..15).zip(&orders[stimulus]) {
+            let time_ns = start_ns + 20 * MS * place + from_seconds(0.01 * random.share());
+            spikes.extend((random.share() < 0.8).then_some((time_ns, neuron)));
+        }
+    }
+    let scores = f_scores(&patterns_in(&Recording::from_spikes(spikes), 1), &known_ns);
+    assert!(scores.iter().all(|&score| score >= 0.9), "{scores:?}");
 }
 
 #[test]

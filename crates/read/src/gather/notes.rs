@@ -73,7 +73,7 @@ pub fn coverage(
     }
     if !coverage.unheard.is_empty() {
         import.warn(format!(
-            "{} spikes came too late for the live learner. The learner skips them here too, so that \
+            "Spikes came too late for the live learner: {}. The learner skips them here too, so that \
              it fires as it did then. Without {name} it hears them.",
             coverage.unheard.len()
         ));
