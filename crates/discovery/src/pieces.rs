@@ -1,5 +1,7 @@
 //! Which patterns are pieces of stronger ones, such as what follows each run along a track.
 
+use firstsight_base::recording::Coverage;
+
 use super::findings::Pattern;
 use super::fit::timing::median;
 
@@ -7,19 +9,21 @@ use super::fit::timing::median;
 const TOGETHER: f64 = 0.6;
 
 /// The strongest pattern comes first.
-pub fn mark(patterns: &mut [Pattern]) {
+pub fn mark(patterns: &mut [Pattern], coverage: &Coverage) {
     for place in 1..patterns.len() {
         let is_whole = |&host: &usize| patterns[host].piece_of.is_none();
         let shares = (0..place)
             .filter(is_whole)
-            .map(|host| (host, share_beside(&patterns[place], &patterns[host])));
+            .map(|host| (host, share_beside(&patterns[place], &patterns[host], coverage)));
         let best =
             shares.filter(|it| it.1 >= TOGETHER).min_by(|one, other| other.1.total_cmp(&one.1));
         patterns[place].piece_of = best.map(|it| it.0);
     }
 }
 
-fn share_beside(piece: &Pattern, host: &Pattern) -> f64 {
+fn share_beside(piece: &Pattern, host: &Pattern, coverage: &Coverage) -> f64 {
+    // Trials lie end to end, so conditions that take turns would keep time too.
+    let trial_of = |time_ns: i64| coverage.trial_at(time_ns).map(|it| it.span_ns.start);
     let times_ns =
         |it: &Pattern| -> Vec<i64> { it.runs().map(|at| it.detections_ns[at]).collect() };
     let (own_ns, theirs_ns) = (times_ns(piece), times_ns(host));
@@ -29,6 +33,7 @@ fn share_beside(piece: &Pattern, host: &Pattern) -> f64 {
             .iter()
             .skip(next.saturating_sub(1))
             .take(2)
+            .filter(|&&it| trial_of(it) == trial_of(time_ns))
             .map(|it| time_ns - it)
             .min_by_key(|it| it.abs())
     };

@@ -111,7 +111,7 @@ pub fn find_patterns(
     }
     let mut patterns: Vec<Pattern> =
         found.into_iter().take(options.max_patterns).map(|it| it.pattern).collect();
-    pieces::mark(&mut patterns);
+    pieces::mark(&mut patterns, &recording.coverage);
     Ok(patterns)
 }
 

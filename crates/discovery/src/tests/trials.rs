@@ -64,6 +64,13 @@ fn each_of_seven_directions_becomes_a_pattern() {
 }
 
 #[test]
+fn conditions_that_take_turns_are_no_pieces_of_each_other() {
+    let log_gain = |trial: usize, unit: usize| if trial % 3 == unit % 3 { 0.8 } else { 0.0 };
+    let patterns = patterns_in(&reaches(&mut Random::new(1), log_gain), 1);
+    assert_eq!(patterns.iter().map(|it| it.piece_of).collect::<Vec<_>>(), [None; 3]);
+}
+
+#[test]
 fn trials_that_differ_by_chance_or_by_drift_are_of_one_condition() {
     let random = &mut Random::new(1);
     assert_eq!(patterns_in(&reaches(random, |_, _| 0.0), 1), []);
