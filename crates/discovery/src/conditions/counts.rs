@@ -14,6 +14,8 @@ use crate::significance::tail::{LEAST_P, p_value};
 const MOST_NEURONS: usize = 1000;
 const NEARLY_ALL: f64 = 0.9;
 const SURROGATES: u32 = 39;
+/// In a surrogate, episodes also change places among about so many, which keeps slow drifts.
+const STIRRED: usize = 24;
 /// No one count weighs more, in standard deviations.
 const MOST_DEVIATIONS: f64 = 4.0;
 /// What a neuron's higher rate must add for it to be a member.
@@ -90,10 +92,14 @@ impl<'a> Counts<'a> {
             (mixture::rough_sorts(&self.residuals(0, 2), random)?, self.residuals(1, 2));
         let count = self.episodes_ns.len();
         let mut score_with = |is_turned: bool| {
+            // Turning alone would keep conditions that come in a fixed order.
+            let (mut order, stir) =
+                ((0..count).collect::<Vec<_>>(), if is_turned { STIRRED } else { 1 });
+            order.sort_by_cached_key(|at| at + random.next_u64() as usize % stir);
             let of_neuron = |own: &Vec<f64>| {
                 let turn = if is_turned { random.next_u64() as usize % count } else { 0 };
                 let of_sort = |sort: &Vec<usize>| {
-                    sort.iter().map(|at| own[(at + turn) % count]).sum::<f64>().powi(2)
+                    sort.iter().map(|&at| own[(order[at] + turn) % count]).sum::<f64>().powi(2)
                         / sort.len() as f64
                 };
                 sorts.iter().map(of_sort).sum::<f64>() / 2.0
