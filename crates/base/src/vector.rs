@@ -27,6 +27,26 @@ impl Lanes {
     }
 }
 
+/// Asks for a line that will soon be read. It reads nothing itself, so any address will do.
+#[inline(always)]
+pub fn prefetch<S: Simd>(simd: S, line: *const Lanes) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn ask(_token: Sse2, line: *const Lanes) {
+                _mm_prefetch::<_MM_HINT_T0>(line.cast())
+            }
+        );
+        if let Some(token) = simd.level().as_sse2() {
+            ask(token, line);
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (simd, line);
+}
+
 /// The widest instruction set that this processor has.
 pub fn best_level() -> Level {
     Level::new()
@@ -51,13 +71,40 @@ pub fn all_levels() -> Vec<(&'static str, Level)> {
 /// `e^x` for `x` within ±80, with a relative error under 3e-7.
 #[inline(always)]
 pub fn exp<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+    let (rest, shifted) = reduce(x);
+    finish_exp(rest, shifted)
+}
+
+/// [`exp`] of `factor` times each of whole vectors of `values`. It takes each stage for all of
+/// them in turn, as a processor cannot overlap chains of operations as long as the whole.
+#[inline(always)]
+pub fn exp_of_multiples<S: Simd>(simd: S, values: &[f32], factor: f32, out: &mut [f32], room: &mut [f32]) {
+    let (out, room) = (out[..values.len()].as_chunks_mut::<LANES>().0, room.as_chunks_mut::<LANES>().0);
+    for ((value, rest), shifted) in values.as_chunks::<LANES>().0.iter().zip(&mut *out).zip(&mut *room) {
+        let parts = reduce(f32x16::load_array_ref(simd, value) * factor);
+        parts.0.store_array(rest);
+        parts.1.store_array(shifted);
+    }
+    for (out, shifted) in out.iter_mut().zip(&*room) {
+        let rest = f32x16::load_array_ref(simd, out);
+        finish_exp(rest, f32x16::load_array_ref(simd, shifted)).store_array(out);
+    }
+}
+
+/// What is left of `x` after a whole number of ln 2, and a float with that number in its low bits.
+#[inline(always)]
+fn reduce<S: Simd>(x: f32x16<S>) -> (f32x16<S>, f32x16<S>) {
     /// Adding it leaves a float's nearest integer in the low bits.
     const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
     /// ln 2 in two parts; the first has few bits, so that its product is exact.
     const LN_2: (f32, f32) = (355.0 / 512.0, (std::f64::consts::LN_2 - 355.0 / 512.0) as f32);
     let shifted = x * std::f32::consts::LOG2_E + ROUNDER;
     let doublings = shifted - ROUNDER;
-    let r = x - doublings * LN_2.0 - doublings * LN_2.1;
+    (x - doublings * LN_2.0 - doublings * LN_2.1, shifted)
+}
+
+#[inline(always)]
+fn finish_exp<S: Simd>(r: f32x16<S>, shifted: f32x16<S>) -> f32x16<S> {
     let series = r * (1.0 / 720.0) + 1.0 / 120.0;
     let series = ((series * r + 1.0 / 24.0) * r + 1.0 / 6.0) * r + 0.5;
     let series = (series * r + 1.0) * r + 1.0;

@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use fearless_simd::{f32x16, prelude::*};
-use firstsight_base::recording::Spike;
-use firstsight_base::vector::Lanes;
+use firstsight_base::vector::{Lanes, prefetch};
 
-use super::gains::{Ceiling, Decay, Gains};
+use super::gains::{AHEAD, BATCH, Ceiling, Decay, Gains};
 
 /// Potentials and times are relative to the network's reference instant.
 #[derive(Clone)]
@@ -50,10 +49,9 @@ impl Block {
     /// For each spike in `run`, depresses its input's synapses and adds it to the potentials.
     /// No input among them last spiked before `earliest_previous_ns`.
     #[inline(always)]
-    pub fn take_spikes<S: Simd>(
+    pub fn take_spikes<S: Simd, const FETCHES_AHEAD: bool>(
         &mut self,
         simd: S,
-        spikes: &[Spike],
         gains: &Gains,
         run: Range<usize>,
         earliest_previous_ns: f32,
@@ -61,26 +59,30 @@ impl Block {
         let (mut slow, mut fast) = (self.slow.load(simd), self.fast.load(simd));
         let (last_spike_ns, depression) =
             (self.last_spike_ns.load(simd), self.depression.load(simd));
-        let weights = self.weights.as_mut_slice();
-        let with_gains =
-            spikes[run.clone()].iter().zip(&gains.slow[run.clone()]).zip(&gains.fast[run.clone()]);
+        let (weights, run) = (self.weights.as_mut_slice(), run.start..run.end.min(BATCH));
+        let first_row = weights.as_ptr();
+        let later_row = |spike: usize| first_row.wrapping_add(gains.inputs[spike + AHEAD] as usize);
         if last_spike_ns.simd_gt(earliest_previous_ns).any_true() {
-            let timing = gains.previous_ns[run.clone()].iter().zip(&gains.depression[run]);
-            for (((spike, &slow_gain), &fast_gain), (&previous_ns, &fade)) in with_gains.zip(timing)
-            {
-                let row = &mut weights[spike.input()];
-                let is_nearest = last_spike_ns.simd_gt(previous_ns);
-                let loss = is_nearest.select(depression * fade, f32x16::splat(simd, 0.0));
-                let weight = (row.load(simd) - loss).max(0.0);
+            for spike in run {
+                if FETCHES_AHEAD {
+                    prefetch(simd, later_row(spike));
+                }
+                let row = &mut weights[gains.inputs[spike] as usize];
+                let is_nearest = last_spike_ns.simd_gt(gains.previous_ns[spike]).to_vector();
+                let loss = (depression * gains.depression[spike]).to_bits() & is_nearest.cast_unsigned();
+                let weight = (row.load(simd) - f32x16::from_bits(loss)).max(0.0);
                 row.store(weight);
-                slow += weight * slow_gain;
-                fast -= weight * fast_gain;
+                slow += weight * gains.slow[spike];
+                fast -= weight * gains.fast[spike];
             }
         } else {
-            for ((spike, &slow_gain), &fast_gain) in with_gains {
-                let weight = weights[spike.input()].load(simd);
-                slow += weight * slow_gain;
-                fast -= weight * fast_gain;
+            for spike in run {
+                if FETCHES_AHEAD {
+                    prefetch(simd, later_row(spike));
+                }
+                let weight = weights[gains.inputs[spike] as usize].load(simd);
+                slow += weight * gains.slow[spike];
+                fast -= weight * gains.fast[spike];
             }
         }
         self.slow.store(slow);

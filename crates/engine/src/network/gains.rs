@@ -3,12 +3,14 @@
 
 use fearless_simd::{f32x16, prelude::*};
 use firstsight_base::recording::Spike;
-use firstsight_base::vector::{LANES, exp};
+use firstsight_base::vector::{LANES, exp_of_multiples};
 
 use super::rules::{K, Rules};
 
 /// This many spikes' gains fit the first-level cache with room to spare.
 pub const BATCH: usize = 512;
+/// A spike's weights are fetched from memory this many spikes before it is taken.
+pub const AHEAD: usize = 24;
 
 /// The gains of a batch of spikes that share one reference.
 #[repr(align(64))]
@@ -21,6 +23,8 @@ pub struct Gains {
     pub depression: [f32; BATCH],
     /// Each spike's input's previous spike, from the reference. Filled as the spikes are taken.
     pub previous_ns: [f32; BATCH],
+    /// Each spike's input, and then those of the spikes that come next, where they are known.
+    pub inputs: [u32; BATCH + AHEAD],
 }
 
 /// How much of the reference's slow and fast potential is left at some instant.
@@ -40,26 +44,40 @@ impl Decay {
 impl Gains {
     pub fn new() -> Self {
         let zeros = [0.0; BATCH];
-        Self { elapsed_ns: zeros, slow: zeros, fast: zeros, depression: zeros, previous_ns: zeros }
+        Self { elapsed_ns: zeros, slow: zeros, fast: zeros, depression: zeros, previous_ns: zeros, inputs: [0; BATCH + AHEAD] }
     }
 
     /// `origin_ns` is the time from the reference to the spikes' segment's start.
     #[inline(always)]
     pub fn prepare<S: Simd>(&mut self, simd: S, spikes: &[Spike], origin_ns: i64, rules: &Rules) {
-        for (elapsed_ns, spike) in self.elapsed_ns.iter_mut().zip(spikes) {
-            *elapsed_ns = (origin_ns + i64::from(spike.offset_ns())) as f32;
+        let elapsed = self.elapsed_ns.iter_mut().zip(spikes);
+        // The same numbers either way, but most processors convert only 32 bits in vectors.
+        if rules.reference_span_ns <= i32::MAX.into() {
+            for (elapsed_ns, spike) in elapsed {
+                *elapsed_ns = (origin_ns as i32).wrapping_add_unsigned(spike.offset_ns()) as f32;
+            }
+        } else {
+            for (elapsed_ns, spike) in elapsed {
+                *elapsed_ns = (origin_ns + i64::from(spike.offset_ns())) as f32;
+            }
         }
         let per_membrane_tau = (1.0 / rules.membrane_tau_ns) as f32;
         let per_depression_tau = (-1.0 / rules.depression_tau_ns) as f32;
-        for vector in 0..spikes.len().div_ceil(LANES).min(BATCH / LANES) {
-            let lanes = vector * LANES..(vector + 1) * LANES;
-            let elapsed_ns = f32x16::from_slice(simd, &self.elapsed_ns[lanes.clone()]);
-            // One `exp` serves both time constants, as τs = τm / 4.
-            let slow = exp(elapsed_ns * per_membrane_tau);
-            let squared = slow * slow;
-            (slow * K).store_slice(&mut self.slow[lanes.clone()]);
-            (squared * squared * K).store_slice(&mut self.fast[lanes.clone()]);
-            exp(elapsed_ns * per_depression_tau).store_slice(&mut self.depression[lanes]);
+        let padded = spikes.len().next_multiple_of(LANES).min(BATCH);
+        let elapsed_ns = &self.elapsed_ns[..padded];
+        exp_of_multiples(simd, elapsed_ns, per_depression_tau, &mut self.depression, &mut self.fast);
+        exp_of_multiples(simd, elapsed_ns, per_membrane_tau, &mut self.slow, &mut self.fast);
+        // One `exp` serves both time constants, as τs = τm / 4.
+        for (slow, fast) in self.slow[..padded].iter_mut().zip(&mut self.fast) {
+            let squared = *slow * *slow;
+            (*slow, *fast) = (*slow * K, squared * squared * K);
+        }
+    }
+
+    #[inline(always)]
+    pub fn note_inputs(&mut self, spikes: &[Spike]) {
+        for (input, spike) in self.inputs.iter_mut().zip(spikes) {
+            *input = spike.input() as u32;
         }
     }
 

@@ -200,16 +200,20 @@ impl Population {
     ) {
         const FADED: f32 = -40.0;
         const STRIDE: usize = 16 * LANES;
+        /// An integer within ±2^51 that is added to its bits is added to its value. Few processors
+        /// convert 64-bit integers in vectors.
+        const EXACT: f64 = (3_u64 << 51) as f64;
         if rules.potentiation == 0.0 || self.neurons[place].is_consolidated(rules) {
             return;
         }
-        let since_ns = self.neurons[place].last_spike_ns;
+        let since_ns = self.neurons[place].last_spike_ns.max(now_ns - (1 << 51) + 1);
         let per_tau = (1.0 / rules.potentiation_tau_ns) as f32;
         let rows = self.blocks[place / LANES].weights.chunks_mut(STRIDE);
         let mut gains = [0.0; STRIDE];
         for (rows, times_ns) in rows.zip(last_input_ns.chunks(STRIDE)) {
             for (gain, &time_ns) in gains.iter_mut().zip(times_ns) {
-                *gain = (if time_ns >= since_ns { time_ns } else { NEVER_NS } - now_ns) as f32;
+                let age_ns = f64::from_bits(EXACT.to_bits().wrapping_add_signed(time_ns - now_ns)) - EXACT;
+                *gain = if time_ns >= since_ns { age_ns } else { f64::NEG_INFINITY } as f32;
             }
             for gains in gains.chunks_exact_mut(LANES) {
                 let exponent = f32x16::from_slice(simd, gains) * per_tau;

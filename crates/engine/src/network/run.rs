@@ -11,6 +11,8 @@ use super::{Event, Network};
 
 /// A longer run has a looser ceiling, so shorter ones are tried when a neuron nears its threshold.
 const RUN_LENGTHS: [usize; 3] = [64, 16, 4];
+/// Weights of up to 400 KB stay in the second-level cache, and fetching them ahead only costs.
+const CACHED_ROWS: usize = 6400;
 
 /// Spikes that share one reference instant, and their gains.
 pub(super) struct Batch<'a> {
@@ -54,8 +56,12 @@ impl Network {
             let is_near = |spike: &Spike| {
                 origin_ns + i64::from(spike.offset_ns()) < self.rules.reference_span_ns
             };
+            gains.note_inputs(rest);
             let spikes;
-            (spikes, rest) = rest.split_at(rest[..rest.len().min(BATCH)].partition_point(is_near));
+            (spikes, rest) = rest.split_at(match &rest[..rest.len().min(BATCH)] {
+                batch if batch.last().is_some_and(is_near) => batch.len(),
+                batch => batch.partition_point(is_near),
+            });
             gains.prepare(simd, spikes, origin_ns, &self.rules);
             let mut batch = Batch { start_ns, spikes, gains: &mut gains };
             let mut next = 0;
@@ -123,16 +129,16 @@ impl Network {
         let Gains { previous_ns, slow, fast, .. } = &mut *batch.gains;
         let (mut proxy, proxy_weight) = (self.proxy, self.rules.proxy_weight);
         let (last_input_ns, reference_ns) = (self.last_input_ns.as_mut_slice(), self.reference_ns);
-        let mut earliest_ns = i64::MAX;
+        let mut earliest_ns = f32::INFINITY;
         let spikes = batch.spikes[run.clone()].iter().zip(&mut previous_ns[run.clone()]);
         for ((spike, previous_ns), (slow, fast)) in
             spikes.zip(slow[run.clone()].iter().zip(&fast[run.clone()]))
         {
             let time_ns = batch.start_ns + i64::from(spike.offset_ns());
             let before_ns =
-                std::mem::replace(&mut last_input_ns[spike.input()], time_ns) - reference_ns;
-            earliest_ns = earliest_ns.min(before_ns);
-            *previous_ns = before_ns as f32;
+                (std::mem::replace(&mut last_input_ns[spike.input()], time_ns) - reference_ns) as f32;
+            earliest_ns = if earliest_ns < before_ns { earliest_ns } else { before_ns };
+            *previous_ns = before_ns;
             proxy.slow += proxy_weight * slow;
             proxy.fast -= proxy_weight * fast;
         }
@@ -144,8 +150,13 @@ impl Network {
                 (drive.slow, drive.fast) = (drive.slow + slow, drive.fast - fast);
             }
         }
+        let is_cached = self.population.blocks.len() * self.last_input_ns.len() <= CACHED_ROWS;
         for block in &mut self.population.blocks {
-            block.take_spikes(simd, batch.spikes, batch.gains, run.clone(), earliest_ns as f32);
+            if is_cached {
+                block.take_spikes::<S, false>(simd, batch.gains, run.clone(), earliest_ns);
+            } else {
+                block.take_spikes::<S, true>(simd, batch.gains, run.clone(), earliest_ns);
+            }
         }
     }
 }

@@ -49,6 +49,7 @@ impl Network {
         }
         let has_enough_inputs = self.rules.trigger == Trigger::Count
             && self.count_inputs(spike.input(), now_ns) >= self.rules.min_inputs;
+        gains.inputs[0] = spike.input() as u32;
         let mut batch = Batch { start_ns, spikes: std::slice::from_ref(spike), gains };
         self.take_spikes(simd, &mut batch, 0..1);
         // The next spike may be far off, so the one that completes the count builds at once.

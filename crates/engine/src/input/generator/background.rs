@@ -16,6 +16,9 @@ const CERTAIN: f64 = (1 << 17) as f64;
 const STEP_S: f64 = 0.001;
 /// This many steps' spikes are gathered as the bits of one lane.
 const STEPS_AT_ONCE: u32 = 25;
+/// With these bits above a 16-bit `k`, a float is 2^24 + 2k, and less `TO_ODD` it is 2k + 1.
+const EVEN_BITS: u32 = ((1 << 24) as f32).to_bits();
+const TO_ODD: f32 = ((1 << 24) - 1) as f32;
 
 /// One value for each input, padded to whole vectors.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -101,7 +104,8 @@ impl Background {
         self.patience.clone_from(&other.patience);
     }
 
-    /// Runs one segment, and appends the spikes of the `heard` inputs in no order.
+    /// Runs one segment, and appends the spikes of the `heard` inputs, unsorted. Their order must
+    /// stay as it is, as it decides which jitter each spike of a pattern gets.
     pub fn run(
         &mut self,
         level: Level,
@@ -130,6 +134,8 @@ impl Background {
         let lane_numbers = u32x16::from_fn(simd, |lane| lane as u32);
         // No input then needs two certain spikes in one stride.
         let stride = STEPS_AT_ONCE.min(settings.max_silence_ms);
+        let mut words = [u32x16::splat(simd, 0); STEPS_AT_ONCE as usize];
+        let step_bits: [u32; STEPS_AT_ONCE as usize] = std::array::from_fn(|step| 1 << step);
         scratch.len = 0;
         for (vector, &heard) in heard.iter().enumerate() {
             let lanes = vector * LANES..(vector + 1) * LANES;
@@ -138,18 +144,19 @@ impl Background {
             let mut certain_step = u32x16::from_slice(simd, &self.patience[lanes.clone()]);
             for first_step in (0..settings.segment_ms).step_by(stride as usize) {
                 let steps = stride.min(settings.segment_ms - first_step);
+                // In a loop of their own, or AVX2 would run out of registers.
+                let words = &mut words[..steps as usize];
+                for word in &mut *words {
+                    *word = rng.next();
+                }
                 let mut spiking_steps = u32x16::splat(simd, 0);
-                let mut step_bit = u32x16::splat(simd, 1);
-                for _ in 0..steps {
+                for (&word, step_bit) in words.iter().zip(&step_bits) {
                     // Each half of a random word is one draw, centred in its interval.
-                    let word = rng.next();
                     let kick = to_float((word & 0xffff_0000) | 0x8000) * kick_scale;
-                    let draw = to_float(((word << 1) & 0x1_fffe) | 1);
+                    let draw = f32x16::from_bits((word & 0xffff) | EVEN_BITS) - TO_ODD;
                     slope = (slope + kick).max(-limits.slope).min(limits.slope);
                     rate = (rate + slope).max(0.0).min(limits.rate);
-                    spiking_steps =
-                        draw.simd_lt(rate).select(spiking_steps | step_bit, spiking_steps);
-                    step_bit += step_bit;
+                    spiking_steps |= draw.simd_lt(rate).to_vector().cast_unsigned() & *step_bit;
                 }
                 spiking_steps = end_silences(simd, spiking_steps, certain_step - first_step, steps);
                 let last_step = highest_bit(spiking_steps & !(spiking_steps >> 1)) + first_step;
@@ -158,7 +165,7 @@ impl Background {
                     .select(last_step + settings.max_silence_ms, certain_step);
                 let inputs = lane_numbers + lanes.start as u32;
                 let heard = mask32x16::from_bitmask(simd, heard.into());
-                scratch.place_spikes(&mut rng, spiking_steps, first_step, inputs, heard);
+                scratch.place_spikes(simd, &mut rng, spiking_steps, first_step, inputs, heard);
             }
             rate.store_slice(&mut self.rates[lanes.clone()]);
             slope.store_slice(&mut self.slopes[lanes.clone()]);
@@ -174,8 +181,9 @@ impl Scratch {
     #[inline(always)]
     fn place_spikes<S: Simd>(
         &mut self,
+        simd: S,
         rng: &mut VectorRng<S>,
-        mut spiking_steps: u32x16<S>,
+        spiking_steps: u32x16<S>,
         first_step: u32,
         inputs: u32x16<S>,
         heard: mask32x16<S>,
@@ -185,19 +193,24 @@ impl Scratch {
             self.inputs.resize(2 * room, 0);
             self.offsets_ns.resize(2 * room, 0);
         }
-        let mut len = self.len;
+        let (mut len, width) = (self.len, S::u32s::LEN);
+        let (offsets_ns, placed_inputs) = (&mut self.offsets_ns[..room], &mut self.inputs[..room]);
+        let mut left = spiking_steps & heard.to_vector().cast_unsigned();
         // Unheard inputs draw too, so that a pattern leaves the other inputs' spikes unmoved.
-        while spiking_steps.simd_ne(0).any_true() {
-            let others = spiking_steps & (spiking_steps - 1);
-            let step = highest_bit(spiking_steps ^ others) + first_step;
+        for _ in 0..spiking_steps.count_ones().reduce_max() {
+            let others = left & (left - 1);
+            let step = highest_bit(left ^ others) + first_step;
             let within_ns = to_float(rng.next() >> 9) * (MS as f32 / (1 << 23) as f32);
-            let offset_ns =
-                step * MS as u32 + within_ns.to_int::<i32x16<S>>().bitcast::<u32x16<S>>();
-            let kept = spiking_steps.simd_ne(0) & heard;
-            offset_ns.compress(kept).store_slice(&mut self.offsets_ns[len..len + LANES]);
-            inputs.compress(kept).store_slice(&mut self.inputs[len..len + LANES]);
-            len += kept.to_bitmask().count_ones() as usize;
-            spiking_steps = others;
+            let offset_ns = step * MS as u32 + within_ns.to_int::<i32x16<S>>().cast_unsigned();
+            // Packing across registers would cost several times as much.
+            for first in (0..LANES).step_by(width) {
+                let lanes = first..first + width;
+                let kept = S::u32s::from_slice(simd, &left.as_slice()[lanes.clone()]).cast_signed().simd_gt(0);
+                S::u32s::from_slice(simd, &offset_ns.as_slice()[lanes.clone()]).compress(kept).store_slice(&mut offsets_ns[len..len + width]);
+                S::u32s::from_slice(simd, &inputs.as_slice()[lanes]).compress(kept).store_slice(&mut placed_inputs[len..len + width]);
+                len += kept.to_bitmask().count_ones() as usize;
+            }
+            left = others;
         }
         self.len = len;
     }

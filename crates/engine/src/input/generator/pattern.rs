@@ -64,23 +64,36 @@ impl Replay {
         settings: &InputSettings,
         seeder: &mut impl Rng,
     ) {
-        let length_ns = settings.segment_ns();
         let jitter_ns = (settings.jitter_ms * MS as f64) as f32;
         self.shifts_ns.resize(pattern.spikes.len().next_multiple_of(LANES), 0);
-        dispatch!(level, simd => draw_shifts(simd, seeder, jitter_ns, &mut self.shifts_ns));
+        dispatch!(level, simd => {
+            draw_shifts(simd, seeder, jitter_ns, &mut self.shifts_ns);
+            self.shift(&pattern.spikes, settings.segment_ns());
+        });
+    }
+
+    /// Moves them all within their own segment, and then takes out the few that have left it.
+    #[inline(always)]
+    fn shift(&mut self, spikes: &[Spike], length_ns: i64) {
         let [early, own, late] = &mut self.spikes;
-        for (spike, &shift_ns) in pattern.spikes.iter().zip(&self.shifts_ns) {
-            let offset_ns = i64::from(spike.offset_ns()) + i64::from(shift_ns);
-            let placed = |offset_ns: i64, slot| {
-                Spike::new(offset_ns as u32, spike.input() as u32).of_pattern(slot)
-            };
-            // Jitter is at most a quarter of a segment, so clamping needs over four deviations.
-            if (0..length_ns).contains(&offset_ns) {
-                own.push(placed(offset_ns, 1));
-            } else if offset_ns < 0 {
-                early.push(placed((offset_ns + length_ns).max(0), 2));
-            } else {
-                late.push(placed((offset_ns - length_ns).min(length_ns - 1), 0));
+        let placed = |spike: &Spike, offset_ns: u32, slot| Spike::new(offset_ns, spike.input() as u32).of_pattern(slot);
+        own.resize(spikes.len(), Spike::default());
+        for ((moved, spike), &shift_ns) in own.iter_mut().zip(spikes).zip(&self.shifts_ns) {
+            *moved = placed(spike, spike.offset_ns().wrapping_add_signed(shift_ns), 1);
+        }
+        for first in (0..spikes.len()).step_by(64).rev() {
+            let moved = own[first..spikes.len().min(first + 64)].iter().enumerate();
+            let mut gone = moved.fold(0_u64, |bits, (bit, spike)| bits | u64::from(i64::from(spike.offset_ns()) >= length_ns) << bit);
+            while let Some(bit) = gone.checked_ilog2() {
+                gone ^= 1 << bit;
+                let index = first + bit as usize;
+                own.swap_remove(index);
+                let spike = &spikes[index];
+                // Jitter is at most a quarter of a segment, so clamping needs over four deviations.
+                match i64::from(spike.offset_ns()) + i64::from(self.shifts_ns[index]) {
+                    offset_ns @ ..0 => early.push(placed(spike, (offset_ns + length_ns).max(0) as u32, 2)),
+                    offset_ns => late.push(placed(spike, (offset_ns - length_ns).min(length_ns - 1) as u32, 0)),
+                }
             }
         }
     }
