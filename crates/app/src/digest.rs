@@ -11,7 +11,7 @@ use firstsight_discovery::Findings;
 use firstsight_engine::history::{Growth, History, Learning, Life, Score, Verdict};
 use firstsight_figure::{LatencyGrid, found};
 use firstsight_workspace::live::Run;
-use firstsight_workspace::{Dossier, RunId, Workspace};
+use firstsight_workspace::{Dossier, Review, RunId, Workspace, tuned_ns};
 
 use super::charts::Timeline;
 use super::choices::{LatencyStyle, Page, Tab};
@@ -29,6 +29,8 @@ const MAX_PATTERNS: usize = 16;
 pub struct Digest {
     pub ours: Standings,
     pub rival: Option<Standings>,
+    /// Of the live run.
+    pub review: Review,
     pub timeline: Timeline,
     /// Empty unless its tab is on show.
     pub remembered: Remembered,
@@ -59,6 +61,9 @@ pub struct Standings {
     pub time_ns: i64,
     /// How far back the scores reach.
     pub window_s: f64,
+    /// Whether a change has cut that short, and whether too short for any verdict.
+    pub is_since_change: bool,
+    pub is_too_early: bool,
     pub can_score: bool,
     pub false_alarm_decimals: usize,
     pub growth: Growth,
@@ -105,13 +110,24 @@ impl Digest {
             return;
         }
         let began = Instant::now();
-        self.ours = Standings::new(&session.run, now_ns, source);
+        self.review = Review::new(&session.run, now_ns);
+        // Two runs are compared over the same stretch.
+        let their_review = rival
+            .filter(|run| {
+                tuned_ns(run, rival_ns) > tuned_ns(&session.run, now_ns) && rival_ns == now_ns
+            })
+            .map(|run| Review::new(run, rival_ns));
+        let latest = their_review.as_ref().unwrap_or(&self.review);
+        self.ours = Standings::new(&session.run, now_ns, source, latest);
         self.remembered = if view.tab == Tab::Memory {
             Remembered::new(&session.run, now_ns)
         } else {
             Remembered::default()
         };
-        self.rival = rival.map(|run| Standings::new(run, rival_ns, source));
+        self.rival = rival.map(|run| match rival_ns == now_ns {
+            true => Standings::new(run, rival_ns, source, latest),
+            false => Standings::new(run, rival_ns, source, &Review::new(run, rival_ns)),
+        });
         let rest = (began.elapsed() * REST_FACTOR).clamp(SHORTEST_INTERVAL, Duration::from_secs(1));
         (self.made_from, self.due) = (Some((source, [now_ns, rival_ns])), Some(began + rest));
         self.version += 1;
@@ -155,10 +171,13 @@ fn latest_patterns(history: &History, span_ns: Range<i64>) -> BTreeSet<PatternId
 }
 
 impl Standings {
-    fn new(run: &Run, time_ns: i64, Source { tab, style, .. }: Source) -> Self {
+    fn new(run: &Run, time_ns: i64, Source { tab, style, .. }: Source, review: &Review) -> Self {
         let (history, settings) = (&run.history, run.preset.settings_at(time_ns));
+        let from_ns =
+            (time_ns - time::from_seconds(settings.scoring.window_s)).max(history.start_ns());
+        let scored_from_ns = review.change.as_ref().map_or(from_ns, |it| it.at_ns.max(from_ns));
         let row = |life| {
-            let score = history.recent_score(life, time_ns, &settings.scoring);
+            let score = history.score_since(life, scored_from_ns..time_ns, &settings.scoring);
             let verdict =
                 life.has_passed(time_ns, &settings).then(|| score.verdict(&settings.scoring));
             NeuronRow { number: life.number, score, verdict }
@@ -166,15 +185,17 @@ impl Standings {
         let mut lives = history.alive(time_ns);
         lives.sort_by_cached_key(|life| !history.shows_promise(life, time_ns, &settings));
         let mut neurons: Vec<NeuronRow> = lives.into_iter().map(row).collect();
-        neurons.sort_by_key(|row| (row.score.spikes == 0, row.verdict.is_none()));
+        // Just after a change none has spiked yet, and the rows would jump about.
+        let is_idle = |number| {
+            history.life(number).is_none_or(|it| it.spikes_in(from_ns..time_ns).is_empty())
+        };
+        neurons.sort_by_cached_key(|row| (is_idle(row.number), row.verdict.is_none()));
         let mut patterns = Vec::new();
         if matches!(tab, Tab::Patterns | Tab::Compare) {
             let latest = history.pattern_lengths_ns(i64::MIN..time_ns).into_keys().rev();
             let learning = history.learnings(time_ns, &run.preset, run.input.count(&run.preset));
             patterns.extend(latest.take(MAX_PATTERNS).map(|pattern| (pattern, learning(pattern))));
         }
-        let from_ns =
-            (time_ns - time::from_seconds(settings.scoring.window_s)).max(history.start_ns());
         let scores: BTreeMap<u32, Score> =
             neurons.iter().map(|row| (row.number, row.score)).collect();
         let recent = latest_patterns(history, from_ns..time_ns);
@@ -196,10 +217,12 @@ impl Standings {
         if style == LatencyStyle::AtWork {
             latency.rows.retain(|row| recent.contains(&row.pattern));
         }
-        let (window_s, growth) = (time::seconds(time_ns - from_ns), history.growth(time_ns));
+        let (window_s, growth) = (time::seconds(time_ns - scored_from_ns), history.growth(time_ns));
         Self {
             time_ns,
             window_s,
+            is_since_change: scored_from_ns > from_ns,
+            is_too_early: review.is_too_early(),
             can_score: history.can_score(),
             false_alarm_decimals: settings.scoring.false_alarm_decimals(2),
             growth,
@@ -210,7 +233,17 @@ impl Standings {
     }
 
     pub fn window_text(&self) -> String {
-        format!("over the last {:.*} s", usize::from(self.window_s < 9.95), self.window_s)
+        let length = format!("{:.*} s", usize::from(self.window_s < 9.95), self.window_s);
+        if self.is_since_change {
+            format!("in the {length} since the change")
+        } else {
+            format!("over the last {length}")
+        }
+    }
+
+    /// The count, unless it is too early to tell.
+    pub fn if_telling(&self, count: usize) -> String {
+        if self.is_too_early { "too early".to_owned() } else { count.to_string() }
     }
 
     pub fn successful(&self) -> impl Iterator<Item = &NeuronRow> {

@@ -41,6 +41,8 @@ pub enum Message {
     ReplayBirth,
     KeepGoing,
 
+    /// The pointer has come to this slider, whose curve is then made first.
+    PointAt(&'static Parameter),
     Set {
         parameter: &'static Parameter,
         value: f64,

@@ -78,9 +78,18 @@ pub fn exp<S: Simd>(x: f32x16<S>) -> f32x16<S> {
 /// [`exp`] of `factor` times each of whole vectors of `values`. It takes each stage for all of
 /// them in turn, as a processor cannot overlap chains of operations as long as the whole.
 #[inline(always)]
-pub fn exp_of_multiples<S: Simd>(simd: S, values: &[f32], factor: f32, out: &mut [f32], room: &mut [f32]) {
-    let (out, room) = (out[..values.len()].as_chunks_mut::<LANES>().0, room.as_chunks_mut::<LANES>().0);
-    for ((value, rest), shifted) in values.as_chunks::<LANES>().0.iter().zip(&mut *out).zip(&mut *room) {
+pub fn exp_of_multiples<S: Simd>(
+    simd: S,
+    values: &[f32],
+    factor: f32,
+    out: &mut [f32],
+    room: &mut [f32],
+) {
+    let (out, room) =
+        (out[..values.len()].as_chunks_mut::<LANES>().0, room.as_chunks_mut::<LANES>().0);
+    for ((value, rest), shifted) in
+        values.as_chunks::<LANES>().0.iter().zip(&mut *out).zip(&mut *room)
+    {
         let parts = reduce(f32x16::load_array_ref(simd, value) * factor);
         parts.0.store_array(rest);
         parts.1.store_array(shifted);

@@ -1,6 +1,7 @@
 //! A plot as data. The window and the SVG writer both draw it, so the two always agree.
 
 use super::palette::Ink;
+use super::unit::Unit;
 
 #[derive(Clone, Debug, Default)]
 pub struct Chart {
@@ -17,7 +18,7 @@ pub struct Chart {
 
 #[derive(Clone, Debug, Default)]
 pub struct Axis {
-    /// With its unit.
+    /// With the unit of its values. A long time is drawn in a larger one: see [`Axis::caption`].
     pub title: String,
     /// Left to right, or bottom to top. It may run downwards.
     pub range: [f64; 2],
@@ -174,8 +175,26 @@ impl Axis {
         self.range[0] + share * (self.range[1] - self.range[0])
     }
 
+    /// The unit of its values, and the larger one in which it is drawn.
+    fn units(&self) -> Option<[Unit; 2]> {
+        let own = Unit::of_title(&self.title).filter(|_| matches!(self.ticks, Ticks::Round))?;
+        let shown = Unit::suiting((self.range[1] - self.range[0]).abs() * own.seconds);
+        (shown.seconds > own.seconds).then_some([own, shown])
+    }
+
+    /// Its title, with the unit that its tick labels are in.
+    pub fn caption(&self) -> String {
+        let Some([own, shown]) = self.units() else { return self.title.clone() };
+        format!("{}{})", &self.title[..self.title.len() - own.name.len() - 1], shown.name)
+    }
+
     /// Labelled values within the range, at least `gap` of its length apart.
     pub fn tick_labels(&self, gap: f64) -> Vec<(f64, String)> {
+        if let Some([own, shown]) = self.units() {
+            let factor = shown.seconds / own.seconds;
+            let labels = Self::new("", self.range.map(|end| end / factor)).tick_labels(gap);
+            return labels.into_iter().map(|(value, label)| (value * factor, label)).collect();
+        }
         let (low, high) = (self.range[0].min(self.range[1]), self.range[0].max(self.range[1]));
         let least_step = (high - low) * gap.max(0.005);
         if let Ticks::Named(names) = &self.ticks {

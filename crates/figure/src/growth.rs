@@ -7,7 +7,7 @@ use firstsight_base::recording::PatternId;
 use firstsight_base::time::seconds;
 use firstsight_engine::history::{Growth, History};
 
-use super::{Axis, Chart, EDGES, Ink, Shape, Ticks};
+use super::{Axis, Chart, EDGES, Ink, Layer, Shape, Ticks};
 
 const SAMPLES: i64 = 700;
 /// More would hide the curves.
@@ -16,7 +16,7 @@ const MAX_EPOCH_MARKS: i64 = 70;
 /// With marks at the preset's changes, and where an epoch brings new patterns.
 pub fn growth_chart(history: &History, preset: &Preset, span_ns: Range<i64>) -> Chart {
     let mut chart = Chart::new("Growth", Axis::time(&span_ns), Axis::whole("Neurons", [0.0, 1.0]));
-    add_growth(&mut chart, history, span_ns.clone(), None);
+    add_growth(&mut chart, history, preset, span_ns.clone(), None);
     let marks = |times_ns: &mut dyn Iterator<Item = i64>| {
         let mut ends: Vec<_> = times_ns
             .filter(|t| span_ns.contains(t))
@@ -56,15 +56,23 @@ pub fn growth_chart(history: &History, preset: &Preset, span_ns: Range<i64>) -> 
     chart
 }
 
-/// Adds a run's two curves, and makes room for them. A `rival` is named and drawn apart.
-pub fn add_growth(chart: &mut Chart, history: &History, span_ns: Range<i64>, rival: Option<&str>) {
+/// Adds a run's curves, and makes room for them. A `rival` is named and drawn apart.
+pub fn add_growth(
+    chart: &mut Chart,
+    history: &History,
+    preset: &Preset,
+    span_ns: Range<i64>,
+    rival: Option<&str>,
+) {
     let (from_ns, to_ns) =
         (span_ns.start.max(history.start_ns()), span_ns.end.min(history.end_ns()));
     let step_ns = ((span_ns.end - span_ns.start) / SAMPLES).max(1);
     let times_ns =
         (from_ns..to_ns).step_by(step_ns as usize).chain((from_ns <= to_ns).then_some(to_ns));
-    let samples: Vec<(f64, Growth)> =
-        times_ns.map(|time_ns| (seconds(time_ns), history.lasting_growth(time_ns))).collect();
+    let samples: Vec<(f64, Growth)> = times_ns
+        .clone()
+        .map(|time_ns| (seconds(time_ns), history.lasting_growth(time_ns)))
+        .collect();
     let curve = |count: fn(&Growth) -> u32| -> Vec<[f64; 2]> {
         samples.iter().map(|(time_s, growth)| [*time_s, count(growth).into()]).collect()
     };
@@ -74,50 +82,92 @@ pub fn add_growth(chart: &mut Chart, history: &History, span_ns: Range<i64>, riv
     chart.y.ticks = Ticks::Whole;
     let (ink, prefix) =
         rival.map_or((Ink::Accent, String::new()), |name| (Ink::Contrast, format!("{name}: ")));
+    // Where neurons sleep, nearly all that are alive are on trial, and the few that are kept are the subject.
+    let kept = preset.settings.memory.sleep.then(|| {
+        let kept_at = history.kept_counter(&preset.settings_at(to_ns));
+        times_ns.map(|time_ns| [seconds(time_ns), kept_at(time_ns) as f64]).collect::<Vec<_>>()
+    });
     if rival.is_none() {
-        chart.add("", ink, 0.16, Shape::Area(alive.iter().map(|&[x, y]| [x, 0.0, y]).collect()));
+        let area = kept.as_ref().unwrap_or(&alive).iter().map(|&[x, y]| [x, 0.0, y]);
+        chart.add("", ink, 0.16, Shape::Area(area.collect()));
     }
-    chart.add(format!("{prefix}alive"), ink, 1.0, Shape::line(1.7, alive));
+    if let Some(kept) = kept {
+        chart.add(format!("{prefix}kept"), ink, 1.0, Shape::line(1.7, kept));
+        chart.add(
+            format!("{prefix}alive"),
+            if rival.is_none() { Ink::Faint } else { ink },
+            0.9,
+            Shape::dashes(1.0, alive),
+        );
+    } else {
+        chart.add(format!("{prefix}alive"), ink, 1.0, Shape::line(1.7, alive));
+    }
     chart.add(format!("{prefix}constructed"), ink, 0.8, Shape::dashes(1.2, constructed));
 }
 
-/// The highest counts of living and of constructed neurons, if the second would flatten the first.
-fn unequal_peaks(chart: &Chart) -> Option<(f64, f64)> {
-    const MAX_RATIO: f64 = 20.0;
-    let peak = |dashed: bool| {
-        let curves = chart.layers.iter().filter_map(|layer| match &layer.shape {
-            Shape::Line { is_dashed, points, .. } if *is_dashed == dashed => Some(points),
-            _ => None,
-        });
-        curves.flatten().map(|point| point[1]).fold(1.0, f64::max)
-    };
-    let (alive, constructed) = (peak(false), peak(true));
-    (constructed > MAX_RATIO * alive).then_some((alive, constructed))
+/// What the dashed curves count.
+const LARGE_COUNTS: [&str; 2] = ["alive", "constructed"];
+
+/// Which of those a layer is.
+fn large_count(layer: &Layer) -> Option<&'static str> {
+    let is_dashed = matches!(layer.shape, Shape::Line { is_dashed: true, .. });
+    LARGE_COUNTS.into_iter().find(|name| is_dashed && layer.name.contains(name))
 }
 
-/// Gives the constructions a chart of their own where they would flatten the other curves.
+/// Of the dashed curves of that name, or of the solid ones.
+fn peak(chart: &Chart, count: Option<&str>) -> f64 {
+    let layers = chart.layers.iter().filter(|layer| large_count(layer) == count);
+    let curves = layers.filter_map(|layer| {
+        if let Shape::Line { points, .. } = &layer.shape { Some(points) } else { None }
+    });
+    curves.flatten().map(|point| point[1]).fold(1.0, f64::max)
+}
+
+/// Whether the dashed curves would flatten the solid ones.
+fn is_unequal(chart: &Chart) -> bool {
+    let has_sleepers = chart.layers.iter().any(|layer| large_count(layer) == Some("alive"));
+    peak(chart, Some("constructed")) > if has_sleepers { 2.0 } else { 20.0 } * peak(chart, None)
+}
+
+/// Gives the large counts charts of their own where they would flatten the other curves.
 pub fn split_growth(chart: Chart) -> Vec<Chart> {
-    let Some((alive, constructed)) = unequal_peaks(&chart) else { return vec![chart] };
-    let part = |title: &str, peak: f64, is_constructed: bool| {
-        let mut part = Chart { title: title.to_owned(), ..chart.clone() };
-        part.y.range = Axis::fitting("", [peak]).range;
-        part.layers.retain(|layer| {
-            is_constructed == matches!(layer.shape, Shape::Line { is_dashed: true, .. })
-        });
+    if !is_unequal(&chart) {
+        return vec![chart];
+    }
+    let part = |name: &str, count: Option<&str>| {
+        let mut part = Chart { title: format!("Neurons {name}"), ..chart.clone() };
+        part.y.range = Axis::fitting("", [peak(&chart, count)]).range;
+        part.layers.retain(|layer| large_count(layer) == count);
         part
     };
-    vec![part("Neurons alive", alive, false), part("Neurons constructed", constructed, true)]
+    let mut parts: Vec<Chart> =
+        LARGE_COUNTS.into_iter().map(|name| part(name, Some(name))).collect();
+    parts.retain(|part| !part.layers.is_empty());
+    parts.insert(0, part(if parts.len() > 1 { "kept" } else { "alive" }, None));
+    parts
 }
 
-/// Divides the counts of constructions by a power of ten where they would flatten the other curves.
+/// Divides the large counts by powers of ten where they would flatten the other curves.
 pub fn shrink_constructed(chart: &mut Chart) {
-    let Some((alive, constructed)) = unequal_peaks(chart) else { return };
-    let divisor = 10_f64.powi((constructed / (2.0 * alive)).log10().ceil() as i32);
-    for layer in &mut chart.layers {
-        if let Shape::Line { is_dashed: true, points, .. } = &mut layer.shape {
-            points.iter_mut().for_each(|point| point[1] /= divisor);
+    if !is_unequal(chart) {
+        return;
+    }
+    let solid = peak(chart, None).max(5.0);
+    let mut top = solid;
+    for name in LARGE_COUNTS {
+        let highest = peak(chart, Some(name));
+        let divisor = 10_f64.powi((highest / (2.0 * solid)).log10().ceil().max(0.0) as i32);
+        top = top.max(highest / divisor);
+        for layer in chart
+            .layers
+            .iter_mut()
+            .filter(|layer| divisor > 1.0 && large_count(layer) == Some(name))
+        {
+            if let Shape::Line { points, .. } = &mut layer.shape {
+                points.iter_mut().for_each(|point| point[1] /= divisor);
+            }
             layer.name += &format!(" ÷ {divisor}");
         }
     }
-    chart.y.range[1] = Axis::fitting("", [alive, constructed / divisor]).range[1];
+    chart.y.range[1] = Axis::fitting("", [top]).range[1];
 }

@@ -9,7 +9,7 @@ use firstsight_base::time;
 use firstsight_engine::history::{History, Life, Score};
 use firstsight_engine::network::EventKind;
 
-use super::{Axis, Chart, Figure, Glyph, Ink, Layout, Shape, pattern_label};
+use super::{Axis, Chart, Figure, Glyph, Ink, Layout, Shape, Unit, pattern_label};
 
 #[derive(Clone, Debug, Default)]
 pub struct LatencyGrid {
@@ -119,6 +119,11 @@ impl LatencyGrid {
         }
     }
 
+    /// Of every row.
+    pub fn unit(&self) -> Unit {
+        Unit::suiting(self.rows.iter().map(|row| row.length_ms / 1e3).fold(0.0, f64::max))
+    }
+
     /// Why there is nothing to show.
     pub fn empty_note(&self, history: &History) -> Option<&'static str> {
         if !history.can_score() {
@@ -166,7 +171,7 @@ impl LatencyGrid {
         for (index, row) in rows.iter().enumerate() {
             for (column, latencies) in columns.iter().zip(&latencies) {
                 let title = if index == 0 { column.heading().join("\n") } else { String::new() };
-                charts.push(Chart { title, ..cell(row, column, latencies) });
+                charts.push(Chart { title, ..cell(row, column, latencies, self.unit()) });
             }
         }
         if let Some(note) = self.empty_note(history) {
@@ -184,8 +189,10 @@ impl LatencyGrid {
             (90.0 + 44.0 * columns.len() as f64).max(900.0),
             (140.0 + 66.0 * rows.len() as f64).max(440.0),
         ];
-        let (x_title, y_title) =
-            ("Spike number".to_owned(), "Latency (ms); 0 outside the pattern".to_owned());
+        let (x_title, y_title) = (
+            "Spike number".to_owned(),
+            format!("Latency ({}); 0 outside the pattern", self.unit().name),
+        );
         Figure {
             provenance,
             charts,
@@ -209,16 +216,21 @@ fn cell(
     row: &LatencyRow,
     column: &LatencyColumn,
     latencies: &[(usize, Option<(PatternId, f64)>)],
+    unit: Unit,
 ) -> Chart {
+    let per_ms = 0.001 / unit.seconds;
     let first = column.first_number as f64;
     let x = Axis::whole("", [first - 0.9, first + column.spikes.len() as f64 - 0.1]);
     let name: String = row.label.chars().take(14).collect();
-    let mut chart =
-        Chart::new("", x, Axis::new(name, [-0.05 * row.length_ms, 1.02 * row.length_ms]));
+    let mut chart = Chart::new(
+        "",
+        x,
+        Axis::new(name, [-0.05, 1.02].map(|share| share * row.length_ms * per_ms)),
+    );
     let (mut inside, mut outside) = (Vec::new(), Vec::new());
     for &(index, latency) in latencies {
         match latency.filter(|latency| latency.0 == row.pattern) {
-            Some((_, latency_ms)) => inside.push([first + index as f64, latency_ms]),
+            Some((_, latency_ms)) => inside.push([first + index as f64, latency_ms * per_ms]),
             None => outside.push([first + index as f64, 0.0]),
         }
     }

@@ -17,6 +17,7 @@ mod svg;
 pub mod tables;
 #[cfg(test)]
 mod tests;
+mod unit;
 
 use std::path::{Path, PathBuf};
 
@@ -26,11 +27,12 @@ use firstsight_base::files;
 pub use chart::{Axis, Chart, EDGES, Glyph, Layer, Shape, Ticks};
 pub use gaps::add_gaps;
 pub use growth::{add_growth, growth_chart, shrink_constructed, split_growth};
-pub use latency::{LatencyGrid, latency_over_time};
+pub use latency::{LatencyGrid, LatencyRow, latency_over_time};
 pub use palette::{Ink, heat};
 pub use png::{MAX_PNG_SIDE, rasterise};
 pub use quiz::Quiz;
 pub use raster::{OutputRaster, RasterStyle, RowOrder, add_bands, pattern_label};
+pub use unit::Unit;
 
 /// Charts on a page.
 #[derive(Clone, Debug)]

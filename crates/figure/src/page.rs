@@ -125,14 +125,14 @@ fn panel(svg: &mut Svg, chart: &Chart, area: Frame) {
         Anchor::Middle,
         LABEL_SIZE,
         title_ink(),
-        &chart.x.title,
+        &chart.x.caption(),
     );
     svg.text(
         [area.left + 10.0, plot.y(0.5)],
         Anchor::Upright,
         LABEL_SIZE,
         title_ink(),
-        &chart.y.title,
+        &chart.y.caption(),
     );
     if let Some(scale) = &chart.scale {
         colour_bar(svg, scale, Frame { left: plot.right() + 12.0, width: 10.0, ..plot });
@@ -199,7 +199,7 @@ fn colour_bar(svg: &mut Svg, scale: &Axis, bar: Frame) {
         Anchor::Upright,
         LABEL_SIZE,
         title_ink(),
-        &scale.title,
+        &scale.caption(),
     );
 }
 
@@ -225,7 +225,7 @@ fn cell(svg: &mut Svg, chart: &Chart, frame: Frame, is_first_column: bool, is_la
             Anchor::Upright,
             TICK_SIZE,
             ink,
-            &chart.y.title,
+            &chart.y.caption(),
         );
         for (value, label) in chart.y.tick_labels(18.0 / frame.height) {
             let y = frame.y(chart.y.share(value)).clamp(frame.top + 3.0, frame.bottom() - 3.0);

@@ -125,3 +125,37 @@ fn constructions_are_divided_only_where_they_dwarf_the_living() {
     assert_eq!(shrunk(500.0), "constructed: 500");
     assert_eq!(shrunk(18_000.0), "constructed ÷ 100: 180");
 }
+
+#[test]
+fn a_long_time_is_drawn_in_a_larger_unit_and_keeps_its_values() {
+    let drawn = |title: &str, end: f64| {
+        let axis = Axis::new(title, [0.0, end]);
+        let (value, label) = axis.tick_labels(0.3).pop().unwrap();
+        format!("{}: {label} at {value}", axis.caption())
+    };
+    assert_eq!(drawn("Latency (ms)", 50.0), "Latency (ms): 40 at 40");
+    assert_eq!(drawn("Latency (ms)", 30_000.0), "Latency (s): 30 at 30000");
+    assert_eq!(drawn("Time (s)", 0.5), "Time (s): 0.4 at 0.4");
+    assert_eq!(drawn("Time (s)", 3600.0), "Time (min): 60 at 3600");
+    assert_eq!(drawn("Rate (Hz)", 3000.0), "Rate (Hz): 3000 at 3000");
+}
+
+#[test]
+fn sleepers_on_trial_do_not_flatten_the_kept_neurons() {
+    let preset = firstsight_base::testing::preset("lifelong", "");
+    let mut simulation = firstsight_engine::simulation::Simulation::generated(&preset).unwrap();
+    simulation.run_until(10.0);
+    let (history, end_ns) = (simulation.history(), simulation.history().end_ns());
+    let kept =
+        history.alive(end_ns).iter().filter(|it| it.has_passed(end_ns, &preset.settings)).count()
+            as f64;
+    let mut chart = growth_chart(history, &preset, 0..end_ns);
+    let titles: Vec<_> = split_growth(chart.clone()).into_iter().map(|it| it.title).collect();
+    assert_eq!(titles, ["Neurons kept", "Neurons alive", "Neurons constructed"]);
+    shrink_constructed(&mut chart);
+    let layer = chart.layers.iter().find(|it| it.name == "kept").unwrap();
+    assert!(
+        matches!(&layer.shape, Shape::Line { points, .. } if points.last().unwrap()[1] == kept)
+    );
+    assert!(kept >= 3.0 && chart.y.range[1] < 2.5 * kept.max(5.0));
+}

@@ -51,7 +51,7 @@ impl Timeline {
 pub fn growth(run: &Run, rival: Option<(RunId, &Run)>, axis_ns: Range<i64>) -> Chart {
     let mut chart = growth_chart(&run.history, &run.preset, axis_ns.clone());
     if let Some((id, rival)) = rival {
-        add_growth(&mut chart, &rival.history, axis_ns, Some(&id.to_string()));
+        add_growth(&mut chart, &rival.history, &rival.preset, axis_ns, Some(&id.to_string()));
     }
     chart
 }

@@ -45,8 +45,8 @@ pub fn answers_ui(cx: &Context<'_>, ui: &mut Ui) {
                 switch_ui(cx, ui, pattern);
                 ui.weak(count_of(learning.occurrences, "occurrence"));
             });
-            let successful =
-                standings.successful().filter(|row| row.score.pattern == Some(pattern)).count();
+            let successful = standings.successful().filter(|row| row.score.pattern == Some(pattern));
+            let successful = standings.if_telling(successful.count());
             ui.label(
                 RichText::new(format!(
                     "{} Successful neurons {}: {successful}.",

@@ -9,6 +9,7 @@ use crate::choices::{Export, FileUse, Page, Pane};
 use crate::context::Context;
 use crate::message::{Listen, Message};
 use crate::preferences::Layout;
+use crate::widgets;
 
 fn item_ui(
     cx: &Context<'_>,
@@ -105,7 +106,18 @@ fn edit_ui(cx: &Context<'_>, ui: &mut Ui) {
 pub fn presets_ui(cx: &Context<'_>, ui: &mut Ui) {
     for preset in BUILT_IN {
         let request = Box::new(Request::for_preset(preset.name.as_ref()));
-        cx.button(ui, preset.name, preset.summary(), Message::OpenRequest(request));
+        let mut job = egui::text::LayoutJob::default();
+        let parts = [
+            widgets::title(format!("{}\n", preset.name)),
+            egui::RichText::new(preset.summary()).size(11.5).weak(),
+        ];
+        parts.into_iter().for_each(|part| {
+            part.append_to(&mut job, ui.style(), egui::FontSelection::Default, egui::Align::Min)
+        });
+        let button = ui
+            .add(egui::Button::new(job).wrap_mode(egui::TextWrapMode::Extend))
+            .accessible_name(preset.name);
+        cx.send_all(button.clicked().then_some(Message::OpenRequest(request)));
     }
 }
 

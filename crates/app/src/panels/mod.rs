@@ -73,7 +73,10 @@ impl Panels {
             notices::notices_ui(cx, ui);
             live::tour_ui(cx, ui);
             match view.page {
-                Page::Live => self.stage.ui(cx, ui),
+                Page::Live => {
+                    live::verdict_ui(cx, ui);
+                    self.stage.ui(cx, ui);
+                }
                 Page::Patterns => patterns::plots_ui(cx, ui),
                 Page::Experiments => experiments::results_ui(cx, ui),
             }

@@ -137,3 +137,23 @@ fn a_click_on_an_outcome_curve_sets_a_value_that_it_simulated() {
     window.click("Outcome curves");
     assert!(!window.shows("Outcomes of") && window.model().workspace.curves.is_none());
 }
+
+#[test]
+fn a_broken_network_is_not_praised_for_its_past() {
+    let mut window = Window::paused(firstsight_base::testing::preset("continual", ""));
+    window.run_to(30.0);
+    let before = window.model().digest.ours.successful().count();
+    assert!(
+        before >= 7 && window.shows(&format!("{before} successful")) && !window.shows("Since:")
+    );
+    window.type_in("Threshold value", "450");
+    window.run_to(30.2);
+    assert!(
+        window.shows("Too early to tell") && window.shows(&format!("Before: {before} successful"))
+    );
+    window.run_to(33.0);
+    assert!(window.shows("Firing on noise") && window.shows("in the 3.0 s since the change"));
+    assert!(2 * window.model().digest.ours.successful().count() <= before);
+    window.click("Set to 550");
+    assert_eq!(window.session().settings().neuron.threshold, 550.0);
+}

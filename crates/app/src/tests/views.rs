@@ -141,3 +141,22 @@ fn the_example_recording_is_discovered_and_learned_live() {
     assert!(window.shows("beat chance") && !window.shows("Add a run with settings to suit"));
     assert_eq!(window.session().pace().speed, speed);
 }
+
+#[test]
+fn a_paused_window_asks_for_no_frames() {
+    let is_at_rest = |window: &mut Window| {
+        wait_until(|| {
+            window.0.step();
+            let output = &window.0.output().viewport_output[&egui::ViewportId::ROOT];
+            output.repaint_delay == std::time::Duration::MAX && window.model().is_settled()
+        })
+    };
+    let mut window = Window::paused(firstsight_base::testing::preset("lifelong", ""));
+    window.click("Outcome curves");
+    window.run_to(1.0);
+    window.0.get_by_label("Seed").focus();
+    is_at_rest(&mut window);
+    window.send(Message::CompareWithStatic);
+    window.send(Message::Seek(time::SECOND / 2));
+    is_at_rest(&mut window);
+}

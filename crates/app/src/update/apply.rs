@@ -86,6 +86,9 @@ impl Model {
             Message::Set { parameter, value, is_same_drag } => {
                 workspace.set(parameter, value, is_same_drag)?
             }
+            Message::PointAt(parameter) => {
+                workspace.curves.iter_mut().for_each(|it| it.first = Some(parameter))
+            }
             Message::SetPruning(is_on) => workspace.set_pruning(is_on)?,
             Message::Act(action) => workspace.act(action).map(|()| view.tab = Tab::Patterns)?,
             Message::ShowOnce(pattern) => {

@@ -60,7 +60,10 @@ impl Model {
         let run = &workspace.session.run;
         workspace.session.set_watch(view.focus.watch(&run.preset, &run.input));
         workspace.set_outlook(view.focus.outlook());
-        workspace.show_curves(view.preferences.shows_curves && view.preferences.shows_controls);
+        workspace.show_curves(
+            view.preferences.shows_curves && view.preferences.shows_controls,
+            self.home.as_deref(),
+        );
     }
 
     fn refocus(&mut self) {

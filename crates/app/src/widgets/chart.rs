@@ -55,7 +55,7 @@ pub fn chart_ui(ui: &mut Ui, name: &str, chart: &Chart, height: f32, has_x_axis:
                 .map(|tick| tick.1.clone())
                 .unwrap_or_default()
         };
-        let title = RichText::new(&axis.title).size(11.0).color(weak);
+        let title = RichText::new(axis.caption()).size(11.0).color(weak);
         vec![
             hints
                 .label(title)
@@ -145,7 +145,7 @@ fn scale_ui(ui: &Ui, scale: &Axis, bar: Rect) {
             weak,
         );
     }
-    upright_text(ui, egui::pos2(bar.right() + 42.0, bar.center().y), &scale.title);
+    upright_text(ui, egui::pos2(bar.right() + 42.0, bar.center().y), &scale.caption());
 }
 
 /// An axis's title, centred on this point.

@@ -1,9 +1,10 @@
 //! Paints a chart's layers.
 
 use egui::{Align2, Color32, FontId, Id, Mesh, Painter, Pos2, Rect, Stroke, Ui, pos2, vec2};
-use firstsight_figure::{Axis, Chart, Glyph, Layer, Shape, heat};
+use firstsight_figure::{Axis, Chart, Layer, Shape, heat};
 
 use super::dots::Dots;
+use super::glyphs::stamp;
 use super::theme;
 
 /// With more marks than this in a chart, its crowded layers become dots in a texture.
@@ -70,7 +71,13 @@ fn paint_shape(painter: &Painter, chart: &Chart, frame: Rect, shape: &Shape, col
     };
     match shape {
         Shape::Marks { glyph, size, points } => {
-            points.iter().for_each(|&point| paint_glyph(painter, *glyph, at(point), *size, colour))
+            if !points.is_empty() {
+                let places = points
+                    .iter()
+                    .map(|&point| at(point))
+                    .filter(|it| frame.expand(*size).contains(*it));
+                painter.add(stamp(painter, *glyph, *size, colour, places));
+            }
         }
         Shape::Line { width, is_dashed, points } => {
             let (points, stroke) =
@@ -142,24 +149,4 @@ fn bends(points: impl ExactSizeIterator<Item = Pos2>) -> Vec<Pos2> {
         }
     }
     bends
-}
-
-fn paint_glyph(painter: &Painter, glyph: Glyph, at: Pos2, size: f32, colour: Color32) {
-    let (half, stroke) = (size / 2.0, Stroke::new(1.1, colour));
-    match glyph {
-        Glyph::Dot => painter.circle_filled(at, half, colour),
-        Glyph::Ring => painter.circle_stroke(at, half - 0.5, stroke),
-        Glyph::Triangle => {
-            let corners = vec![
-                at + vec2(0.0, -half),
-                at + vec2(half, half * 0.8),
-                at + vec2(-half, half * 0.8),
-            ];
-            painter.add(egui::Shape::convex_polygon(corners, colour, Stroke::NONE))
-        }
-        Glyph::Cross => {
-            painter.line_segment([at - vec2(half, half), at + vec2(half, half)], stroke);
-            painter.line_segment([at - vec2(half, -half), at + vec2(half, -half)], stroke)
-        }
-    };
 }

@@ -3,6 +3,7 @@
 pub mod chart;
 mod controls;
 mod dots;
+mod glyphs;
 mod layers;
 pub mod theme;
 

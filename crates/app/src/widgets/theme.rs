@@ -54,6 +54,8 @@ fn restyle(style: &mut egui::Style, is_dark: bool) {
     visuals.hyperlink_color = accent;
     visuals.selection.bg_fill = pick(0xC3CBFA, 0x3C4A94);
     visuals.selection.stroke = Stroke::new(1.0, pick(0x1F2A8C, 0xE4E9FF));
+    // A blinking cursor would keep a paused window drawing.
+    visuals.text_cursor.blink = false;
     visuals.window_stroke = Stroke::new(1.0, pick(0xC9CED8, 0x3A4251));
     visuals.window_corner_radius = CornerRadius::same(9);
     visuals.slider_trailing_fill = true;

@@ -1,6 +1,7 @@
 //! What happened: events, occurrences and the neurons' lives, with scores drawn from them.
 
 mod answer;
+mod checkup;
 mod epochs;
 mod recall;
 mod saved;
@@ -16,6 +17,7 @@ use firstsight_base::recording::{Labels, Occurrence, PatternId};
 use serde::{Deserialize, Serialize};
 
 pub use answer::{ANSWER_STREAK, Learning};
+pub use checkup::{Checkup, Trouble};
 pub use recall::debuts_ns;
 pub use saved::SavedHistory;
 pub use score::{EpochScores, Score, Verdict};
@@ -366,6 +368,21 @@ impl History {
         let cancelled =
             steps.windows(2).take_while(|pair| pair[1].1.constructed < pair[0].1.constructed);
         steps[cancelled.count()].1
+    }
+
+    /// How many neurons are alive and past their trial at any time.
+    pub fn kept_counter(&self, settings: &Settings) -> impl Fn(i64) -> usize + use<> {
+        let kept = self.lives.values().filter_map(|life| {
+            Some((life.passed_ns(settings)?, life.pruned_ns.unwrap_or(i64::MAX)))
+        });
+        let (mut passed_ns, mut pruned_ns): (Vec<i64>, Vec<i64>) = kept.unzip();
+        passed_ns.sort_unstable();
+        pruned_ns.sort_unstable();
+        move |now_ns| {
+            passed_ns
+                .partition_point(|&it| it < now_ns)
+                .saturating_sub(pruned_ns.partition_point(|&it| it < now_ns))
+        }
     }
 
     fn growth_from(&self, now_ns: i64) -> &[(i64, Growth)] {

@@ -153,8 +153,17 @@ impl History {
 
     /// Over the scoring window before `now_ns`, or since its construction if that is later.
     pub fn recent_score(&self, life: &Life, now_ns: i64, scoring: &ScoringSettings) -> Score {
-        let start_ns = now_ns - time::from_seconds(scoring.window_s);
-        self.score(life, start_ns.max(life.built_ns.unwrap_or(i64::MIN))..now_ns, scoring)
+        self.score_since(life, now_ns - time::from_seconds(scoring.window_s)..now_ns, scoring)
+    }
+
+    /// Over the part of the span that is after its construction.
+    pub fn score_since(
+        &self,
+        life: &Life,
+        span_ns: Range<i64>,
+        scoring: &ScoringSettings,
+    ) -> Score {
+        self.score(life, span_ns.start.max(life.built_ns.unwrap_or(i64::MIN))..span_ns.end, scoring)
     }
 
     /// Over the scoring window at the end of an epoch, as the paper scores.

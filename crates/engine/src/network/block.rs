@@ -69,7 +69,8 @@ impl Block {
                 }
                 let row = &mut weights[gains.inputs[spike] as usize];
                 let is_nearest = last_spike_ns.simd_gt(gains.previous_ns[spike]).to_vector();
-                let loss = (depression * gains.depression[spike]).to_bits() & is_nearest.cast_unsigned();
+                let loss =
+                    (depression * gains.depression[spike]).to_bits() & is_nearest.cast_unsigned();
                 let weight = (row.load(simd) - f32x16::from_bits(loss)).max(0.0);
                 row.store(weight);
                 slow += weight * gains.slow[spike];

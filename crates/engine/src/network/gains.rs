@@ -44,7 +44,14 @@ impl Decay {
 impl Gains {
     pub fn new() -> Self {
         let zeros = [0.0; BATCH];
-        Self { elapsed_ns: zeros, slow: zeros, fast: zeros, depression: zeros, previous_ns: zeros, inputs: [0; BATCH + AHEAD] }
+        Self {
+            elapsed_ns: zeros,
+            slow: zeros,
+            fast: zeros,
+            depression: zeros,
+            previous_ns: zeros,
+            inputs: [0; BATCH + AHEAD],
+        }
     }
 
     /// `origin_ns` is the time from the reference to the spikes' segment's start.
@@ -65,7 +72,13 @@ impl Gains {
         let per_depression_tau = (-1.0 / rules.depression_tau_ns) as f32;
         let padded = spikes.len().next_multiple_of(LANES).min(BATCH);
         let elapsed_ns = &self.elapsed_ns[..padded];
-        exp_of_multiples(simd, elapsed_ns, per_depression_tau, &mut self.depression, &mut self.fast);
+        exp_of_multiples(
+            simd,
+            elapsed_ns,
+            per_depression_tau,
+            &mut self.depression,
+            &mut self.fast,
+        );
         exp_of_multiples(simd, elapsed_ns, per_membrane_tau, &mut self.slow, &mut self.fast);
         // One `exp` serves both time constants, as τs = τm / 4.
         for (slow, fast) in self.slow[..padded].iter_mut().zip(&mut self.fast) {

@@ -212,7 +212,8 @@ impl Population {
         let mut gains = [0.0; STRIDE];
         for (rows, times_ns) in rows.zip(last_input_ns.chunks(STRIDE)) {
             for (gain, &time_ns) in gains.iter_mut().zip(times_ns) {
-                let age_ns = f64::from_bits(EXACT.to_bits().wrapping_add_signed(time_ns - now_ns)) - EXACT;
+                let age_ns =
+                    f64::from_bits(EXACT.to_bits().wrapping_add_signed(time_ns - now_ns)) - EXACT;
                 *gain = if time_ns >= since_ns { age_ns } else { f64::NEG_INFINITY } as f32;
             }
             for gains in gains.chunks_exact_mut(LANES) {

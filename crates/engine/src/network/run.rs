@@ -135,8 +135,8 @@ impl Network {
             spikes.zip(slow[run.clone()].iter().zip(&fast[run.clone()]))
         {
             let time_ns = batch.start_ns + i64::from(spike.offset_ns());
-            let before_ns =
-                (std::mem::replace(&mut last_input_ns[spike.input()], time_ns) - reference_ns) as f32;
+            let before_ns = (std::mem::replace(&mut last_input_ns[spike.input()], time_ns)
+                - reference_ns) as f32;
             earliest_ns = if earliest_ns < before_ns { earliest_ns } else { before_ns };
             *previous_ns = before_ns;
             proxy.slow += proxy_weight * slow;

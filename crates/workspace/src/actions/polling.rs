@@ -1,11 +1,13 @@
 //! Keeps up with a workspace's threads. It never blocks.
 
+use std::path::Path;
 use std::time::Instant;
 
 use firstsight_base::error::Result;
 
 use crate::state::{Rival, Workspace};
 use crate::tuning::curves::Curves;
+use crate::tuning::memo;
 
 impl Workspace {
     /// What goes wrong becomes news.
@@ -53,9 +55,10 @@ impl Workspace {
         session.failure.take().map_or(Ok(()), Err)
     }
 
-    pub fn show_curves(&mut self, are_shown: bool) {
+    /// `home` keeps their outcomes from launch to launch.
+    pub fn show_curves(&mut self, are_shown: bool, home: Option<&Path>) {
         if are_shown != self.curves.is_some() {
-            self.curves = are_shown.then(Curves::default);
+            self.curves = are_shown.then(|| Curves::new(home.map(|it| it.join(memo::FILE_NAME))));
         }
     }
 

@@ -1,5 +1,6 @@
 //! The rules of the workspace, with no window.
 
+mod advice;
 mod curves;
 mod keeping;
 mod listening;

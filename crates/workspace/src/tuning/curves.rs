@@ -1,107 +1,133 @@
 //! The outcome curves: for each main slider, what its other values would do on this input.
 
-use std::sync::Arc;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, Sender};
 use firstsight_base::error::Result;
-use firstsight_base::preset::{Effect, Kind, PARAMETERS, Parameter, Preset, Settings, Trigger};
-use firstsight_engine::input::Input;
+use firstsight_base::preset::{Parameter, Preset, Settings, Trigger};
 
+use super::memo::{self, Memo};
 use super::probe::{Outcome, Probe};
+use super::sliders::{main_parameters, slider_range};
+use super::trace::{Slider, Trace};
+use crate::experiment::available_threads;
 use crate::live::{Run, Task, Waker};
 
 /// Settings must hold still this long, so that a drag starts no simulations.
-const PATIENCE: Duration = Duration::from_millis(350);
-const EVEN_STEPS: u32 = 8;
-/// Then this many more values are tried where a curve changes most.
-const EXTRA_VALUES: usize = 8;
-
-/// The four sliders that matter most in a run that starts with these settings.
-pub fn main_parameters(start: &Settings) -> Vec<&'static Parameter> {
-    if start.learner.on {
-        let is_live = |it: &&Parameter| it.group() == "learner" && it.effect == Effect::AtOnce;
-        return PARAMETERS.iter().filter(is_live).collect();
-    }
-    let has_own_thresholds = start.sparse.threshold_share > 0.0;
-    let is_counting = start.construction.trigger == Trigger::Count;
-    let keys = [
-        if has_own_thresholds { "sparse.threshold_share" } else { "neuron.threshold" },
-        if is_counting { "sparse.min_inputs" } else { "construction.total_weight" },
-        "construction.inhibition_window_ms",
-        "pruning.min_spikes",
-    ];
-    keys.into_iter().filter_map(|key| Parameter::find(key).ok()).collect()
-}
-
-/// The parameter's usual range, fitted to a run that starts far from the paper's value or has few inputs.
-pub fn slider_range(parameter: &Parameter, run: &Run) -> [f64; 2] {
-    let ((low, high), value) = (parameter.slider, parameter.get(&run.preset.settings));
-    let is_far =
-        value > high || value > 0.0 && value < parameter.paper_value().min(high / 3.0) / 2.0;
-    let fitted = [low.min(value / 10.0), 2.5 * value];
-    let fitted = if matches!(parameter.kind, Kind::Real { .. }) {
-        fitted
-    } else {
-        [low, fitted[1].ceil().max(10.0)]
-    };
-    let is_valid = fitted.iter().all(|&end| end.is_finite() && parameter.check(end).is_ok());
-    let [low, high] = if is_far && is_valid { fitted } else { [low, high] };
-    let inputs = (run.input.count(&run.preset) as f64).max(low + 1.0);
-    [low, if parameter.unit == "inputs" { high.min(inputs) } else { high }]
-}
+const PATIENCE: Duration = Duration::from_millis(250);
+const MAX_THREADS: usize = 4;
 
 pub struct Curve {
     pub parameter: &'static Parameter,
     pub range: [f64; 2],
     /// In order of value.
     pub points: Vec<(f64, Outcome)>,
+    pub working_range: Option<[f64; 2]>,
     /// Whether the points were made with other settings than the present ones.
     pub is_stale: bool,
-    is_finished: bool,
 }
 
 /// What the curves are made from.
-struct Basis {
-    /// With the present settings from its start, and no timed changes.
-    preset: Preset,
-    input: Input,
+#[derive(Clone)]
+pub struct Basis {
+    pub probe: Arc<Probe>,
+    pub settings: Settings,
+    pub sliders: Vec<Slider>,
 }
 
 impl Basis {
-    fn is_of(&self, run: &Run) -> bool {
-        let is_same_input = match (&self.input, &run.input) {
-            (Input::Generated, Input::Generated) => true,
-            (Input::Recorded { labels: ours, .. }, Input::Recorded { labels: theirs, .. }) => {
-                Arc::ptr_eq(ours, theirs)
-            }
-            _ => false,
-        };
-        let learned = |preset: &Preset| preset.learned.as_ref().map(Arc::as_ptr);
-        is_same_input
-            && self.preset.seed == run.preset.seed
-            && learned(&self.preset) == learned(&run.preset)
+    pub fn new(run: &Run, settings: Settings) -> Self {
+        let probe =
+            Probe::new(Preset { settings, ..Preset::clone(&run.preset) }, run.input.clone());
+        Self { probe: Arc::new(probe), settings, sliders: sliders(run, &settings) }
+    }
+
+    fn with(&self, slider: &Slider, value: f64) -> Settings {
+        let mut settings = self.settings;
+        slider.parameter.set(&mut settings, value);
+        settings
+    }
+
+    fn trace(&self, slider: &Slider, memo: &Memo) -> Trace {
+        slider.trace(|value| memo.get(self.probe.key(&self.with(slider, value))))
+    }
+
+    /// What is yet to be simulated: the present settings, all of the `first` curve, and then the
+    /// others in outline before any in detail.
+    pub fn wanted(&self, memo: &Memo, first: Option<&Parameter>) -> Vec<Settings> {
+        let mut traces: Vec<_> = self.sliders.iter().map(|it| (it, self.trace(it, memo))).collect();
+        traces.sort_by_key(|(slider, trace)| (Some(slider.parameter) != first, trace.has_outline));
+        let present = memo.get(self.probe.key(&self.settings)).is_none().then_some(self.settings);
+        let others = traces
+            .iter()
+            .flat_map(|(slider, trace)| trace.wanted.iter().map(|&value| self.with(slider, value)));
+        present.into_iter().chain(others).collect()
     }
 }
 
-struct Progress {
-    curve: usize,
-    points: Vec<(f64, Outcome)>,
-    is_finished: bool,
+fn sliders(run: &Run, settings: &Settings) -> Vec<Slider> {
+    let slider = |parameter: &'static Parameter| Slider {
+        parameter,
+        range: slider_range(parameter, run),
+        first_value: parameter.get(&run.preset.settings),
+        needs_every_pattern: run.input.is_generated(),
+    };
+    // Where nothing is built, the others have no effect.
+    let is_live =
+        |it: &&Parameter| settings.construction.trigger != Trigger::Off || it.group() == "neuron";
+    main_parameters(&run.preset.settings).into_iter().filter(is_live).map(slider).collect()
 }
 
+/// What the window and the threads share.
 #[derive(Default)]
+struct Desk {
+    memo: Memo,
+    /// The keys that a thread is at.
+    claimed: Vec<u64>,
+    first: Option<&'static Parameter>,
+    has_news: bool,
+}
+
+fn lock(desk: &Mutex<Desk>) -> MutexGuard<'_, Desk> {
+    desk.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 pub struct Curves {
     pub all: Vec<Curve>,
+    /// Of the present settings, and whether that is as good as the curves ask.
+    pub present: Option<(Outcome, bool)>,
     /// Where each simulation ends.
     pub end_ns: i64,
+    /// The slider whose curve is made before the others.
+    pub first: Option<&'static Parameter>,
     basis: Option<Basis>,
+    is_finished: bool,
     due: Option<Instant>,
-    work: Option<(Task<()>, Receiver<Progress>)>,
+    desk: Arc<Mutex<Desk>>,
+    file: Option<PathBuf>,
+    threads: Vec<Task<()>>,
 }
 
 impl Curves {
+    /// `file` keeps outcomes from launch to launch.
+    pub(crate) fn new(file: Option<PathBuf>) -> Self {
+        let desk = Desk { memo: Memo::load(file.as_deref()), ..Desk::default() };
+        Self {
+            all: Vec::new(),
+            present: None,
+            end_ns: 0,
+            first: None,
+            basis: None,
+            is_finished: false,
+            due: None,
+            desk: Arc::new(Mutex::new(desk)),
+            file,
+            threads: Vec::new(),
+        }
+    }
+
     /// `settings` are the run's present ones.
     pub(crate) fn poll(
         &mut self,
@@ -112,65 +138,95 @@ impl Curves {
     ) -> Result<()> {
         // A curve is many short simulations, and the one-pass learner needs a whole recording.
         if settings.learner.on {
-            *self = Self::default();
+            (self.all, self.present, self.basis, self.due) = (Vec::new(), None, None, None);
+            self.threads.clear();
             return Ok(());
         }
-        self.follow(run, settings);
+        let has_moved = self.follow(run, settings);
+        let mut failure = Ok(());
+        self.threads.retain(|thread| {
+            let Some(outcome) = thread.poll() else { return true };
+            failure = failure.clone().and(outcome);
+            false
+        });
+        let shared = self.desk.clone();
+        let mut desk = lock(&shared);
+        desk.first = self.first;
+        if std::mem::take(&mut desk.has_news) || has_moved {
+            self.redraw(&desk.memo);
+        }
+        drop(desk);
         self.due = self.due.map(|due| if must_wait { Instant::now() + PATIENCE } else { due });
         if let Some(basis) = &self.basis
             && self.due.take_if(|due| Instant::now() >= *due).is_some()
         {
-            let unfinished = self.all.iter().enumerate().filter(|(_, curve)| !curve.is_finished);
-            let jobs: Vec<Job> = unfinished.map(|(index, curve)| Job::new(index, curve)).collect();
-            let (preset, input, waker) = (basis.preset.clone(), basis.input.clone(), wake.clone());
-            let (sender, receiver) = crossbeam_channel::unbounded();
-            let task = Task::spawn("curves", wake, move |is_cancelled| {
-                trace(jobs, preset, input, &sender, &waker, is_cancelled);
-                Ok(())
-            });
-            self.work = Some((task, receiver));
+            let spawn = |_| {
+                let (basis, desk, file, waker) =
+                    (basis.clone(), shared.clone(), self.file.clone(), wake.clone());
+                Task::spawn("curves", wake, move |is_cancelled| {
+                    if let Some((file, entries)) =
+                        file.zip(work(&basis, &desk, &waker, is_cancelled))
+                    {
+                        memo::save(&file, &entries);
+                    }
+                    Ok(())
+                })
+            };
+            self.threads = (0..available_threads().min(MAX_THREADS)).map(spawn).collect();
         }
-        let Some((task, receiver)) = &self.work else { return Ok(()) };
-        let outcome = task.poll();
-        for Progress { curve, points, is_finished } in receiver.try_iter() {
-            let curve = &mut self.all[curve];
-            (curve.points, curve.is_stale, curve.is_finished) = (points, false, is_finished);
-        }
-        outcome.inspect(|_| self.work = None).unwrap_or(Ok(()))
+        failure
     }
 
-    fn follow(&mut self, run: &Run, settings: Settings) {
-        let start = &run.preset.settings;
-        let sliders = main_parameters(start).into_iter().map(|it| (it, slider_range(it, run)));
-        let known = self.basis.as_ref().filter(|basis| {
-            basis.is_of(run)
-                && sliders.clone().eq(self.all.iter().map(|it| (it.parameter, it.range)))
+    /// Whether the basis has changed.
+    fn follow(&mut self, run: &Run, settings: Settings) -> bool {
+        let sliders = sliders(run, &settings);
+        let known =
+            self.basis.as_ref().filter(|it| it.probe.serves(&run.preset, &settings, &run.input));
+        let basis = match known {
+            Some(basis) if basis.settings == settings && basis.sliders == sliders => return false,
+            Some(basis) => Basis { probe: basis.probe.clone(), settings, sliders },
+            None => Basis::new(run, settings),
+        };
+        // An old curve is worth showing, faintly, only for the same sliders on much the same input.
+        let is_alike = self.basis.as_ref().is_some_and(|old| {
+            old.sliders == basis.sliders && (known.is_some() || old.settings != settings)
         });
-        match known {
-            Some(basis) if basis.preset.settings == settings => return,
-            Some(basis) => {
-                let moved: Vec<_> = settings.differences(&basis.preset.settings).collect();
-                for curve in &mut self.all {
-                    if moved.iter().any(|(parameter, _)| *parameter != curve.parameter) {
-                        (curve.is_stale, curve.is_finished) = (true, false);
-                    }
-                }
-                self.due = Some(Instant::now() + PATIENCE);
-            }
-            None => {
-                let blank = |(parameter, range)| Curve {
-                    parameter,
-                    range,
-                    points: Vec::new(),
-                    is_stale: true,
-                    is_finished: false,
-                };
-                (self.all, self.due) = (sliders.map(blank).collect(), Some(Instant::now()));
+        if !is_alike {
+            let blank = |it: &Slider| Curve {
+                parameter: it.parameter,
+                range: it.range,
+                points: Vec::new(),
+                working_range: None,
+                is_stale: true,
+            };
+            self.all = basis.sliders.iter().map(blank).collect();
+        }
+        self.due = Some(Instant::now() + if is_alike { PATIENCE } else { Duration::ZERO });
+        (self.end_ns, self.basis) = (basis.probe.end_ns(), Some(basis));
+        self.threads.clear();
+        true
+    }
+
+    fn redraw(&mut self, memo: &Memo) {
+        let Some(basis) = &mut self.basis else { return };
+        let present = memo.get(basis.probe.key(&basis.settings));
+        (self.is_finished, self.present) =
+            (present.is_some(), present.flatten().map(|it| (it, true)));
+        for (slider, curve) in basis.sliders.iter().zip(&mut self.all) {
+            let trace = basis.trace(slider, memo);
+            self.is_finished &= trace.wanted.is_empty();
+            curve.is_stale = !trace.has_outline;
+            if trace.has_outline {
+                self.present
+                    .iter_mut()
+                    .for_each(|(outcome, works)| *works &= slider.judge(&trace.points)(outcome));
+                (curve.working_range, curve.points) =
+                    (slider.working_range(&trace.points), trace.points);
             }
         }
-        let preset = Preset { settings, changes: Vec::new(), ..Preset::clone(&run.preset) };
-        (self.end_ns, self.work) = (Probe::end_ns(&preset, &run.input), None);
-        self.basis = Some(Basis { preset, input: run.input.clone() });
+        if self.is_finished {
+            (self.due, basis.probe) = (None, Arc::new(basis.probe.unloaded()));
+        }
     }
 
     /// When [`Self::poll`] next has something to start.
@@ -178,110 +234,63 @@ impl Curves {
         self.due
     }
 
+    /// And saved.
     pub fn are_finished(&self) -> bool {
-        !self.all.is_empty() && self.all.iter().all(|curve| curve.is_finished)
+        self.basis.is_some() && self.is_finished && self.threads.is_empty()
     }
 }
 
-/// One curve in the making.
-struct Job {
-    curve: usize,
-    parameter: &'static Parameter,
-    range: [f64; 2],
-    points: Vec<(f64, Outcome)>,
-    tried: Vec<f64>,
-}
-
-impl Job {
-    fn new(index: usize, curve: &Curve) -> Self {
-        Self {
-            curve: index,
-            parameter: curve.parameter,
-            range: curve.range,
-            points: Vec::new(),
-            tried: Vec::new(),
-        }
-    }
-
-    /// To a step that someone would type.
-    fn tidy(&self, value: f64) -> f64 {
-        let decimals = 2 - (self.range[1] - self.range[0]).log10().round() as i32;
-        let decimals = if matches!(self.parameter.kind, Kind::Real { .. }) {
-            decimals
-        } else {
-            decimals.min(0)
-        };
-        let rounded = if decimals > 0 {
-            (value * 10_f64.powi(decimals)).round() / 10_f64.powi(decimals)
-        } else {
-            (value / 10_f64.powi(-decimals)).round() * 10_f64.powi(-decimals)
-        };
-        rounded.clamp(self.range[0], self.range[1])
-    }
-
-    fn attempt(
-        &mut self,
-        value: f64,
-        mut settings: Settings,
-        probe: &Probe,
-        is_cancelled: &AtomicBool,
-    ) {
-        if self.tried.contains(&value) || self.parameter.check(value).is_err() {
-            return;
-        }
-        self.tried.push(value);
-        self.parameter.set(&mut settings, value);
-        if let Some(outcome) = probe.outcome(settings, is_cancelled) {
-            self.points
-                .insert(self.points.partition_point(|point| point.0 < value), (value, outcome));
-        }
-    }
-
-    /// Halfway along the stretch that is widest and changes most.
-    fn next_value(&self) -> Option<f64> {
-        let candidates = self.points.windows(2).map(|pair| {
-            let [(low, below), (high, above)] = [pair[0], pair[1]];
-            let answered = f64::from(below.answered.abs_diff(above.answered))
-                / f64::from(below.patterns.max(1));
-            let kept = (f64::from(below.kept + 1) / f64::from(above.kept + 1)).ln().abs();
-            ((high - low) * (0.05 + 2.0 * answered + 0.3 * kept), self.tidy(low.midpoint(high)))
-        });
-        let untried = candidates.filter(|candidate| !self.tried.contains(&candidate.1));
-        untried.max_by(|a, b| a.0.total_cmp(&b.0)).map(|candidate| candidate.1)
-    }
-}
-
-/// Sends every curve in outline first, and then each in detail.
-fn trace(
-    mut jobs: Vec<Job>,
-    preset: Preset,
-    input: Input,
-    sender: &Sender<Progress>,
+/// Simulates until nothing is wanted. The thread that finds the last outcome gives those to save.
+fn work(
+    basis: &Basis,
+    desk: &Mutex<Desk>,
     wake: &Waker,
     is_cancelled: &AtomicBool,
-) {
-    let (settings, probe) = (preset.settings, Probe::new(preset, input));
-    let send = |job: &Job, is_finished| {
-        // Once cancelled, nobody listens.
-        sender.send(Progress { curve: job.curve, points: job.points.clone(), is_finished }).ok();
-        wake();
-    };
-    for job in &mut jobs {
-        let [low, high] = job.range;
-        let even = (0..=EVEN_STEPS)
-            .map(|step| job.tidy(low + (high - low) * f64::from(step) / f64::from(EVEN_STEPS)));
-        let present =
-            Some(job.parameter.get(&settings)).filter(|value| (low..=high).contains(value));
-        for value in even.chain(present).collect::<Vec<_>>() {
-            job.attempt(value, settings, &probe, is_cancelled);
+) -> Option<Vec<(u64, Option<Outcome>)>> {
+    /// A frame for each outcome could cost more than the outcome.
+    const WAKE_GAP: Duration = Duration::from_millis(100);
+    let (mut woken, mut is_latest) = (Instant::now(), false);
+    let mut held = lock(desk);
+    while !is_cancelled.load(Relaxed) {
+        let wanted = basis.wanted(&held.memo, held.first);
+        if wanted.is_empty() {
+            return is_latest.then(|| held.memo.own());
         }
-        send(job, false);
+        let mut keyed = wanted.into_iter().map(|it| (basis.probe.key(&it), it));
+        let job = keyed.find(|job| !held.claimed.contains(&job.0));
+        held.claimed.extend(job.map(|job| job.0));
+        drop(held);
+        let Some((key, settings)) = job else {
+            // What another thread is at may lead to more.
+            std::thread::sleep(Duration::from_millis(5));
+            (held, is_latest) = (lock(desk), false);
+            continue;
+        };
+        let claim = Claim { desk, key };
+        let outcome = basis.probe.outcome(settings, is_cancelled);
+        if outcome.is_some() || !is_cancelled.load(Relaxed) {
+            let mut held = lock(desk);
+            held.memo.insert(key, outcome);
+            held.has_news = true;
+        }
+        drop(claim);
+        if woken.elapsed() > WAKE_GAP {
+            woken = Instant::now();
+            wake();
+        }
+        (held, is_latest) = (lock(desk), true);
     }
-    for job in &mut jobs {
-        for _ in (0..EXTRA_VALUES).take_while(|_| !is_cancelled.load(Relaxed)) {
-            let Some(value) = job.next_value() else { break };
-            job.attempt(value, settings, &probe, is_cancelled);
-        }
-        send(job, true);
+    None
+}
+
+/// Gives a key back even after a panic, so that no thread waits for it for ever.
+struct Claim<'a> {
+    desk: &'a Mutex<Desk>,
+    key: u64,
+}
+
+impl Drop for Claim<'_> {
+    fn drop(&mut self) {
+        lock(self.desk).claimed.retain(|&key| key != self.key);
     }
 }

@@ -167,7 +167,7 @@ fn scores_ui(ui: &mut Ui, both: [&Standings; 2]) {
         Some(standings.active().map(value).sum::<f64>() / count as f64)
     };
     let scored = |standings: &Standings, count: usize| {
-        if standings.can_score { count.to_string() } else { "–".to_owned() }
+        if standings.can_score { standings.if_telling(count) } else { "–".to_owned() }
     };
     let learned = |standings: &Standings| {
         standings

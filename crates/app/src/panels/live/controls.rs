@@ -76,6 +76,11 @@ fn control_ui(cx: &Context<'_>, ui: &mut Ui, parameter: &'static Parameter, sett
         let mut curves = cx.workspace.curves.iter().flat_map(|curves| &curves.all);
         if let Some(curve) = curves.find(|curve| curve.parameter == parameter) {
             outcome::curve_ui(cx, ui, curve, settings);
+            let is_first =
+                cx.workspace.curves.as_ref().is_some_and(|it| it.first == Some(parameter));
+            cx.send_all(
+                (!is_first && ui.ui_contains_pointer()).then_some(Message::PointAt(parameter)),
+            );
         }
     });
 }

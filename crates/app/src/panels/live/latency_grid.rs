@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use egui::{Align2, FontId, Id, Rect, ScrollArea, Sense, Ui, Vec2, pos2, vec2};
 use firstsight_engine::history::Verdict;
-use firstsight_figure::{Ink, LatencyGrid};
+use firstsight_figure::{Ink, LatencyGrid, LatencyRow};
 
 use super::timed::Side;
 use crate::context::Context;
@@ -14,6 +14,10 @@ use crate::widgets::{self, Dots, chart, theme};
 
 /// For the rows' and the columns' headings.
 const HEADINGS: Vec2 = vec2(54.0, 37.0);
+/// The parts of a row's heading: the axis's title, its name, and its ticks.
+const TITLE_WIDTH: f32 = 14.0;
+const LETTER_WIDTH: f32 = 6.6;
+const TICKS_WIDTH: f32 = 26.0;
 const SMALLEST_CELL: Vec2 = vec2(19.0, 13.0);
 /// Narrower columns have their headings without "#" and "%".
 const ROOMY_WIDTH: f32 = 34.0;
@@ -60,7 +64,11 @@ impl<'a> Cells<'a> {
 }
 
 pub fn grid_ui(cx: &Context<'_>, ui: &mut Ui, side: &Side<'_>, grid: &LatencyGrid, whole: Rect) {
-    let area = Rect::from_min_max(whole.min + HEADINGS, whole.max - vec2(0.0, FOOT_HEIGHT));
+    let longest_name =
+        grid.rows.iter().map(|row| row_name(side, row).chars().count()).max().unwrap_or(0);
+    let headings =
+        HEADINGS.max(vec2(TITLE_WIDTH + LETTER_WIDTH * longest_name as f32 + TICKS_WIDTH, 0.0));
+    let area = Rect::from_min_max(whole.min + headings, whole.max - vec2(0.0, FOOT_HEIGHT));
     let is_waiting = side.run.is_self_scored() && !side.run.history.can_score();
     let waiting = is_waiting.then_some("Latencies come once a pattern is confirmed.");
     if let Some(note) = waiting.or(grid.empty_note(&side.run.history)) {
@@ -86,6 +94,10 @@ pub fn grid_ui(cx: &Context<'_>, ui: &mut Ui, side: &Side<'_>, grid: &LatencyGri
         cells
     });
     headings_ui(cx, ui, side, &shown.inner, whole);
+}
+
+fn row_name(side: &Side<'_>, row: &LatencyRow) -> String {
+    side.run.history.pattern_name(row.pattern).chars().take(10).collect()
 }
 
 fn cells_ui(cx: &Context<'_>, ui: &Ui, side: &Side<'_>, cells: &Cells<'_>) {
@@ -193,8 +205,9 @@ fn headings_ui(cx: &Context<'_>, ui: &mut Ui, side: &Side<'_>, cells: &Cells<'_>
     let across = ui.painter_at(whole.with_min_x(area.left()));
     for index in cells.columns.clone() {
         let (column, x_range) = (&grid.columns[index], cells.rect(index, 0).x_range());
-        let is_successful =
-            column.has_passed && column.score.verdict(&scoring) == Verdict::Successful;
+        let is_successful = !cx.digest.ours.is_too_early
+            && column.has_passed
+            && column.score.verdict(&scoring) == Verdict::Successful;
         let name_colour = match (
             Some(column.number) == cx.view.focus.selected.filter(|_| side.is_live),
             column.has_passed,
@@ -251,22 +264,22 @@ fn headings_ui(cx: &Context<'_>, ui: &mut Ui, side: &Side<'_>, cells: &Cells<'_>
     let down = ui.painter_at(Rect::from_x_y_ranges(whole.x_range(), area.y_range()));
     for index in cells.rows.clone() {
         let (row, cell) = (&grid.rows[index], cells.rect(0, index));
-        let name: String = side.run.history.pattern_name(row.pattern).chars().take(5).collect();
         let colour = theme::ink(ui, Ink::Pattern(row.pattern));
         down.text(
-            pos2(area.left() - 27.0, cell.center().y),
-            Align2::CENTER_CENTER,
-            name,
+            pos2(area.left() - TICKS_WIDTH, cell.center().y),
+            Align2::RIGHT_CENTER,
+            row_name(side, row),
             FontId::proportional(11.0),
             colour,
         );
+        let length = row.length_ms / 1e3 / grid.unit().seconds;
         if cell.height() < 18.0 && index + 1 < cells.rows.end {
             continue;
         }
         down.text(
             pos2(area.left() - 4.0, cell.top().min(cell.bottom() - 18.0)),
             Align2::RIGHT_TOP,
-            format!("{:.0}", row.length_ms),
+            format!("{length:.*}", usize::from(length < 9.95)),
             FontId::proportional(8.5),
             weak,
         );
@@ -278,7 +291,11 @@ fn headings_ui(cx: &Context<'_>, ui: &mut Ui, side: &Side<'_>, cells: &Cells<'_>
             weak,
         );
     }
-    chart::upright_text(ui, pos2(whole.left() + 4.0, area.center().y), "Latency (ms)");
+    chart::upright_text(
+        ui,
+        pos2(whole.left() + 4.0, area.center().y),
+        &format!("Latency ({})", grid.unit().name),
+    );
     let hidden = grid.columns.len() > cells.columns.len() || grid.rows.len() > cells.rows.len();
     let title = if hidden {
         format!(

@@ -17,6 +17,7 @@ mod stage;
 mod timed;
 mod timeline;
 mod tour;
+mod verdict;
 
 pub use changes::changes_ui;
 pub use comparison::comparison_ui;
@@ -28,3 +29,4 @@ pub use runs::runs_ui;
 pub use stage::Stage;
 pub use timeline::timeline_ui;
 pub use tour::tour_ui;
+pub use verdict::verdict_ui;

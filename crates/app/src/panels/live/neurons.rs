@@ -10,13 +10,13 @@ use crate::message::Message;
 use crate::widgets::{self, theme};
 
 const ROW_HEIGHT: f32 = 18.0;
-/// Each column's heading, and its right edge as a share of the width.
+/// Each column's heading, and its right edge as a share of the width. The latency's is its unit.
 const COLUMNS: [(&str, f32); 6] = [
     ("#", 0.125),
     ("pattern", 0.29),
     ("hits", 0.425),
     ("false Hz", 0.6),
-    ("ms", 0.72),
+    ("", 0.72),
     ("verdict", 0.975),
 ];
 
@@ -28,6 +28,7 @@ pub fn neurons_ui(cx: &Context<'_>, ui: &mut Ui, height: f32) {
         match standings.successful().count() {
             _ if !standings.can_score => ui.label(widgets::title("No scores")),
             _ if is_self_scored => ui.label(widgets::title("No labels")),
+            _ if standings.is_too_early => ui.label(widgets::title("Too early to tell")),
             0 => ui.label(widgets::title("0 successful")),
             count => {
                 ui.label(widgets::title(format!("{count} successful")).color(theme::success(ui)))
@@ -35,6 +36,8 @@ pub fn neurons_ui(cx: &Context<'_>, ui: &mut Ui, height: f32) {
         };
         ui.weak(if is_self_scored {
             "scored by its own detections".to_owned()
+        } else if standings.can_score && standings.is_too_early {
+            format!("{:.1} s since the change", standings.window_s)
         } else if standings.can_score {
             standings.window_text()
         } else {
@@ -48,7 +51,7 @@ pub fn neurons_ui(cx: &Context<'_>, ui: &mut Ui, height: f32) {
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         let (area, heading) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::hover());
-        cells_ui(ui, area, COLUMNS.map(|column| (column.0.to_owned(), ui.visuals().weak_text_color())));
+        cells_ui(ui, area, COLUMNS.map(|column| (if column.0.is_empty() { standings.latency.unit().name } else { column.0 }.to_owned(), ui.visuals().weak_text_color())));
         heading.on_hover_text(format!(
             "Taken {}, or since its birth: the share of its pattern's occurrences that it hit, its false alarms and its mean latency. \
              Successful is over {:.0}% hits and under {} Hz.",
@@ -100,6 +103,7 @@ fn row_ui(cx: &Context<'_>, ui: &mut Ui, row: &NeuronRow) {
     let verdict = match verdict {
         None => ("on trial", weak),
         Some(_) if cx.session.run.is_self_scored() => ("confirmed", text),
+        Some(_) if history.can_score() && cx.digest.ours.is_too_early => ("too early", weak),
         Some(Verdict::Successful) => ("successful", theme::success(ui)),
         Some(_) if score.spikes > 0 && !is_scored => ("active", text),
         Some(other) => (other.name(), text),
@@ -112,7 +116,7 @@ fn row_ui(cx: &Context<'_>, ui: &mut Ui, row: &NeuronRow) {
         scored(
             score
                 .latency_ms
-                .map_or("–".to_owned(), |ms| format!("{ms:.*}", usize::from(ms < 100.0))),
+                .map_or("–".to_owned(), |ms| cx.digest.ours.latency.unit().number(ms / 1e3)),
         ),
         (verdict.0.to_owned(), verdict.1),
     ];

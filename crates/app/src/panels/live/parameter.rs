@@ -151,7 +151,11 @@ fn slider_ui(ui: &mut Ui, control: &Control, tip: &str) -> Option<(f64, bool)> {
         .trailing_fill(control.why_dead.is_none());
     let slider =
         if matches!(parameter.kind, Kind::Real { .. }) { slider } else { slider.integer() };
-    let response = ui.add(slider).accessible_name(parameter.label).on_hover_text(tip);
+    let response = ui.add(slider).accessible_name(parameter.label);
+    // Below it, the tip would hide the curve.
+    let mut tooltip = egui::Tooltip::for_enabled(&response);
+    tooltip.popup = tooltip.popup.align(egui::RectAlign::RIGHT_START);
+    tooltip.show(|ui| ui.label(tip));
     let is_changed = response.changed() && new != shown;
 
     is_changed.then(|| (new, is_mid_drag(ui, &response)))

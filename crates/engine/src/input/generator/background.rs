@@ -205,9 +205,15 @@ impl Scratch {
             // Packing across registers would cost several times as much.
             for first in (0..LANES).step_by(width) {
                 let lanes = first..first + width;
-                let kept = S::u32s::from_slice(simd, &left.as_slice()[lanes.clone()]).cast_signed().simd_gt(0);
-                S::u32s::from_slice(simd, &offset_ns.as_slice()[lanes.clone()]).compress(kept).store_slice(&mut offsets_ns[len..len + width]);
-                S::u32s::from_slice(simd, &inputs.as_slice()[lanes]).compress(kept).store_slice(&mut placed_inputs[len..len + width]);
+                let kept = S::u32s::from_slice(simd, &left.as_slice()[lanes.clone()])
+                    .cast_signed()
+                    .simd_gt(0);
+                S::u32s::from_slice(simd, &offset_ns.as_slice()[lanes.clone()])
+                    .compress(kept)
+                    .store_slice(&mut offsets_ns[len..len + width]);
+                S::u32s::from_slice(simd, &inputs.as_slice()[lanes])
+                    .compress(kept)
+                    .store_slice(&mut placed_inputs[len..len + width]);
                 len += kept.to_bitmask().count_ones() as usize;
             }
             left = others;

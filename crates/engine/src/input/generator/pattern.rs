@@ -76,14 +76,18 @@ impl Replay {
     #[inline(always)]
     fn shift(&mut self, spikes: &[Spike], length_ns: i64) {
         let [early, own, late] = &mut self.spikes;
-        let placed = |spike: &Spike, offset_ns: u32, slot| Spike::new(offset_ns, spike.input() as u32).of_pattern(slot);
+        let placed = |spike: &Spike, offset_ns: u32, slot| {
+            Spike::new(offset_ns, spike.input() as u32).of_pattern(slot)
+        };
         own.resize(spikes.len(), Spike::default());
         for ((moved, spike), &shift_ns) in own.iter_mut().zip(spikes).zip(&self.shifts_ns) {
             *moved = placed(spike, spike.offset_ns().wrapping_add_signed(shift_ns), 1);
         }
         for first in (0..spikes.len()).step_by(64).rev() {
             let moved = own[first..spikes.len().min(first + 64)].iter().enumerate();
-            let mut gone = moved.fold(0_u64, |bits, (bit, spike)| bits | u64::from(i64::from(spike.offset_ns()) >= length_ns) << bit);
+            let mut gone = moved.fold(0_u64, |bits, (bit, spike)| {
+                bits | u64::from(i64::from(spike.offset_ns()) >= length_ns) << bit
+            });
             while let Some(bit) = gone.checked_ilog2() {
                 gone ^= 1 << bit;
                 let index = first + bit as usize;
@@ -91,8 +95,14 @@ impl Replay {
                 let spike = &spikes[index];
                 // Jitter is at most a quarter of a segment, so clamping needs over four deviations.
                 match i64::from(spike.offset_ns()) + i64::from(self.shifts_ns[index]) {
-                    offset_ns @ ..0 => early.push(placed(spike, (offset_ns + length_ns).max(0) as u32, 2)),
-                    offset_ns => late.push(placed(spike, (offset_ns - length_ns).min(length_ns - 1) as u32, 0)),
+                    offset_ns @ ..0 => {
+                        early.push(placed(spike, (offset_ns + length_ns).max(0) as u32, 2))
+                    }
+                    offset_ns => late.push(placed(
+                        spike,
+                        (offset_ns - length_ns).min(length_ns - 1) as u32,
+                        0,
+                    )),
                 }
             }
         }
