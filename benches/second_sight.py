@@ -99,7 +99,9 @@ def main() -> None:
                 command = [binary, "run", *flags, str(folder / file), "--out", str(folder / "out")]
                 subprocess.run(command, check=True, capture_output=True)
                 counts.append(answered(folder / "out/events.csv", starts_s))
-            print(f"{source}: mean {np.mean(counts):.2f} of {PATTERNS}, by seed {counts}", flush=True)
+            print(
+                f"{source}: mean {np.mean(counts):.2f} of {PATTERNS}, by seed {counts}", flush=True
+            )
 
 
 main()

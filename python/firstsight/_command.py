@@ -76,7 +76,7 @@ def conclude(lines: Iterable[str], status: int, folder: Path, is_quiet: bool = F
         re.escape(str(folder / "spikes")) + r"\.(npz|csv)", "the spikes", "\n".join(lines)
     )
     remarks, _, error = text.partition("\nerror: ")
-    for line in [] if is_quiet else remarks.splitlines():
+    for line in [] if is_quiet else dict.fromkeys(remarks.splitlines()):
         kind, _, remark = line.partition(": ")
         if kind in ("warning", "note"):
             warn(remark)

@@ -1,6 +1,6 @@
 """Spikes from other packages' objects. None of those packages is imported."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,6 +20,7 @@ class Spikes:
     trials: tuple[Array, Array] | None = None
     has_own_clocks: bool = False
     observed_s: tuple[Array, Array] | None = None
+    qualities: Sequence[Any] | None = None
 
 
 def is_a(value: object, package: str, name: str) -> bool:
@@ -76,9 +77,22 @@ def _of_each_spike(values: Any, what: str, count: int) -> tuple[Array, Array]:
     return factorise(array, what)
 
 
+def _has_time_unit(values: Any) -> bool:
+    has_unit = any(hasattr(values, it) for it in ("dim", "unit", "units"))
+    try:
+        return has_unit and seconds(values)[1]
+    except Error:
+        return False
+
+
 def from_arrays(times: Any, neurons: Any, trials: Any) -> Spikes:
+    if neurons is None and is_a(times, "pandas", "Series") and not times.index.is_unique:
+        neurons = times.index.to_numpy()
     if neurons is None:
         raise Error("These times have no neurons. Give each spike's neuron as a second array.")
+    # Brian 2's `it` has the neurons first.
+    if _has_time_unit(neurons) and not _has_time_unit(times):
+        times, neurons = neurons, times
     times_s, has_unit = seconds(times)
     ids = _of_each_spike(neurons, "neurons", len(times_s))
     of_trials = None if trials is None else _of_each_spike(trials, "trials", len(times_s))
@@ -94,15 +108,23 @@ def _from_trains(ids: Iterable[Any], trains: Iterable[Any]) -> Spikes:
     return Spikes(times_s, (as_array(ids), places), any(it[1] for it in converted))
 
 
+def _qualities(names: Iterable[Any], column: Callable[[Any], Any]) -> list[Any] | None:
+    """A curator's label outranks the sorter's."""
+    named = {str(name).lower(): name for name in names}
+    found = [named[it] for it in ("quality", "kslabel", "ks_label") if it in named]
+    return list(column(found[0])) if found else None
+
+
 def _from_neo(trains: Sequence[Any]) -> Spikes:
+    def notes(key: str) -> list[Any]:
+        return [train.annotations.get(key) for train in trains]
+
     choices = [[train.name for train in trains]]
-    choices += [
-        [it.annotations.get(key) for it in trains] for key in ("id", "unit_id", "source_index")
-    ]
+    choices += map(notes, ("id", "unit_id", "source_index", "channel_id"))
     usable = [ids for ids in choices if None not in ids and len(set(ids)) == len(ids)]
-    return _with_neo_spans(
-        _from_trains(usable[0] if usable else range(len(trains)), trains), trains
-    )
+    spikes = _from_trains(usable[0] if usable else range(len(trains)), trains)
+    spikes = replace(spikes, qualities=_qualities(trains[0].annotations, notes))
+    return _with_neo_spans(spikes, trains)
 
 
 def _with_neo_spans(spikes: Spikes, trains: Sequence[Any]) -> Spikes:
@@ -110,15 +132,37 @@ def _with_neo_spans(spikes: Spikes, trains: Sequence[Any]) -> Spikes:
     return replace(spikes, observed_s=(seconds(starts)[0], seconds(ends)[0]))
 
 
+def _segment_times_s(sorting: Any, segment: int, samples: Array) -> Any:
+    if hasattr(sorting, "sample_index_to_time"):
+        return sorting.sample_index_to_time(samples, segment_index=segment)
+    # Before that method came, only the segment itself knew its start.
+    start_s = getattr(sorting._sorting_segments[segment], "_t_start", None) or 0.0
+    return samples / sorting.get_sampling_frequency() + start_s
+
+
 def _from_sorting(sorting: Any) -> Spikes:
     spikes = sorting.to_spike_vector()
     segments = np.arange(sorting.get_num_segments()), spikes["segment_index"].astype(np.int32)
+    times_s, starts_s = np.empty(len(spikes)), set()
+    for segment in segments[0].tolist():
+        is_own = segments[1] == segment
+        times_s[is_own] = _segment_times_s(sorting, segment, spikes["sample_index"][is_own])
+        starts_s.add(float(_segment_times_s(sorting, segment, np.zeros(1, int))[0]))
     return Spikes(
-        spikes["sample_index"] / sorting.get_sampling_frequency(),
+        times_s,
         (np.asarray(sorting.unit_ids), spikes["unit_index"].astype(np.int32)),
         has_unit=True,
         trials=segments if len(segments[0]) > 1 else None,
-        has_own_clocks=True,
+        has_own_clocks=len(starts_s) == 1,
+        qualities=_qualities(sorting.get_property_keys(), sorting.get_property),
+    )
+
+
+def _from_group(group: Any) -> Spikes:
+    return replace(
+        _from_trains(group.keys(), group.values()),
+        observed_s=(np.array(group.time_support.start), np.array(group.time_support.end)),
+        qualities=_qualities(group.metadata_columns, group.get_info),
     )
 
 
@@ -130,8 +174,7 @@ def _looks_like_two_arrays(trains: Sequence[Any]) -> bool:
 
 def from_object(spikes: Any) -> Spikes:
     if is_a(spikes, "pynapple", "TsGroup"):
-        support = np.array(spikes.time_support.start), np.array(spikes.time_support.end)
-        return replace(_from_trains(spikes.keys(), spikes.values()), observed_s=support)
+        return _from_group(spikes)
     if is_a(spikes, "spikeinterface", "BaseSorting"):
         return _from_sorting(spikes)
     if is_a(spikes, "brian2", "SpikeMonitor"):
@@ -140,6 +183,8 @@ def from_object(spikes: Any) -> Spikes:
         return from_arrays(spikes.t, spikes.i[:], None)
     if is_a(spikes, "neo", "Segment"):
         spikes = spikes.spiketrains
+    if is_a(spikes, "pandas", "Series"):
+        spikes = dict(spikes.items())
     if not isinstance(spikes, Iterable):
         raise Error(
             f"A {type(spikes).__name__} holds no spikes that firstsight knows. "
@@ -153,6 +198,8 @@ def from_object(spikes: Any) -> Spikes:
     if are_neo:
         return _from_neo(trains)
     if _looks_like_two_arrays(trains):
+        if _has_time_unit(trains[0]) != _has_time_unit(trains[1]):
+            return from_arrays(trains[0], trains[1], None)
         raise Error(
             "These may be two trains, or times and neurons. "
             "Give times and neurons as two arguments, or the trains as a dict."

@@ -71,6 +71,80 @@ def test_pandas_with_trains_or_counts(planted: Planted) -> None:
     assert (reading.spikes, reading.neurons) == (800, 20)
 
 
+def counts_by_id(*arguments: Any, **reading: Any) -> dict[Any, int]:
+    ids = firstsight.inspect(*arguments, **reading).ids.tolist()
+    return {it: firstsight.inspect(*arguments, [it], **reading).spikes for it in ids}
+
+
+TRAINS = [np.arange(1, size + 1) * 0.37 + size / 100 for size in (30, 40, 50)]
+
+
+@pytest.mark.parametrize("name", [None, "id"])
+@pytest.mark.parametrize(
+    "others", [{}, {"channel": [4, 4, 9]}, {"channel": [4, 5, 9]}, {"depth": [0.5, 0.5, 1.5]}]
+)
+def test_a_row_for_each_unit_keeps_its_index(name: str | None, others: dict[str, Any]) -> None:
+    units = pd.DataFrame({"spike_times": TRAINS, **others}, pd.Index([31, 7, 12], name=name))
+    assert counts_by_id(units) == {31: 30, 7: 40, 12: 50}
+
+
+def test_a_column_of_units_outranks_an_index_unless_it_would_merge_them() -> None:
+    units = pd.DataFrame({"spike_times": TRAINS, "cluster_id": [5, 6, 8]}, [31, 7, 12])
+    assert counts_by_id(units) == {5: 30, 6: 40, 8: 50}
+    with pytest.warns(firstsight.FirstsightWarning, match="the index gives the ids"):
+        assert firstsight.inspect(units.assign(cluster_id=[5, 5, 8])).ids.tolist() == [7, 12, 31]
+    assert counts_by_id(pd.DataFrame({"spike_times": TRAINS, "channel": 4})) == {
+        0: 30,
+        1: 40,
+        2: 50,
+    }
+
+
+def test_a_table_of_units_keeps_the_time_that_was_observed() -> None:
+    units = pd.DataFrame({"spike_times": TRAINS, "obs_intervals": [[[0, 20], [50, 60]]] * 3})
+    assert firstsight.inspect(units).observed_s == pytest.approx(30)
+
+
+def test_ids_come_from_a_series_index_and_from_neo_channels() -> None:
+    import neo
+
+    assert counts_by_id(pd.Series(TRAINS, ["c", "a", "b"])) == {"c": 30, "a": 40, "b": 50}
+    times = pd.Series(np.concatenate(TRAINS), np.repeat([9, 4, 6], [30, 40, 50]))
+    assert firstsight.inspect(times, exclude=[9]).spikes == 90
+    trains = [
+        neo.SpikeTrain(train, 20, "s", channel_id=channel)
+        for train, channel in zip(TRAINS, [9, 4, 6], strict=True)
+    ]
+    assert counts_by_id(trains) == {9: 30, 4: 40, 6: 50}
+
+
+def test_sortings_and_groups_are_chosen_by_quality_and_keep_their_start() -> None:
+    import pynapple as nap
+    from spikeinterface.core import NumpySorting
+
+    qualities = ["good", "noise", "good"]
+    samples = {unit: np.round(it * 1000).astype(int) for unit, it in enumerate(TRAINS)}
+    sorting = NumpySorting.from_unit_dict([samples], 1000)
+    sorting.set_property("quality", qualities)
+    group = nap.TsGroup(dict(enumerate(map(nap.Ts, TRAINS))), metadata={"quality": qualities})
+    warnings.filterwarnings("ignore", ".*left out")
+    for spikes in (sorting, group):
+        assert counts_by_id(spikes) == {0: 30, 1: 40, 2: 50}
+        assert firstsight.inspect(spikes, quality="good").ids.tolist() == [0, 2]
+    sorting.shift_times(100)
+    assert firstsight.inspect(sorting).first_s == pytest.approx(100.67)
+
+
+def test_counts_with_three_axes() -> None:
+    counts = np.zeros((4, 50, 3), np.uint8)
+    counts[:, ::5, 0] = counts[:, ::10, 2] = 1
+    warnings.filterwarnings("ignore", ".*(one after another|bin)")
+    assert counts_by_id(counts, axes=("trial", "time", "neuron"), sample_rate_hz=50) == {
+        0: 40,
+        2: 20,
+    }
+
+
 def test_pynapple_with_its_gaps(planted: Planted) -> None:
     import pynapple as nap
 
@@ -117,6 +191,8 @@ def test_brian(planted: Planted) -> None:
     brian2.Network(group, monitor).run(40.1 * brian2.second)
     assert_found(firstsight.discover(monitor), planted, list(range(20)))
     assert firstsight.inspect(monitor.t, monitor.i).spikes == len(steps)
+    assert_found(firstsight.discover(*monitor.it), planted, list(range(20)))
+    assert firstsight.inspect(monitor.it).neurons == 20
 
 
 def test_trials_come_back_with_their_own_clocks(planted: Planted) -> None:

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use firstsight_base::error::{Result, excerpt};
 use firstsight_base::preset::ReadOptions;
-use firstsight_base::recording::{Rates, Reading, Recording};
+use firstsight_base::recording::{Rates, Reading, Recording, Variable};
 use firstsight_base::{files, time};
 use firstsight_figure::tables;
 use serde_json::json;
@@ -32,13 +32,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let recording =
-        firstsight_read::attempt(&arguments.file, &arguments.read).map_err(|failure| {
-            // The columns help in choosing the flags that the error may ask for.
-            if !failure.reading.sample_rows.is_empty() && !arguments.json {
-                console::tell(format_args!("{}\n", sample(&failure.reading)));
-            }
-            failure.error
-        })?;
+        firstsight_read::inspect(&arguments.file, &arguments.read).map_err(|it| it.error)?;
     recording.warnings.iter().for_each(|warning| console::tell(format_args!("warning: {warning}")));
     if let Some(path) = &arguments.spikes {
         let inputs = [std::slice::from_ref(&arguments.file), &recording.reading.files].concat();
@@ -51,7 +45,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if arguments.json {
         console::print_json(&as_json(&recording))
     } else {
-        console::print(format_args!("{}\n\n{}", describe(&recording), sample(&recording.reading)))
+        let mut parts = vec![
+            describe(&recording),
+            sample(&recording.reading),
+            recording.reading.outline.text(),
+        ];
+        parts.retain(|it| !it.trim().is_empty());
+        console::print(parts.join("\n\n"))
     }
 }
 
@@ -59,6 +59,7 @@ fn as_json(recording: &Recording) -> serde_json::Value {
     let (reading, rates) = (&recording.reading, recording.rates());
     let column = |column: Option<usize>| column.and_then(|column| reading.columns.get(column));
     let unit = reading.unit.as_ref();
+    let variable = |it: &Variable| json!({"path": it.path, "shape": it.shape, "type": it.kind, "values": it.values});
     json!({
         "spikes": rates.spikes,
         "neurons": rates.neurons,
@@ -85,6 +86,9 @@ fn as_json(recording: &Recording) -> serde_json::Value {
         "container": reading.container.unwrap_or("text"),
         "variable": reading.variable,
         "qualities": reading.qualities.iter().cloned().collect::<BTreeMap<_, _>>(),
+        "conditions": reading.conditions,
+        "variables": reading.outline.variables.iter().map(variable).collect::<Vec<_>>(),
+        "suggestions": reading.outline.suggestions.iter().map(ReadOptions::as_flags).collect::<Vec<_>>(),
     })
 }
 
@@ -127,6 +131,10 @@ fn describe(recording: &Recording) -> String {
     if !coverage.trials.is_empty() {
         let clocks = if coverage.has_own_clocks() { "one after another" } else { "on one clock" };
         facts.push(("trials", format!("{}, {clocks}", coverage.trial_count())));
+    }
+    if !reading.conditions.is_empty() {
+        let names: Vec<String> = reading.conditions.iter().map(|it| excerpt(it)).collect();
+        facts.push(("labels", format!("--label-column takes {}", names.join(", "))));
     }
     if coverage.observed_ns.len() > 1 {
         facts.push((

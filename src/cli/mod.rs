@@ -62,6 +62,7 @@ pub fn main() -> ExitCode {
     let outcome = dispatch(CommandLine::parse());
     if let Err(error) = &outcome {
         console::tell(format_args!("error: {error}"));
+        error.details().into_iter().for_each(console::tell);
     }
     ExitCode::from(interrupt::status().unwrap_or(outcome.is_err().into()))
 }

@@ -146,6 +146,37 @@ fn awkward_files_give_their_stated_outcomes() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
+fn labs_files_give_their_stated_outcomes() {
+    let (place, folder) = (Workplace::new(), in_project("../shared/labs"));
+    let mut table = csv::Reader::from_path(folder.join("expected.csv")).expect("expected.csv");
+    let rows: Vec<csv::StringRecord> = table.records().collect::<Result<_, _>>().expect("rows");
+    assert!(rows.len() >= 16);
+    for row in rows {
+        let (file, outcome, flags, busiest, says) = (&row[0], &row[1], &row[2], &row[8], &row[9]);
+        let inspect = |more: &str| {
+            let mut command = place.command(BINARY, &format!("inspect {file} {flags} {more}"));
+            Outcome::from(command.current_dir(&folder).output().expect("it starts"))
+        };
+        let inspected = inspect("--json");
+        assert!(inspected.errors.contains(says), "{file}: {}", inspected.errors);
+        if outcome != "read" && inspected.status == Some(1) {
+            assert!(inspected.errors.contains(" --"), "{file}: {}", inspected.errors);
+            continue;
+        }
+        let (found, fields) = (inspected.json(), ["spikes", "neurons", "first_s", "last_s", "trials"]);
+        for (field, cell) in fields.iter().zip(row.iter().skip(3)) {
+            let is_close = |it: f64| found[field].as_f64().is_some_and(|own| (own - it).abs() < 1e-4);
+            assert!(cell.parse().ok().is_none_or(is_close), "{file}: {field} is {}", found[field]);
+        }
+        if let Some((id, spikes)) = busiest.split_once('=') {
+            let own = inspect(&format!("--neurons {id} --json")).json();
+            assert_eq!(own["spikes"].to_string(), spikes, "{file}");
+        }
+    }
+}
+
+#[test]
 fn results_give_the_trial_and_its_own_clock() {
     let rows: String = (0..200)
         .map(|row| format!("{},{},{}\n", ["a", "b"][row / 100], 10 + row % 100, row % 50))

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use egui::ThemePreference;
 use firstsight_base::error::{Error, Result};
 use firstsight_base::files;
+use firstsight_base::preset::ReadOptions;
 use firstsight_figure::RowOrder;
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,7 @@ use super::listen_form::ListenForm;
 
 const FILE_NAME: &str = "preferences.ron";
 const MAX_RECENT_FILES: usize = 10;
+const MAX_READINGS: usize = 50;
 
 /// A field that is missing has its default, and one that is unknown is passed over, so that
 /// every release reads every other's.
@@ -31,6 +33,8 @@ pub struct Preferences {
     pub layout: Layout,
     pub closed_panes: Vec<Pane>,
     pub listen_form: ListenForm,
+    /// How files of each shape were last read, the latest first.
+    pub readings: Vec<(u64, ReadOptions)>,
 }
 
 /// How the plots are arranged. Each part of a row or a column has its share of the room.
@@ -81,6 +85,7 @@ impl Default for Preferences {
             layout: Layout::default(),
             closed_panes: Vec::new(),
             listen_form: ListenForm::default(),
+            readings: Vec::new(),
         }
     }
 }
@@ -103,6 +108,27 @@ impl Preferences {
             let text = ron::ser::to_string_pretty(self, ron::ser::PrettyConfig::new());
             writeln!(out, "{}", text.map_err(std::io::Error::other)?)
         })
+    }
+
+    pub fn reading_of(&self, shape: u64) -> Option<&ReadOptions> {
+        self.readings.iter().find(|it| it.0 == shape).map(|it| &it.1)
+    }
+
+    /// Which neurons and times were kept belongs to the one file, and is left out.
+    pub fn remember_reading(&mut self, shape: u64, options: &ReadOptions) {
+        let options = ReadOptions {
+            neurons: Vec::new(),
+            exclude: Vec::new(),
+            from_s: None,
+            to_s: None,
+            uncorrected: false,
+            ..options.clone()
+        };
+        if shape != 0 && options != ReadOptions::default() {
+            self.readings.retain(|it| it.0 != shape);
+            self.readings.insert(0, (shape, options));
+            self.readings.truncate(MAX_READINGS);
+        }
     }
 
     pub fn remember(&mut self, path: &Path) {

@@ -11,6 +11,8 @@ pub struct Error {
     place: Option<String>,
     cause: String,
     fix: String,
+    /// Lines that help with the fix, for where there is room to show them.
+    details: Option<Box<str>>,
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -18,7 +20,15 @@ pub type Result<T> = std::result::Result<T, Error>;
 impl Error {
     /// `cause` starts in lower case and `fix` with a capital; neither ends in a full stop.
     pub fn new(cause: impl Display, fix: impl Display) -> Self {
-        Self { place: None, cause: cause.to_string(), fix: fix.to_string() }
+        Self { place: None, cause: cause.to_string(), fix: fix.to_string(), details: None }
+    }
+
+    pub fn with_details(self, details: String) -> Self {
+        Self { details: (!details.is_empty()).then(|| details.into()), ..self }
+    }
+
+    pub fn details(&self) -> Option<&str> {
+        self.details.as_deref()
     }
 
     /// Names the place, unless a more exact one is named already.

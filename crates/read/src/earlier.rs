@@ -8,7 +8,11 @@ use super::values::names::{Name, NamedUnit};
 /// The options that undo what `reading` adds to a plain table or a lone units table: trials,
 /// counts, scaled units, all but one population, invalid times and further tables.
 pub fn options(reading: &Reading, given: &ReadOptions) -> ReadOptions {
-    let mut plain = ReadOptions { trial_column: Some("none".to_owned()), ..ReadOptions::default() };
+    let mut plain = ReadOptions {
+        trial_column: Some("none".to_owned()),
+        uncorrected: true,
+        ..ReadOptions::default()
+    };
     if reading.format == Format::Nwb {
         (plain.variable, plain.keep_noise) = (Some("units".to_owned()), true);
     }

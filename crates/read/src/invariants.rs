@@ -14,7 +14,7 @@ use super::open;
 /// error. `options` are a preset's `recording.read`, in RON.
 pub fn check_readers(path: &Path, options: &str) {
     let options = ron::from_str(options).expect("valid options");
-    let recording = open::recording(path, &options);
+    let recording = open::inspect(path, &options).map_err(|failure| failure.error);
     check_recording(&recording);
     let coverage = recording.map(|recording| recording.coverage).unwrap_or_default();
     check_labels(&label_table::read(path, &coverage));
@@ -31,6 +31,8 @@ fn check_recording(outcome: &Result<Recording>) {
     assert!(-MAX_NS < recording.first_ns() && recording.end_ns() <= MAX_NS);
     assert!(recording.spike_counts().iter().all(|&count| count > 0));
     assert_eq!(names.iter().collect::<HashSet<_>>().len(), names.len(), "{names:?}");
+    recording.reading.labels.iter().for_each(|it| check_labels(&Ok(it.1.clone())));
+    check_details(&recording.reading.outline.text());
     assert!(recording.rates().max_hz.is_finite());
     assert!(coverage.is_sound(), "{coverage:?}");
     let is_observed = |&time_ns: &i64| holds(&coverage.observed_ns, time_ns);
@@ -49,6 +51,11 @@ fn check_labels(outcome: &Result<Labels>) {
 
 /// A file's contents can neither flood the terminal nor steer it.
 fn check_error(error: &Error) {
+    check_details(error.details().unwrap_or_default());
     let message = error.to_string();
     assert!(message.chars().count() < 2000 && !message.contains(char::is_control), "{message:?}");
+}
+
+fn check_details(text: &str) {
+    assert!(!text.contains(|it: char| it.is_control() && it != '\n'), "{text:?}");
 }

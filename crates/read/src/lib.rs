@@ -26,5 +26,5 @@ pub use gather::notes::{
 };
 #[cfg(any(test, feature = "fuzz"))]
 pub use invariants::check_readers;
-pub use open::{ReadFailure, attempt, labels, recording};
+pub use open::{ReadFailure, attempt, inspect, labels, recording};
 pub use stream_text::{StreamLine, StreamText, stream_id};

@@ -8,6 +8,7 @@ use firstsight_base::files;
 use firstsight_base::preset::{
     self, Action, Change, Document, Parameter, Preset, ReadOptions, RecordingFile,
 };
+use firstsight_base::recording::Reading;
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::{Setup, State};
 use firstsight_read::{ReadFailure, earlier_options};
@@ -42,13 +43,23 @@ fn attempt_input(preset: &Preset) -> Attempt<Input> {
     Ok(Input::Recorded { recording: Arc::new(recording), labels: Arc::new(labels) })
 }
 
-/// The preset with the options that give an earlier release's reading of its file, and that reading.
-fn as_read_earlier(preset: &Preset, input: &Input) -> Option<(Preset, Input)> {
-    let mut earlier = preset.clone();
-    let file = earlier.recording.as_mut()?;
-    file.read = earlier_options(&input.recording()?.reading, &file.read);
-    let input = open_input(&earlier).ok()?;
-    Some((earlier, input))
+/// The preset with the options that give the reading on which an earlier release made a snapshot,
+/// and that reading.
+fn as_read_earlier(
+    preset: &Preset,
+    today: Option<&Reading>,
+    state: &State,
+) -> Option<(Preset, Input)> {
+    let given = &preset.recording.as_ref()?.read;
+    let uncorrected = ReadOptions { uncorrected: true, ..given.clone() };
+    [uncorrected].into_iter().chain(today.map(|it| earlier_options(it, given))).find_map(
+        |options| {
+            let mut earlier = preset.clone();
+            earlier.recording.as_mut()?.read = options;
+            let input = open_input(&earlier).ok().filter(|it| state.was_made_on(it))?;
+            Some((earlier, input))
+        },
+    )
 }
 
 impl Request {
@@ -100,15 +111,20 @@ impl Request {
         };
         let state: State = text.parse()?;
         state.check(&saved).map_err(|error| text.locate(error))?;
-        let mut input = attempt_input(&preset)?;
-        if !state.was_made_on(&input)
+        let mut input = attempt_input(&preset);
+        let today = input.as_ref().ok();
+        if today.is_none_or(|it| !state.was_made_on(it))
             && self.read == ReadOptions::default()
-            && let Some((earlier, same)) =
-                as_read_earlier(&preset, &input).filter(|it| state.was_made_on(&it.1))
+            && let Some((earlier, same)) = as_read_earlier(
+                &preset,
+                today.and_then(Input::recording).map(|it| &it.reading),
+                &state,
+            )
         {
-            (preset, input) = (earlier, same);
+            (preset, input) = (earlier, Ok(same));
             notes.push("The snapshot was made when this file was read more plainly, such as without its trials, and it is read that way again. Open the file itself for today's reading.".to_owned());
         }
+        let input = input?;
         let is_same_input = state.was_made_on(&input);
         if is_same_input && self.seed.is_none_or(|seed| seed == saved.seed) {
             self.override_at(&mut preset, state.time_ns())?;
@@ -161,7 +177,10 @@ impl Request {
             return Ok(notes);
         };
         file.read = self.read.clone().over(std::mem::take(&mut file.read));
-        file.labels = self.labels.clone().or(file.labels.take());
+        let is_asked =
+            self.read.label_column.is_some() || self.input.is_some() && file.labels.is_none();
+        let own = file.read.label_column.as_ref().filter(|_| is_asked).map(|_| file.path.clone());
+        file.labels = self.labels.clone().or(own).or(file.labels.take());
         Ok(notes)
     }
 

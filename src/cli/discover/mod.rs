@@ -29,9 +29,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     options.check().map_err(|error| error.at("--min-length and --max-length"))?;
     let recording = Arc::new(firstsight_read::recording(&arguments.file, &arguments.read)?);
+    let own = arguments.read.label_column.as_ref().map(|_| &arguments.file);
     let labels = arguments
         .labels
-        .as_deref()
+        .as_ref()
+        .or(own)
         .map(|path| firstsight_read::labels(path, &recording))
         .transpose()?;
     let earlier =

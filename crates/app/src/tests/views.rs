@@ -1,7 +1,8 @@
 use egui::Key;
 use egui_kittest::kittest::Queryable;
 use firstsight_base::preset::Preset;
-use firstsight_base::testing::{folder, preset, small_preset};
+use firstsight_base::testing::{folder, preset, small_preset, wait_until};
+use firstsight_base::time;
 use firstsight_engine::network::EventKind;
 
 use super::{Message, Window};
@@ -15,7 +16,7 @@ fn it_opens_running_and_is_idle_once_paused() {
     window.wait_until(|window| !window.0.ctx.has_requested_repaint());
     let paused_ns = window.session().now_ns;
     window.click("Step");
-    assert_eq!(window.session().now_ns - paused_ns, 50 * firstsight_base::time::MS);
+    assert_eq!(window.session().now_ns - paused_ns, 50 * time::MS);
 }
 
 #[test]

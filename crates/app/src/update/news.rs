@@ -1,11 +1,14 @@
 //! Brings the view in line with the workspace, and turns its news into notices.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use firstsight_base::error::Result;
+use firstsight_base::files::is_same_file;
+use firstsight_base::preset::ReadOptions;
 use firstsight_base::time::seconds;
 use firstsight_workspace::live::Pace;
-use firstsight_workspace::{Dossier, News, RunId};
+use firstsight_workspace::{Dossier, News, Request, RunId};
 
 use super::state::Model;
 use crate::browser::Browser;
@@ -87,7 +90,7 @@ impl Model {
             News::Remark(text) => notices.news(text),
             News::Deleted(text) => notices.news_with(text, vec![("Undo", Message::RestoreDeleted)]),
             News::Unread => self.view.dialog = Some(Dialog::Import),
-            News::Opened(path) => self.prefer(|preferences| preferences.remember(&path))?,
+            News::Opened(path) => self.note_opened(&path)?,
             News::Saved(path) => self.tell_of_saved(&path)?,
             News::Learning => self.tell_of_learning(),
             News::Listened { folder, mishaps } => {
@@ -104,6 +107,33 @@ impl Model {
             }
         }
         Ok(())
+    }
+
+    /// Remembers how a spike file was read, or offers what served for the last one like it.
+    fn note_opened(&mut self, path: &Path) -> Result<()> {
+        self.prefer(|preferences| preferences.remember(path))?;
+        let run = &self.workspace.session.run;
+        let file = run.preset.recording.clone().filter(|it| is_same_file(&it.path, path));
+        let Some((file, shape)) = file.zip(run.input.recording().map(|it| it.reading.shape)) else {
+            return Ok(());
+        };
+        if let Some(read) =
+            self.view.preferences.reading_of(shape).filter(|_| file.read == ReadOptions::default())
+        {
+            let text = format!("The last file of this shape was read with {}.", read.as_flags());
+            let request = Request {
+                input: Some(file.path),
+                read: read.clone(),
+                labels: file.labels,
+                ..Request::default()
+            };
+            self.view.notices.lasting(
+                Tone::News,
+                text,
+                vec![("Read it that way", Message::OpenRequest(Box::new(request)))],
+            );
+        }
+        self.prefer(|preferences| preferences.remember_reading(shape, &file.read))
     }
 
     fn tell_of_learning(&mut self) {

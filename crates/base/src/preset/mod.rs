@@ -21,7 +21,7 @@ pub use change::{Action, Change};
 pub use learned::{Learned, LearnedMember, LearnedNeuron, LearnedPattern};
 pub use parameter::{Effect, FLAG, Kind, NONE, Parameter};
 pub use read::{Document, parse_seed};
-pub use recording::{Layout, ReadOptions, RecordingFile, Separator, TimeUnit};
+pub use recording::{AxisRole, Layout, ReadOptions, RecordingFile, Separator, TimeUnit};
 pub use settings::{
     InputSettings, LearnerSettings, MemorySettings, PARAMETERS, ScoringSettings, Settings, Trigger,
 };

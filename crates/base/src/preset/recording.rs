@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -27,19 +28,31 @@ pub struct ReadOptions {
     /// Takes the times as counts of samples, frames or steps, at this many a second
     #[arg(long = "sample-rate", value_name = "HZ", allow_negative_numbers = true)]
     pub sample_rate_hz: Option<f64>,
-    /// The column of times: its name, or its number from 1
+    /// The column or array of times: its name, its path, or a column's number from 1
     #[arg(long, value_name = "COLUMN")]
     pub time_column: Option<String>,
-    /// The column of neuron ids: its name, or its number from 1
+    /// The column or array of neuron ids
     #[arg(long, value_name = "COLUMN")]
     pub id_column: Option<String>,
     /// The columns that tell apart neurons with the same id, or `none`
     #[arg(long, value_name = "COLUMNS")]
     pub population_column: Option<String>,
-    /// The columns that name each spike's trial, or `none`
+    /// The columns or the array that name each spike's trial, a level of cells, or `none`
     #[arg(long, value_name = "COLUMNS")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trial_column: Option<String>,
+    /// The column or array of the trials' conditions, which then serve as labels
+    #[arg(long, value_name = "COLUMN")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label_column: Option<String>,
+    /// What the axes of an array of counts are, such as trial,time,neuron. Cells come first
+    #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub axes: Vec<AxisRole>,
+    /// For deconvolved calcium: each frame above this level is one spike
+    #[arg(long, value_name = "LEVEL", allow_negative_numbers = true)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub activity_above: Option<f64>,
     /// The variable, sheet or table that holds the spikes, in a file that has several
     #[arg(long, value_name = "NAME")]
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -71,6 +84,10 @@ pub struct ReadOptions {
     /// Reads one NEST or Neuroscope file without the others of its recording
     #[arg(long)]
     pub single_file: bool,
+    /// Repeats the misreadings of earlier releases, for findings that were made on them
+    #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub uncorrected: bool,
     /// Leaves out the spikes before this time
     #[arg(long = "from", value_name = "SECONDS", allow_negative_numbers = true)]
     pub from_s: Option<f64>,
@@ -91,6 +108,10 @@ impl ReadOptions {
             time_unit,
             sample_rate_hz,
             trial_column: self.trial_column.or(base.trial_column),
+            label_column: self.label_column.or(base.label_column),
+            axes: if self.axes.is_empty() { base.axes } else { self.axes },
+            activity_above: self.activity_above.or(base.activity_above),
+            uncorrected: self.uncorrected || base.uncorrected,
             variable: self.variable.or(base.variable),
             quality: or(self.quality, base.quality),
             neurons: or(self.neurons, base.neurons),
@@ -112,14 +133,74 @@ impl ReadOptions {
         self.trial_column.as_ref().is_some_and(|column| column.eq_ignore_ascii_case("none"))
     }
 
+    fn fields_set(&self) -> impl Iterator<Item = (String, Value)> + use<> {
+        let fields = if let Ok(Value::Object(fields)) = serde_json::to_value(self) {
+            fields
+        } else {
+            Default::default()
+        };
+        fields.into_iter().filter(|(_, value)| !value.is_null() && *value != false)
+    }
+
     /// The fields that are set, as a preset spells them.
     pub fn describe(&self) -> String {
-        let Ok(serde_json::Value::Object(fields)) = serde_json::to_value(self) else {
-            return String::new();
-        };
-        let set = fields.iter().filter(|(_, value)| !value.is_null() && **value != false);
-        set.map(|(name, value)| format!("{name}: {value}")).collect::<Vec<_>>().join(", ")
+        self.fields_set()
+            .map(|(name, value)| format!("{name}: {value}"))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
+
+    /// As they are typed in a shell.
+    pub fn as_flags(&self) -> String {
+        let flag = |(name, value): (String, Value)| {
+            let name = name.trim_end_matches("_hz").trim_end_matches("_s").replace('_', "-");
+            let word = |value: &Value| {
+                value.as_str().map_or_else(
+                    || value.to_string().trim_end_matches(".0").to_owned(),
+                    str::to_owned,
+                )
+            };
+            let text = match &value {
+                Value::Bool(_) => return format!("--{name}"),
+                Value::Array(items) => items.iter().map(word).collect::<Vec<_>>().join(","),
+                _ if name == "layout" => word(&value).replace('_', "-"),
+                _ => word(&value),
+            };
+            let is_plain = !text.is_empty()
+                && text.chars().all(|c| c.is_alphanumeric() || "_.,:/-".contains(c));
+            let joint = if text.starts_with('-') { '=' } else { ' ' };
+            if is_plain {
+                format!("--{name}{joint}{text}")
+            } else {
+                format!("--{name}{joint}'{}'", text.replace('\'', "'\\''"))
+            }
+        };
+        self.fields_set().map(flag).collect::<Vec<_>>().join(" ")
+    }
+
+    /// As the Python package takes them.
+    pub fn as_keywords(&self) -> String {
+        let keyword = |(name, value): (String, Value)| match value {
+            Value::Bool(_) => format!("{name}=True"),
+            _ if name == "layout" => format!("{name}={}", value.to_string().replace('_', "-")),
+            _ => format!("{name}={value}"),
+        };
+        self.fields_set().map(keyword).collect::<Vec<_>>().join(", ")
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum AxisRole {
+    #[value(aliases = ["neurons", "unit", "units", "cell", "cells"])]
+    Neuron,
+    #[value(aliases = ["times", "bin", "bins", "frame", "frames"])]
+    Time,
+    #[value(alias = "trials")]
+    Trial,
+    /// Trials that share one also share a label
+    #[value(alias = "conditions")]
+    Condition,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]

@@ -9,6 +9,7 @@ use crate::time::SECOND;
 pub enum Clock {
     Unit(TimeUnit),
     Minutes,
+    Days,
     /// Samples, frames or steps.
     Ticks {
         rate_hz: f64,
@@ -51,6 +52,7 @@ impl Clock {
     pub fn nanoseconds_each(self) -> f64 {
         match self {
             Self::Unit(unit) => 10_i32.pow(unit.nanosecond_digits()).into(),
+            Self::Days => 86_400.0 * SECOND as f64,
             Self::Minutes => 60.0 * SECOND as f64,
             Self::Ticks { rate_hz } => SECOND as f64 / rate_hz,
         }
@@ -61,6 +63,7 @@ impl Display for Clock {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Unit(unit) => formatter.write_str(unit.name()),
+            Self::Days => formatter.write_str("days"),
             Self::Minutes => formatter.write_str("minutes"),
             Self::Ticks { rate_hz } => write!(formatter, "samples at {rate_hz} Hz"),
         }

@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 
 use super::clock::UnitChoice;
+use super::labels::Labels;
+use super::outline::Outline;
 use crate::error::excerpt;
-use crate::preset::{Layout, Separator};
+use crate::preset::{AxisRole, Layout, Separator};
 
 /// After a failure, the fields that the reader did not reach are empty.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,6 +21,10 @@ pub struct Reading {
     pub variable: Option<String>,
     /// Of cells within cells, how many there are at each level.
     pub levels: Vec<usize>,
+    /// Whether the flags for columns were taken as paths to arrays.
+    pub is_pointed: bool,
+    /// Of counts that were read along named axes.
+    pub axes: Vec<AxisRole>,
     /// `None` for a format that leaves no choice.
     pub layout: Option<Layout>,
     /// This and the encoding are for text only.
@@ -38,6 +44,13 @@ pub struct Reading {
     /// Each quality, with its number of neurons before any were left out.
     pub qualities: Vec<(String, usize)>,
     pub unit: Option<UnitChoice>,
+    /// Only after a failure, or when it is asked for.
+    pub outline: Outline,
+    /// The same for files whose variables or columns are named alike.
+    pub shape: u64,
+    /// What could label its trials, and the labels that the chosen or the likeliest of them gives.
+    pub conditions: Vec<String>,
+    pub labels: Option<(String, Labels)>,
 }
 
 impl Reading {
@@ -64,6 +77,16 @@ impl Reading {
             (self.quality_column.as_slice(), "quality"),
         ];
         roles.into_iter().find(|role| role.0.contains(&column)).map(|role| role.1)
+    }
+
+    /// What the variable at this path was read as, if it was read.
+    pub fn role_of(&self, path: &str) -> Option<&'static str> {
+        let record_of = |path: &str| path.rsplit_once('.').map_or(0, |it| it.0.len() + 1);
+        let read = self.variable.as_deref()?;
+        let own = path.strip_prefix(&read[..record_of(read)]);
+        let column = self.columns.iter().position(|it| it == path || Some(it.as_str()) == own);
+        let as_a_whole = if self.format == Format::Binned { "count" } else { "time" };
+        column.and_then(|it| self.role(it)).or((read == path).then_some(as_a_whole))
     }
 
     pub fn titles(&self, columns: &[usize]) -> Vec<&str> {
@@ -120,6 +143,8 @@ pub enum Format {
     Pynapple,
     Neo,
     Python,
+    WaveClus,
+    Suite2p,
 }
 
 impl Format {
@@ -149,6 +174,8 @@ impl Format {
             Self::SpikeInterface => "SpikeInterface",
             Self::Pynapple => "pynapple",
             Self::Neo => "Neo or PyNN",
+            Self::WaveClus => "wave_clus",
+            Self::Suite2p => "suite2p",
             Self::Python => "arrays from Python",
         }
     }

@@ -10,6 +10,9 @@ use super::limits::{self, MAX_ELEMENTS, over_limit};
 use crate::values::cell::Cell;
 use crate::values::number::Number;
 
+/// An array is judged by this many of its first values.
+pub const GLIMPSE: u64 = 2000;
+
 /// How a binary file stores one number.
 #[derive(Clone, Copy, Debug)]
 pub struct Element {
@@ -21,8 +24,18 @@ pub struct Element {
 
 impl Element {
     pub fn new(kind: u8, size: usize, is_big_endian: bool) -> Option<Self> {
-        let is_known = matches!((kind, size), (b'i' | b'u', 1 | 2) | (b'i' | b'u' | b'f', 4 | 8));
+        let is_known = matches!((kind, size), (b'i' | b'u', 1) | (b'i' | b'u' | b'f', 2 | 4 | 8));
         is_known.then_some(Self { kind, size, is_big_endian })
+    }
+
+    /// As NumPy calls it.
+    pub fn name(self) -> &'static str {
+        let names = match self.kind {
+            b'u' => ["uint8", "uint16", "uint32", "uint64"],
+            b'i' => ["int8", "int16", "int32", "int64"],
+            _ => ["", "float16", "float32", "float64"],
+        };
+        names[self.size.ilog2() as usize]
     }
 
     /// `bytes` has its size.
@@ -40,10 +53,22 @@ impl Element {
         match (self.kind, self.size) {
             (b'u', _) => Number::Whole(bits.into()),
             (b'i', _) => Number::Whole((((bits << unused_bits) as i64) >> unused_bits).into()),
+            (_, 2) => Number::Real(half_float(bits as u16)),
             (_, 4) => Number::Real(f32::from_bits(bits as u32).into()),
             _ => Number::Real(f64::from_bits(bits)),
         }
     }
+}
+
+fn half_float(bits: u16) -> f64 {
+    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f64::from(bits & 1023));
+    let size = match exponent {
+        0 => libm::scalbn(fraction, -24),
+        31 if fraction == 0.0 => f64::INFINITY,
+        31 => f64::NAN,
+        _ => libm::scalbn(1024.0 + fraction, exponent - 25),
+    };
+    if bits >> 15 == 1 { -size } else { size }
 }
 
 /// Shows `visit` each of `count` records of `size` bytes. Memory is taken only as they arrive.
@@ -93,8 +118,11 @@ impl Default for Values {
 impl Values {
     pub fn read(bytes: &mut dyn Read, count: u64, element: Element) -> Result<Self> {
         let mut values = Self::default();
-        each_record(bytes, count, element.size, |bytes| values.push(element.decode(bytes)))?;
-        Ok(values)
+        values.read_more(bytes, count, element).map(|()| values)
+    }
+
+    pub fn read_more(&mut self, bytes: &mut dyn Read, count: u64, element: Element) -> Result<()> {
+        each_record(bytes, count, element.size, |bytes| self.push(element.decode(bytes)))
     }
 
     pub fn of_texts(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
@@ -198,6 +226,8 @@ pub struct Array {
     pub shape: Vec<u64>,
     pub is_column_major: bool,
     pub is_text: bool,
+    /// The type of its numbers, where the container tells it.
+    pub kind: &'static str,
     /// As the file states it.
     pub unit: Option<String>,
     loader: Rc<Loader>,
@@ -205,7 +235,14 @@ pub struct Array {
 
 impl Array {
     pub fn lazy(shape: Vec<u64>, loader: impl Fn(u64) -> Result<Rc<Values>> + 'static) -> Self {
-        Self { shape, is_column_major: false, is_text: false, unit: None, loader: Rc::new(loader) }
+        Self {
+            shape,
+            is_column_major: false,
+            is_text: false,
+            kind: "",
+            unit: None,
+            loader: Rc::new(loader),
+        }
     }
 
     pub fn held(shape: Vec<u64>, values: Values) -> Self {
@@ -249,10 +286,14 @@ impl Array {
 
     /// Its first numbers, to judge it by. None if they cannot be read.
     pub fn glimpse(&self) -> Vec<f64> {
-        const COUNT: u64 = 2000;
-        let values = (self.loader)(self.len().min(COUNT)).unwrap_or_default();
-        let numbers = values.cells().take(COUNT as usize).filter_map(Cell::to_f64);
+        let values = self.first_values();
+        let numbers = values.cells().take(GLIMPSE as usize).filter_map(Cell::to_f64);
         numbers.filter(|number| number.is_finite()).collect()
+    }
+
+    /// There may be more than were asked for.
+    pub fn first_values(&self) -> Rc<Values> {
+        (self.loader)(self.len().min(GLIMPSE)).unwrap_or_default()
     }
 }
 

@@ -89,10 +89,14 @@ pub fn node_of(group: Group) -> Node {
 
 impl Record for Group {
     fn names(&self) -> Result<Vec<String>> {
-        let (groups, datasets) = self.member_names().map_err(damaged)?;
-        let mut names = [groups, datasets].concat();
+        let mut names = self.names_as_made()?;
         names.sort();
         Ok(names)
+    }
+
+    fn names_as_made(&self) -> Result<Vec<String>> {
+        let (groups, datasets) = self.member_names().map_err(damaged)?;
+        Ok([groups, datasets].concat())
     }
 
     fn get(&self, name: &str) -> Option<Node> {

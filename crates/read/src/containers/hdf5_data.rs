@@ -4,7 +4,9 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use firstsight_base::error::{Error, Result, excerpt};
-use hdf5_reader::{ByteOrder, Dataset, Datatype, H5Type, SliceInfo, SliceInfoElem, StringSize};
+use hdf5_reader::{
+    ByteOrder, Dataset, Datatype, H5Type, SliceInfo, SliceInfoElem, StringSize, VarLenKind,
+};
 
 use super::array::{Array, Element, Values, element_count};
 use super::tree::Node;
@@ -32,8 +34,14 @@ pub fn damaged(detail: impl ToString) -> Error {
 pub fn node_of(dataset: Dataset) -> Result<Node> {
     let (shape, kind) = (dataset.shape().to_vec(), dataset.dtype().clone());
     let array = match &kind {
+        Datatype::FloatingPoint { size: 2, .. } => {
+            let records = Rc::new(Records { dataset, bytes: OnceCell::new() });
+            Records::column(&records, &kind, 0).ok_or_else(|| damaged("an unknown type"))?
+        }
         Datatype::FixedPoint { .. } | Datatype::FloatingPoint { .. } => {
-            Array::lazy(shape, move |count| numbers(&dataset, count).map(Rc::new))
+            let mut array = Array::lazy(shape, move |count| numbers(&dataset, count).map(Rc::new));
+            array.kind = element_of(&kind).map_or("", Element::name);
+            array
         }
         Datatype::Compound { fields, .. } => {
             let records = Rc::new(Records { dataset, bytes: OnceCell::new() });
@@ -48,7 +56,10 @@ pub fn node_of(dataset: Dataset) -> Result<Node> {
             let records = Rc::new(Records { dataset, bytes: OnceCell::new() });
             Records::column(&records, base, 0).ok_or_else(|| damaged("an unknown enumeration"))?
         }
-        Datatype::VarLen { base, .. } if element_of(base).is_some_and(|it| it.size > 1) => {
+        Datatype::VarLen { base, kind, .. }
+            if element_of(base)
+                .is_some_and(|it| it.size > 1 || matches!(kind, VarLenKind::Sequence)) =>
+        {
             return ragged(&dataset, base);
         }
         Datatype::String { .. } | Datatype::VarLen { .. } => {
@@ -112,7 +123,7 @@ impl Records {
             }
             Ok(Rc::new(values))
         });
-        array.is_text = element.is_none();
+        (array.is_text, array.kind) = (element.is_none(), element.map_or("", Element::name));
         Some(array)
     }
 }
@@ -125,11 +136,13 @@ fn ragged(dataset: &Dataset, base: &Datatype) -> Result<Node> {
     let list = |reference: &[u8]| {
         let length = reference.first_chunk().map_or(0, |bytes| u32::from_le_bytes(*bytes));
         let (reference, dataset) = (reference.to_vec(), dataset.clone());
-        Node::Array(Array::lazy(vec![length.into()], move |count| {
+        let mut array = Array::lazy(vec![length.into()], move |count| {
             let bytes =
                 dataset.resolve_vlen_reference_bytes(&reference, element.size).map_err(damaged)?;
             Values::read(&mut &bytes[..], count, element).map(Rc::new)
-        }))
+        });
+        array.kind = element.name();
+        Node::Array(array)
     };
     let lists: Rc<[Node]> =
         references.chunks_exact(dataset.vlen_reference_size()).map(list).collect();

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use firstsight_base::error::{Error, Result};
 use flate2::read::ZlibDecoder;
 
-use super::array::{Array, Element, Values, element_count};
+use super::array::{Array, Element, GLIMPSE, Values, element_count};
 use super::guard;
 use super::limits::{self, check_nesting, check_unpacked};
 use super::tree::{Node, Sparse, matlab_object, matlab_texts};
@@ -21,6 +21,9 @@ const COMPRESSED: u32 = 15;
 const UTF8: u32 = 16;
 
 /// The classes of matrices. Those from 6 to 15 hold numbers.
+/// Of numbers, from class 6 on.
+const CLASSES: [&str; 10] =
+    ["double", "single", "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"];
 const CELL: usize = 1;
 const STRUCT: usize = 2;
 const CHARACTERS: usize = 4;
@@ -93,6 +96,16 @@ impl Parser {
 
     /// The next element's numbers. Text gives its UTF-16 units.
     fn values(&self, body: &mut Body<'_>, max_bytes: u64) -> Result<Values> {
+        self.values_if(body, max_bytes, |_| true)
+    }
+
+    /// Gives only the first values, unless `is_wanted` likes them.
+    fn values_if(
+        &self,
+        body: &mut Body<'_>,
+        max_bytes: u64,
+        is_wanted: impl Fn(&Values) -> bool,
+    ) -> Result<Values> {
         let [first, second] = self.tag(body)?;
         // Up to four bytes lie within the tag.
         let (kind, small_size) = (first & 0xffff, u64::from(first >> 16));
@@ -117,7 +130,14 @@ impl Parser {
         };
         let element = Element::new(letter, width, self.is_big_endian);
         let element = element.ok_or_else(|| damaged(format_args!("an element of type {kind}")))?;
-        let mut values = Values::read(bytes, size / width as u64, element)?;
+        let count = size / width as u64;
+        let mut values = Values::read(bytes, count.min(GLIMPSE), element)?;
+        let rest = count - count.min(GLIMPSE);
+        if is_wanted(&values) {
+            values.read_more(bytes, rest, element)?;
+        } else {
+            skip(&mut bytes.take(rest * width as u64))?;
+        }
         if kind == UTF8 && size <= MAX_SMALL_BYTES {
             let units: Vec<u8> =
                 text_of(&values).encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -215,13 +235,25 @@ impl Parser {
                 Node::Sparse(Rc::new(Sparse { height, column_starts, rows, values }))
             }
             6..=15 => {
-                // Waveforms and the like are not kept, as no layout has three sides.
-                let is_kept = count == 0 || shape.iter().filter(|&&side| side > 1).count() <= 2;
-                let values = if is_kept { self.values(body, u64::MAX)? } else { Values::default() };
-                if is_kept && values.len() as u64 != count {
+                // Waveforms would fill the memory, and no counts have three sides and a sign.
+                let is_flat = shape.iter().filter(|&&side| side > 1).count() <= 2;
+                let is_kept = |first: &Values| {
+                    is_flat
+                        || !first.cells().take(GLIMPSE as usize).any(|it| it.to_f64() < Some(0.0))
+                };
+                let values = Rc::new(self.values_if(body, u64::MAX, is_kept)?);
+                if is_kept(&values) && values.len() as u64 != count {
                     return Err(damaged("a matrix has the wrong number of values"));
                 }
-                let mut array = Array::held(shape, values);
+                let mut array =
+                    Array::lazy(shape, move |wanted| match wanted <= values.len() as u64 {
+                        true => Ok(values.clone()),
+                        false => Err(Error::new(
+                            "it has three sides and negative numbers, as waveforms do",
+                            "Choose counts or spike times",
+                        )),
+                    });
+                array.kind = CLASSES[(flags & 0xff) - 6];
                 array.is_column_major = true;
                 Node::Array(array)
             }

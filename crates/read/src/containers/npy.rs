@@ -58,6 +58,7 @@ pub fn open(opener: Opener) -> Result<Node> {
         });
         (array.is_column_major, array.is_text) =
             (header.order() == Order::Fortran, field.element.is_none());
+        array.kind = field.element.map_or("", Element::name);
         array.unit = kind.time_units().map(|unit| unit.to_str().to_owned());
         Some(Node::Array(array))
     };

@@ -22,6 +22,7 @@ pub enum Kind {
     Mat73,
     Npy,
     Zip,
+    Parquet,
     /// Excel's form before 2007.
     Xls,
 }
@@ -65,6 +66,8 @@ impl Source {
             || matches!(self.opening.get(124..128), Some(b"\0\x01IM" | b"\x01\0MI"))
         {
             Kind::Mat5
+        } else if starts(b"PAR1\x15") {
+            Kind::Parquet
         } else if starts(b"\x93NUMPY") {
             Kind::Npy
         } else if starts(b"PK\x03\x04") {
@@ -118,12 +121,7 @@ impl Source {
 }
 
 const AS_TEXT: &str = "Export its spike times as text or for MATLAB";
-const FOREIGN: [(&[u8], &str, &str); 10] = [
-    (
-        b"PAR1\x15",
-        "a Parquet file",
-        "Save it as CSV: pandas.read_parquet(FILE).to_csv('spikes.csv')",
-    ),
+const FOREIGN: [(&[u8], &str, &str); 9] = [
     (
         b"ARROW1\0",
         "an Arrow or Feather file",

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use firstsight_base::error::{Error, Result, excerpt};
 
 use super::array::{Array, Values};
+use crate::values::cell::Cell;
 
 #[derive(Clone)]
 pub enum Node {
@@ -20,6 +21,11 @@ pub enum Node {
 /// A struct, a group or an archive.
 pub trait Record {
     fn names(&self) -> Result<Vec<String>>;
+
+    /// As they were made, where the file tells that.
+    fn names_as_made(&self) -> Result<Vec<String>> {
+        self.names()
+    }
 
     /// `@name` is an attribute, which `names` leaves out.
     fn get(&self, name: &str) -> Option<Node>;
@@ -56,6 +62,37 @@ pub struct Sparse {
     pub rows: Array,
     /// Empty if all are 1.
     pub values: Array,
+}
+
+impl Sparse {
+    pub fn width(&self) -> u64 {
+        self.column_starts.len().saturating_sub(1)
+    }
+
+    /// Visits each value with its row and column.
+    pub fn for_each(
+        &self,
+        mut visit: impl FnMut([usize; 2], Cell<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (starts, rows, values) =
+            (self.column_starts.values()?, self.rows.values()?, self.values.values()?);
+        let unfit = || Error::new("the sparse matrix is damaged", "Copy the file again");
+        for column in 0..self.width() as usize {
+            let places = starts.index(column).zip(starts.index(column + 1));
+            let (start, end) = places
+                .filter(|&(start, end)| start <= end && end <= rows.len())
+                .ok_or_else(unfit)?;
+            for at in start..end {
+                let row =
+                    rows.index(at).filter(|&row| (row as u64) < self.height.min(u32::MAX.into()));
+                visit(
+                    [row.ok_or_else(unfit)?, column],
+                    if at < values.len() { values.cell(at) } else { Cell::counting(1) },
+                )?;
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Node {

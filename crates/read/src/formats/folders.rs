@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use firstsight_base::error::{Error, Result, excerpt};
 
-use super::{alf, nest, neuroscope, phy, spike_interface};
+use super::{alf, nest, neuroscope, phy, spike_interface, suite2p, trees, wave_clus};
 use crate::containers::folder::{file_name, files_in, split_extension};
 use crate::containers::source::{Kind, Source};
 use crate::containers::tree::Node;
@@ -26,6 +26,11 @@ pub fn read_around(path: &Path, import: &mut Import) -> Result<bool> {
         alf::read(&beside()?, import)?;
     } else if phy::is_key_file(path) && split_extension(path).1 != "npy" {
         phy::read(&beside()?, import)?;
+    } else if suite2p::is_key_file(path)
+        && suite2p::is_among(&beside()?)
+        && !import.options.uncorrected
+    {
+        read_suite2p(&beside()?, import)?;
     } else if neuroscope::is_key_file(path) && neuroscope::is_among(&beside()?) {
         neuroscope::read(&beside()?, path, import)?;
     } else {
@@ -34,8 +39,16 @@ pub fn read_around(path: &Path, import: &mut Import) -> Result<bool> {
     Ok(true)
 }
 
+fn read_suite2p(files: &[PathBuf], import: &mut Import) -> Result<()> {
+    let root = suite2p::open_folder(files, import)?;
+    trees::outlined(&root, import, |import| suite2p::read(&root, import))
+}
+
 fn is_sorted(files: &[PathBuf]) -> bool {
-    phy::is_among(files) || alf::is_among(files) || spike_interface::is_among(files)
+    suite2p::is_among(files)
+        || phy::is_among(files)
+        || alf::is_among(files)
+        || spike_interface::is_among(files)
 }
 
 /// Reads the folder, or gives the one file in it that is to be read.
@@ -47,6 +60,8 @@ pub fn read(folder: &Path, import: &mut Import) -> Result<Option<PathBuf>> {
         phy::read(&files, import)?;
     } else if alf::is_among(&files) {
         alf::read(&files, import)?;
+    } else if suite2p::is_among(&files) {
+        read_suite2p(&files, import)?;
     } else if spike_interface::is_among(&files) {
         spike_interface::read_folder(&files, import)?;
     } else if let [file] =
@@ -85,7 +100,11 @@ fn sorted_within(folder: &Path, files: &[PathBuf], import: &mut Import) -> Resul
                 import,
             )?[..]
             {
-                [at] => Ok(Some(found[at].clone())),
+                [at] => {
+                    // It has named the folder, and is no revision within it.
+                    import.options.variable = None;
+                    Ok(Some(found[at].clone()))
+                }
                 _ => Err(Error::new(
                     "each sorting has a clock of its own",
                     "Give --variable one folder",
@@ -115,18 +134,36 @@ fn read_alike(folder: &Path, files: &[PathBuf], import: &mut Import) -> Result<(
         }
         return per_file::read(&alike, import);
     }
+    let matlab = |path: &PathBuf| {
+        mat5::open(Source::open(path)?.into_bytes(), &|_, _| true).map_err(|it| it.in_file(path))
+    };
+    let channels: Vec<&PathBuf> =
+        same_type().filter(|it| file_name(it).starts_with("times_")).collect();
+    if kind == Kind::Mat5
+        && !import.options.uncorrected
+        && channels.first().is_some_and(|it| matlab(it).is_ok_and(|it| wave_clus::is_it(&it)))
+    {
+        import.reading.container = Some("MATLAB 5");
+        for path in channels {
+            import.reading.files.push(path.clone());
+            let root = Some(matlab(path)?).filter(wave_clus::is_it);
+            let root = root.ok_or_else(|| {
+                Error::new("it has no cluster_class", "Sort it, or move it out of the folder")
+                    .in_file(path)
+            })?;
+            wave_clus::read(&root, split_extension(path).0.strip_prefix("times_"), import)?;
+        }
+        return Ok(());
+    }
     // The files stand in for variables.
     let open = |path: &PathBuf| {
-        let matlab = || {
-            mat5::open(Source::open(path)?.into_bytes(), &|_, _| true)
-                .map_err(|it| it.in_file(path))
-        };
-        let node = if kind == Kind::Npy { npy::open_file(path) } else { matlab() };
+        let node = if kind == Kind::Npy { npy::open_file(path) } else { matlab(path) };
         let node = node.unwrap_or_else(Node::Unread);
         let only = node.fields().ok().filter(|it| it.len() == 1).and_then(|mut it| it.pop());
         (split_extension(path).0, only.map_or(node, |it| it.1))
     };
     import.reading.container = Some(if kind == Kind::Npy { "NumPy" } else { "MATLAB 5" });
     import.reading.files = same_type().cloned().collect();
-    variables::read(folder, &Node::record(same_type().map(open).collect()), import)
+    let root = Node::record(same_type().map(open).collect());
+    trees::outlined(&root, import, |import| variables::read(folder, &root, import))
 }

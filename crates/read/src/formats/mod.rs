@@ -13,5 +13,7 @@ pub mod sonata;
 pub mod sorter;
 pub mod spike_interface;
 pub mod structs;
+pub mod suite2p;
 pub mod text;
 pub mod trees;
+pub mod wave_clus;

@@ -45,12 +45,12 @@ pub fn is_nix(root: &Node) -> bool {
 }
 
 pub fn read_nix(root: &Node, import: &mut Import) -> Result<()> {
+    let is_uncorrected = import.options.uncorrected;
     let members = |node: &Node, path: &str, kind: &str| {
-        let all = node
-            .get(path)
-            .map_or(Ok(Vec::new()), |it| it.fields())?
-            .into_iter()
-            .map(|field| field.1);
+        let Some(Node::Record(group)) = node.get(path) else { return Ok(Vec::new()) };
+        // Their names are random, and only the order in which they were made is Neo's.
+        let names = if is_uncorrected { group.names()? } else { group.names_as_made()? };
+        let all = names.iter().filter_map(|name| group.get(name));
         Ok::<Vec<Node>, Error>(
             all.filter(|it| it.text_at("@type").is_some_and(|it| it == kind)).collect(),
         )
@@ -93,6 +93,12 @@ fn read_segments(segments: Vec<(Option<String>, Vec<Train>)>, import: &mut Impor
             )?;
         }
         let are_named = are_distinct(trains.iter().map(|train| train.name.as_ref()).collect());
+        let noted =
+            |key: &str| trains.iter().map(|train| train.notes.text_at(key)).collect::<Vec<_>>();
+        let keys =
+            ["id", "unit_id", "channel_id"].into_iter().filter(|_| !import.options.uncorrected);
+        let noted_ids =
+            keys.map(noted).find(|ids| are_distinct(ids.iter().map(Option::as_ref).collect()));
         for (place, train) in trains.iter().enumerate().filter(|it| it.1.times.len() > 0) {
             let unknown = || Error::new("a spike train has no known unit", "Give --time-unit");
             import.choose_clock(
@@ -106,7 +112,9 @@ fn read_segments(segments: Vec<(Option<String>, Vec<Train>)>, import: &mut Impor
             import.spikes.ids.enter(train.notes.text_at("source_population").into_iter().collect());
             let id =
                 train.notes.text_at("source_index").or(train.name.clone().filter(|_| are_named));
-            let id = id.unwrap_or_else(|| place.to_string());
+            let id = id
+                .or_else(|| noted_ids.as_ref()?[place].clone())
+                .unwrap_or_else(|| place.to_string());
             import.add_train(&id, &*train.times.values()?, 0..train.times.len() as usize)?;
         }
     }

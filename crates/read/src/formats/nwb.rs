@@ -9,9 +9,11 @@ use firstsight_base::recording::{Clock, Format, UnitChoice, joined, total_ns};
 use crate::containers::hdf5_data::damaged;
 use crate::containers::limits::MAX_PARTS;
 use crate::containers::tree::Node;
+use crate::gather::conditions::{Condition, Stretch};
 use crate::gather::ids::MAX_NEURONS;
 use crate::gather::import::Import;
 use crate::layouts::variables;
+use crate::values::cell::Cell;
 use crate::values::names::Name;
 
 /// Every units table with its path, `/units` first. One that two links lead to is listed once.
@@ -73,6 +75,11 @@ pub fn read(root: &Node, tables: &[(String, Node)], import: &mut Import) -> Resu
         let name = path.rsplit('/').next().filter(|name| is_unique(name)).unwrap_or(path);
         read_table(name, table, import)?;
     }
+    if let Some(trials) = root.get("intervals/trials").filter(|_| import.spikes.trials.count() == 0)
+    {
+        // The spikes can be read without them, and asking for one that is missing is an error later.
+        read_conditions(&trials, import).ok();
+    }
     if let Some(invalid) = root.get("intervals/invalid_times") {
         let (starts, stops) =
             (invalid.array("start_time")?.values()?, invalid.array("stop_time")?.values()?);
@@ -98,13 +105,12 @@ fn read_table(name: &str, table: &Node, import: &mut Import) -> Result<()> {
         Some(_) => column("id").ok_or_else(unfit_index)?,
         None => (0..trains.len()).map(|row| row.to_string()).collect(),
     };
-    // Neo gives a neuron a row in each segment, in the same order.
+    // Neo gives a neuron a row in each segment.
     let segments = column("segment")
         .filter(|all| table.get("_name").is_some() && all.iter().any(|it| *it != all[0]));
     let segments = segments.filter(|_| !import.options.has_no_trials());
-    let mut rows_so_far: HashMap<&String, usize> = HashMap::new();
-    for (id, segment) in ids.iter_mut().zip(segments.iter().flatten()) {
-        *id = rows_so_far.entry(segment).and_modify(|rows| *rows += 1).or_default().to_string();
+    if let Some(segments) = &segments {
+        ids = neo_ids(segments, column("_name").filter(|_| !import.options.uncorrected));
     }
     // The ids should be unique, but published files number their units by electrode too.
     let ids_repeat = segments.is_none() && ids.iter().collect::<HashSet<_>>().len() < ids.len();
@@ -138,6 +144,62 @@ fn read_table(name: &str, table: &Node, import: &mut Import) -> Result<()> {
         if let Err(error) = read_observed(table, import) {
             import.warn(format!("obs_intervals is not used, as {error}"));
         }
+    }
+    Ok(())
+}
+
+/// By their names, or by their places in their segments if a segment has a name twice.
+fn neo_ids(segments: &[String], names: Option<Vec<String>>) -> Vec<String> {
+    // Neo calls a train that has no name after its segment and its place there.
+    let own = |(name, segment): (&String, &String)| {
+        let made_up = name
+            .strip_prefix(segment.as_str())
+            .and_then(|it| it.trim_start_matches([' ', ':']).strip_prefix("spiketrain"));
+        made_up.unwrap_or(name).to_owned()
+    };
+    let names: Vec<String> = names.iter().flatten().zip(segments).map(own).collect();
+    if names.iter().zip(segments).filter(|it| !it.0.is_empty()).collect::<HashSet<_>>().len()
+        == segments.len()
+    {
+        return names;
+    }
+    let mut rows_so_far: HashMap<&String, usize> = HashMap::new();
+    segments
+        .iter()
+        .map(|it| rows_so_far.entry(it).and_modify(|rows| *rows += 1).or_default().to_string())
+        .collect()
+}
+
+/// Each column of the trials table that has one value in a row.
+fn read_conditions(table: &Node, import: &mut Import) -> Result<()> {
+    const MAX_COLUMNS: usize = 100;
+    let (starts, stops) = (table.array("start_time")?, table.array("stop_time")?);
+    if starts.len() > MAX_PARTS as u64 / 10 {
+        return Ok(());
+    }
+    let (starts, stops) = (starts.values()?, stops.values()?);
+    let spans_ns: Vec<_> = starts
+        .cells()
+        .zip(stops.cells())
+        .map(|(start, stop)| import.span_ns(start, stop))
+        .collect();
+    let is_own = |name: &str| {
+        !["id", "start_time", "stop_time"].contains(&name)
+            && !name.ends_with("_index")
+            && table.get(&format!("{name}_index")).is_none()
+    };
+    for (name, column) in table.fields()?.into_iter().filter(|it| is_own(&it.0)).take(MAX_COLUMNS) {
+        let Some(Ok(kinds)) =
+            column.as_list().filter(|it| it.len() == spans_ns.len() as u64).map(|it| it.values())
+        else {
+            continue;
+        };
+        // Trials that follow each other at once must not overlap.
+        let trial = |(span_ns, kind): (&Option<Range<i64>>, Cell<'_>)| {
+            span_ns.as_ref().map(|it| (Stretch::Span(it.start..it.end - 1), kind.to_string()))
+        };
+        let trials = spans_ns.iter().zip(kinds.cells()).filter_map(trial).collect();
+        import.conditions.push(Condition { name: format!("intervals.trials.{name}"), trials });
     }
     Ok(())
 }

@@ -49,11 +49,14 @@ fn sample_rate(files: &[PathBuf]) -> Result<UnitChoice> {
     };
     let path = find(files, &PARAMETERS).ok_or_else(missing)?;
     let text = files::read_text(path, 1 << 20)?;
-    let assignments =
-        text.lines().flat_map(|line| line.split('\r')).zip(1..).filter_map(|(line, number)| {
-            let (key, value) = line.split('#').next()?.split_once('=')?;
-            key.trim().eq_ignore_ascii_case("sample_rate").then_some((value.trim(), number))
-        });
+    let lines = text.lines().flat_map(|line| line.split('\r')).zip(1..);
+    let statements = lines.flat_map(|(line, number)| {
+        line.split('#').next().unwrap_or_default().split(';').map(move |it| (it, number))
+    });
+    let assignments = statements.filter_map(|(statement, number)| {
+        let (key, value) = statement.split_once('=')?;
+        key.trim().eq_ignore_ascii_case("sample_rate").then_some((value.trim(), number))
+    });
     // As in Python, the last assignment holds.
     let (value, line) = assignments
         .last()

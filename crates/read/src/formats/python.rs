@@ -9,6 +9,7 @@ use crate::gather::ids::Ids;
 use crate::gather::import::Import;
 
 const TIMES: &str = "firstsight_times_s";
+const OBSERVED: [&str; 2] = ["observed_starts_s", "observed_ends_s"];
 
 pub fn is_archive(root: &Node) -> bool {
     root.get(TIMES).is_some()
@@ -55,8 +56,25 @@ pub fn read(root: &Node, import: &mut Import) -> Result<()> {
         import.reading.offer_sample(|| vec![time.to_string(), excerpt(ids.bare(neuron as usize))]);
         import.add(time, neuron)?;
     }
-    if root.get("observed_starts_s").is_some() {
-        let (starts, ends) = (list("observed_starts_s")?, list("observed_ends_s")?);
+    if root.get("qualities").is_some() {
+        for (&neuron, quality) in neurons.iter().zip(list("qualities")?.cells()) {
+            import.spikes.mark(neuron, &quality.to_string());
+        }
+    }
+    read_observed(root, import)
+}
+
+/// The columns of a table that came with the time in which it was observed.
+pub fn without_observed(root: &Node) -> Option<Node> {
+    let mut fields = root.get(OBSERVED[0]).filter(|_| !is_archive(root)).and(root.fields().ok())?;
+    fields.retain(|field| !OBSERVED.contains(&field.0.as_str()));
+    Some(Node::record(fields))
+}
+
+pub fn read_observed(root: &Node, import: &mut Import) -> Result<()> {
+    if root.get(OBSERVED[0]).is_some() {
+        let (starts, ends) =
+            (root.array(OBSERVED[0])?.values()?, root.array(OBSERVED[1])?.values()?);
         let spans =
             starts.cells().zip(ends.cells()).filter_map(|(start, end)| import.span_ns(start, end));
         import.spikes.observed_ns = spans.collect();

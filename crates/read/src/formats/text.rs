@@ -47,7 +47,7 @@ pub fn read_workbook(path: &Path, import: &mut Import) -> Result<()> {
     let wanted = variables::wanted(&import.options);
     let is_wanted =
         |name: &str| wanted.is_empty() || wanted.iter().any(|it| variables::lies_in(name, it));
-    let sheets = sheet::open(path, is_wanted)?.into_iter();
+    let sheets = sheet::open(path, !import.options.uncorrected, is_wanted)?.into_iter();
     let mut tables: Vec<(String, Table)> =
         sheets.map(|(name, sheet)| (name, Table::of_sheet(path, sheet, is_spike_header))).collect();
     let all: Vec<String> = tables.iter().map(|table| table.0.clone()).collect();

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use firstsight_base::error::{Error, Result, excerpt};
+use firstsight_base::recording::Format;
 
 use super::import::Import;
 
@@ -96,8 +97,12 @@ fn by_quality(import: &mut Import, counts: &[usize]) -> Result<Vec<bool>> {
         ));
     }
     import.warn(format!(
-        "The clusters marked as noise are left out, with {spikes} of the {total} spikes. \
-         --keep-noise keeps them."
+        "The {} are left out, with {spikes} of the {total} spikes. --keep-noise keeps them.",
+        if import.reading.format == Format::Suite2p {
+            "regions that are no cells"
+        } else {
+            "clusters marked as noise"
+        }
     ));
     Ok(keep(&|quality| !NOISE.contains(&quality)))
 }

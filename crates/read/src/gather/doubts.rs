@@ -82,6 +82,38 @@ pub fn too_long(observed_s: f64, neuron_rate_hz: f64) -> Option<String> {
     })
 }
 
+/// A duration that has lost its format is a number of days.
+pub fn too_fast(neuron_rate_hz: f64) -> Option<String> {
+    (neuron_rate_hz > 1000.0).then(|| {
+        format!(
+            "Each neuron seems to fire at {neuron_rate_hz:.0} Hz. If the times are durations that \
+             were saved as days, give their cells the format [h]:mm:ss.000."
+        )
+    })
+}
+
+pub const NOT_SECONDS: &str = "NWB's times are seconds, but";
+
+pub fn not_seconds(sorted: &[Met], neurons: usize) -> Option<String> {
+    let (mut last_ns, mut intervals, mut short, mut middling) = (vec![None; neurons], 0, 0, 0);
+    for spike in sorted {
+        if let Some(before_ns) = last_ns[spike.neuron as usize].replace(spike.time_ns) {
+            intervals += 1;
+            short += usize::from(spike.time_ns - before_ns < SECOND);
+            middling += usize::from(spike.time_ns - before_ns < 15 * SECOND);
+        }
+    }
+    let sign = if sorted.iter().all(|it| it.time_ns % SECOND == 0) {
+        "these are all whole numbers, as samples are"
+    } else if short * 20 < intervals && middling * 2 < intervals {
+        "these neurons hardly ever fire twice in a second, as if the times were milliseconds"
+    } else {
+        return None;
+    };
+    (intervals >= ENOUGH_SPIKES)
+        .then(|| format!("{NOT_SECONDS} {sign}. If so, give --sample-rate or --time-unit ms."))
+}
+
 pub fn repeats(sorted: &[Met]) -> Option<String> {
     let count = sorted.windows(2).filter(|pair| pair[0] == pair[1]).count();
     (count > 0).then(|| {

@@ -1,12 +1,13 @@
 //! From the spikes that were met to a [`Recording`].
 
-use firstsight_base::error::Result;
-use firstsight_base::recording::{Recording, natural_order, playing_span_ns};
+use firstsight_base::error::{Error, Result};
+use firstsight_base::recording::{Format, Recording, natural_order, playing_span_ns};
 
 use super::import::Import;
 use super::spikes::sort_by_time;
-use super::{choice, doubts, gaps, notes, trials};
+use super::{choice, conditions, doubts, gaps, notes, trials};
 use crate::containers::limits;
+use crate::containers::sheet::KIND as SPREADSHEET;
 use crate::values::names::Name;
 
 pub fn finish(import: &mut Import) -> Result<Recording> {
@@ -16,6 +17,28 @@ pub fn finish(import: &mut Import) -> Result<Recording> {
     if import.padding > 0 {
         import.warn(format!("{} times are NaN, and are left out as padding.", import.padding));
     }
+    if import.left_out > 0 && import.spikes.kept.is_empty() {
+        return Err(Error::new(
+            "every spike is in cluster 0, which holds the unsorted ones",
+            "Give --keep-noise to read them",
+        ));
+    }
+    if import.left_out > 0 {
+        import.warn(format!("Cluster 0 holds the unsorted spikes, and its {} are left out. --keep-noise keeps them.", import.left_out));
+    }
+    if import.zeros > 0 {
+        import.warn(format!(
+            "{} zeros fill up short trains, and are left out as padding.",
+            import.zeros
+        ));
+    }
+    if import.blank_bins > 0 {
+        import.warn(format!(
+            "{} bins are empty or NaN, and are read as holding no spike.",
+            import.blank_bins
+        ));
+    }
+    import.warn_of_all(import.times.coarseness().filter(|_| !import.spikes.is_binned));
     import.spikes.check_not_empty()?;
     let invalid_ns = gaps::leave_out_invalid(import);
     import.spikes.check_not_empty()?;
@@ -26,8 +49,15 @@ pub fn finish(import: &mut Import) -> Result<Recording> {
     if let Some(unit) = import.reading.unit.as_ref().filter(|_| !import.spikes.is_binned) {
         import.warn_of_all(doubts::placeholders(&import.spikes.kept, unit.clock));
     }
+    let is_told = import.options.time_unit.is_some() || import.options.sample_rate_hz.is_some();
+    if import.reading.format == Format::Nwb && !is_told {
+        import.warn_of_all(doubts::not_seconds(&import.spikes.kept, import.spikes.ids.count()));
+    }
     // The trials and the names are those of all neurons, so that leaving some out moves nothing.
     let mut coverage = trials::arrange(import)?;
+    let (wanted, trial_names) =
+        (import.options.label_column.as_deref(), import.spikes.trials.names());
+    conditions::settle(&import.conditions, wanted, &trial_names, &coverage, &mut import.reading)?;
     let all_names = import.spikes.ids.names();
     choice::choose(import, &all_names)?;
     let names = renumber(import, all_names);
@@ -51,7 +81,14 @@ pub fn finish(import: &mut Import) -> Result<Recording> {
     let mut recording =
         Recording { times_ns, inputs, names, coverage, warnings: Vec::new(), reading };
     let rate_hz = recording.total_rate_hz() / recording.names.len() as f64;
-    import.warn_of_all(doubts::too_long(recording.observed_s(), rate_hz));
+    let is_doubted = import.warnings.iter().any(|it| it.starts_with(doubts::NOT_SECONDS));
+    import.warn_of_all(doubts::too_long(recording.observed_s(), rate_hz).filter(|_| !is_doubted));
+    if recording.reading.container == Some(SPREADSHEET)
+        && !is_told
+        && recording.times_ns.len() >= 50
+    {
+        import.warn_of_all(doubts::too_fast(rate_hz));
+    }
     recording.warnings = std::mem::take(&mut import.warnings);
     Ok(recording)
 }

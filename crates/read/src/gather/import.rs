@@ -6,6 +6,7 @@ use firstsight_base::error::{Result, excerpt};
 use firstsight_base::preset::ReadOptions;
 use firstsight_base::recording::{Clock, Reading, UnitChoice};
 
+use super::conditions::Condition;
 use super::spikes::Spikes;
 use super::times::Times;
 use crate::containers::array::Values;
@@ -26,6 +27,13 @@ pub struct Import {
     pub first_number: usize,
     /// How many times in trains were NaN.
     pub padding: u64,
+    /// The same for zeros in trains, and for bins that were empty or NaN.
+    pub zeros: u64,
+    pub blank_bins: u64,
+    /// Spikes of a sorter's cluster for the unsorted.
+    pub left_out: u64,
+    pub conditions: Vec<Condition>,
+    pub wants_outline: bool,
 }
 
 impl Import {
@@ -40,14 +48,29 @@ impl Import {
             rate_nearby: None,
             first_number: 0,
             padding: 0,
+            zeros: 0,
+            blank_bins: 0,
+            left_out: 0,
+            conditions: Vec::new(),
+            wants_outline: false,
         }
     }
 
-    /// Several files of one recording may each give the same warning.
+    /// Several files, cells or trials of one recording may each give the same warning, but for its figures.
     pub fn warn(&mut self, warning: impl Into<String>) {
         const MAX_WARNINGS: usize = 30;
         let warning = warning.into();
-        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
+        let gist = |text: &str| -> String {
+            let is_figure =
+                |at: usize, letter: char| at.is_multiple_of(2) && letter.is_ascii_digit();
+            text.split('`')
+                .enumerate()
+                .flat_map(|(at, part)| part.chars().filter(move |&it| !is_figure(at, it)))
+                .collect()
+        };
+        if self.warnings.len() < MAX_WARNINGS
+            && self.warnings.iter().all(|old| gist(old) != gist(&warning))
+        {
             self.warnings.push(warning);
         }
     }
@@ -84,7 +107,7 @@ impl Import {
             };
             self.warn(format!("{} If that is wrong, {fix}.", choice.reason));
         }
-        self.warn_of_all(self.times.doubts());
+        self.warn_of_all(self.times.doubts().into_iter().chain(self.times.coarseness()));
         self.times = Times::new(choice.clock, given.is_none());
         Ok(self.reading.unit.insert(choice).clock)
     }

@@ -1,6 +1,7 @@
 //! Where every layout puts its spikes, and how they become a recording.
 
 pub mod choice;
+pub mod conditions;
 pub mod doubts;
 pub mod finish;
 pub mod gaps;

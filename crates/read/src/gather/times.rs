@@ -23,6 +23,16 @@ pub struct Times {
     least_ns: i64,
     greatest_ns: i64,
     negatives: u64,
+    singles: Singles,
+}
+
+/// Whether every number so far is a 32-bit float, whatever it was stored as since.
+#[derive(Default)]
+struct Singles {
+    are_ruled_out: bool,
+    largest: f32,
+    /// How many need the last of their bits, as half of real ones do and no round number does.
+    odd: u32,
 }
 
 impl Times {
@@ -39,6 +49,7 @@ impl Times {
             least_ns: 0,
             greatest_ns: 0,
             negatives: 0,
+            singles: Singles::default(),
         }
     }
 
@@ -51,7 +62,16 @@ impl Times {
                 self.negatives += 1;
                 self.clock.number_ns(Number::Whole((whole as i64).into()))?
             }
-            Cell::Number(number) => self.clock.number_ns(number)?,
+            Cell::Number(number) => {
+                if !self.singles.are_ruled_out {
+                    let (Singles { are_ruled_out, largest, odd }, single) =
+                        (&mut self.singles, number.to_f64() as f32);
+                    *are_ruled_out = f64::from(single) != number.to_f64();
+                    (*largest, *odd) =
+                        (largest.max(single.abs()), odd.saturating_add(single.to_bits() & 1));
+                }
+                self.clock.number_ns(number)?
+            }
         };
         self.falls += u64::from(self.previous_ns - time_ns > self.fall_ns);
         (self.least_ns, self.greatest_ns) =
@@ -88,6 +108,22 @@ impl Times {
                 "Save it again with `.tolist()` on each array",
             )),
             _ => visit(self.text_ns(item, clock)?),
+        })
+    }
+
+    /// Tells of 32-bit times on a clock so late that they cannot place a spike.
+    pub fn coarseness(&self) -> Option<String> {
+        const COARSE_MS: f64 = 0.4;
+        let Singles { are_ruled_out, largest, odd } = self.singles;
+        let step = f64::from(largest.next_up() - largest);
+        let step_ms = step * self.clock.nanoseconds_each() / 1e6;
+        // With steps of 1 they are plain whole numbers.
+        (!are_ruled_out && odd >= 3 && step != 1.0 && step_ms > COARSE_MS).then(|| {
+            format!(
+                "The times are 32-bit floats, which so late on the clock come in steps of {step_ms:.*} ms, \
+                 so their precision is lost. Save them again from their source as 64-bit numbers.",
+                usize::from(step_ms < 10.0)
+            )
         })
     }
 

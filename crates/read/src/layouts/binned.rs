@@ -5,15 +5,15 @@ use firstsight_base::preset::{Layout, ReadOptions};
 use firstsight_base::recording::{Format, UnitChoice};
 
 use super::content::{Content, find, has_index, has_steady_step, holds_counts, values};
-use super::{margins, roles, units};
+use super::{activity, margins, roles, units};
 use crate::containers::grid::{Grid, Sheet};
 use crate::containers::heading::counts_up;
 use crate::containers::limits;
 use crate::containers::table::{Line, Table};
 use crate::containers::tree::Sparse;
+use crate::gather::ids::MAX_NEURONS;
 use crate::gather::import::Import;
 use crate::values::cell::{Cell, figure};
-use crate::values::clock::no_rate;
 use crate::values::names::{Name, family_of};
 use crate::values::number::Decimal;
 
@@ -116,11 +116,32 @@ pub fn is_binned(table: &Table, options: &ReadOptions) -> bool {
     }
 }
 
+/// The first numbers of the columns that do not label the rows.
+fn first_values(table: &Table, labelling: &Labelling) -> Vec<f64> {
+    let labels = labelling.columns();
+    let others = (0..table.width.min(2000)).filter(|column| !labels.contains(column));
+    others.flat_map(|column| values(table, column)).collect()
+}
+
+/// Whether it is a matrix of deconvolved calcium, by its first rows.
+pub fn is_activity(table: &Table, options: &ReadOptions) -> bool {
+    let Ok(labelling) = Labelling::of(table, options) else { return false };
+    let (numbers, width) =
+        (first_values(table, &labelling), table.width.saturating_sub(labelling.columns().len()));
+    labelling.time.and(labelling.id).is_none()
+        && width.min(table.head.len()) >= 3
+        && numbers.len() >= 100
+        && activity::has_fractions(&numbers)
+        && 2 * numbers.iter().filter(|&&it| it == 0.0).count() >= numbers.len()
+        && activity::is_sparse(&numbers)
+}
+
 /// The counts that are not zero, and what the file calls their rows and columns.
 #[derive(Default)]
 struct Counts {
-    /// `(row, column, count)`, with the columns of counts numbered from 0.
+    /// `(row, column, count)`, with the columns of counts numbered from 0. Activity has a float's bits for its count.
     filled: Vec<(u32, u32, u32)>,
+    is_activity: bool,
     height: usize,
     width: usize,
     /// Empty if there is no header.
@@ -133,6 +154,13 @@ struct Counts {
 
 pub fn read(table: &mut Table, import: &mut Import) -> Result<()> {
     let labelling = Labelling::of(table, &import.options)?;
+    // Beside a column of times, a few columns of fractions are positions and the like.
+    let has_fractions = |column| Content::of(table, column) == Content::Fractions;
+    let is_activity = import.options.activity_above.is_some()
+        || !is_binned(table, &import.options)
+            && activity::has_fractions(&first_values(table, &labelling))
+            && (labelling.time.is_none()
+                || 2 * (0..table.width).filter(|&it| has_fractions(it)).count() > table.width + 1);
     let reading = &mut import.reading;
     (reading.time_column, reading.id_column) = (labelling.time, labelling.id);
     (reading.population_columns, reading.trial_columns) =
@@ -141,7 +169,8 @@ pub fn read(table: &mut Table, import: &mut Import) -> Result<()> {
     let is_other = |&column: &usize| {
         !labels.contains(&column)
             && Content::of(table, column) != Content::Empty
-            && !holds_counts(table, column)
+            && !(holds_counts(table, column)
+                || is_activity && Content::of(table, column).is_numbers())
     };
     let others: Vec<usize> =
         (0..table.names.len()).filter(|_| labelling.time.is_some()).filter(is_other).collect();
@@ -160,8 +189,11 @@ pub fn read(table: &mut Table, import: &mut Import) -> Result<()> {
         .flatten()
         .enumerate()
         .filter(|it| skipped.binary_search(&it.0).is_err());
-    let mut counts =
-        Counts { header: header.map(|it| it.1.clone()).collect(), ..Counts::default() };
+    let mut counts = Counts {
+        header: header.map(|it| it.1.clone()).collect(),
+        is_activity,
+        ..Counts::default()
+    };
     counts.unit = labelling.time.and_then(|time| units::stated(table, time));
     let (mut total, mut blanks) = (0, 0);
     table.for_each_line(|line| {
@@ -176,10 +208,10 @@ pub fn read(table: &mut Table, import: &mut Import) -> Result<()> {
                 continue;
             }
             let cell = line.get(at);
-            match margins::count_in(cell)? {
+            match counts.entry(cell, &import.options)? {
                 0 => blanks += u64::from(cell.is_padding()),
                 count => {
-                    total += u64::from(count);
+                    total += if is_activity { 1 } else { u64::from(count) };
                     import.spikes.check_room(total)?;
                     limits::push(&mut counts.filled, (row as u32, column, count))?;
                 }
@@ -189,38 +221,23 @@ pub fn read(table: &mut Table, import: &mut Import) -> Result<()> {
         (counts.height, counts.width) = (row + 1, counts.width.max(column as usize));
         Ok(())
     })?;
-    if blanks > 0 {
-        import.warn(format!("{blanks} bins are empty or NaN, and are read as holding no spike."));
-    }
+    import.blank_bins += blanks;
     Counts { labelling, ..counts }.add_to(import)
 }
 
 pub fn read_sparse(sparse: &Sparse, import: &mut Import) -> Result<()> {
     import.spikes.check_room(sparse.rows.len())?;
-    let (starts, rows, values) =
-        (sparse.column_starts.values()?, sparse.rows.values()?, sparse.values.values()?);
-    let unfit = || Error::new("the sparse matrix is damaged", "Copy the file again");
     let mut counts = Counts {
         height: sparse.height as usize,
-        width: starts.len().saturating_sub(1),
+        width: sparse.width() as usize,
+        is_activity: import.options.activity_above.is_some()
+            || activity::has_fractions(&sparse.values.glimpse()),
         ..Counts::default()
     };
-    for column in 0..counts.width {
-        let places = starts
-            .index(column)
-            .zip(starts.index(column + 1))
-            .filter(|&(start, end)| start <= end && end <= rows.len());
-        let (start, end) = places.ok_or_else(unfit)?;
-        for at in start..end {
-            let row = rows
-                .index(at)
-                .and_then(|row| u32::try_from(row).ok())
-                .filter(|&row| u64::from(row) < sparse.height);
-            let count = if at < values.len() { margins::count_in(values.cell(at))? } else { 1 };
-            limits::push(&mut counts.filled, (row.ok_or_else(unfit)?, column as u32, count))?;
-        }
-    }
-    drop((starts, rows, values));
+    sparse.for_each(|[row, column], cell| {
+        let count = counts.entry(cell, &import.options)?;
+        limits::push(&mut counts.filled, (row as u32, column as u32, count))
+    })?;
     if import.reading.sample_rows.is_empty() {
         import.reading.columns = ["row", "column", "count"].map(String::from).to_vec();
         for &(row, column, count) in counts.filled.iter().take(10) {
@@ -234,6 +251,27 @@ pub fn read_sparse(sparse: &Sparse, import: &mut Import) -> Result<()> {
 }
 
 impl Counts {
+    /// What `filled` holds for a cell, or 0 if it need hold nothing.
+    #[inline]
+    fn entry(&self, cell: Cell<'_>, options: &ReadOptions) -> Result<u32> {
+        if !self.is_activity {
+            return margins::count_in(cell);
+        }
+        let value = margins::activity_in(cell)?;
+        Ok(options.activity_above.map_or((value as f32).to_bits(), |level| (value > level).into()))
+    }
+
+    /// Turns the values of activity into spikes, where each cell has a level of its own.
+    fn keep_above_levels(&mut self, by_row: bool, import: &mut Import) {
+        let cell_of =
+            |&(row, column, _): &(u32, u32, u32)| if by_row { row } else { column } as usize;
+        let mut sums = activity::Sums::default();
+        self.filled.iter().for_each(|it| sums.add(cell_of(it), f32::from_bits(it.2).into()));
+        let levels = sums.levels(if by_row { self.width } else { self.height } as u64, import);
+        self.filled.retain(|it| f64::from(f32::from_bits(it.2)) > levels[cell_of(it)]);
+        self.filled.iter_mut().for_each(|it| it.2 = 1);
+    }
+
     fn header_times(&self) -> Option<Vec<f64>> {
         let numbers: Vec<f64> =
             self.header.iter().map(|it| figure(it).map(Decimal::to_f64)).collect::<Option<_>>()?;
@@ -273,16 +311,22 @@ impl Counts {
         })
     }
 
-    fn add_to(self, import: &mut Import) -> Result<()> {
+    fn add_to(mut self, import: &mut Import) -> Result<()> {
         (import.reading.format, import.spikes.is_binned) = (Format::Binned, true);
         let by_row = self.are_rows_neurons(import)?;
+        if self.is_activity && import.options.activity_above.is_none() {
+            if (if by_row { self.height } else { self.width }) > MAX_NEURONS {
+                return Err(limits::over_limit(format_args!("{MAX_NEURONS} neurons")));
+            }
+            self.keep_above_levels(by_row, import);
+        }
         let Labelling { time, id, index, groups, trial } = &self.labelling;
         let time = time.filter(|_| !by_row);
         let has_times = time.is_some() || (by_row && self.header_times().is_some());
         import.choose_clock(match &self.unit {
             Some(unit) if time.is_some() => unit.clone(),
             _ if has_times => import.unnamed_unit(false),
-            _ => Err(no_rate("these are counts in bins or frames")),
+            _ => Err(margins::no_bin_rate(self.is_activity)),
         })?;
         let line = |row: usize| {
             let width = if row < self.labels.height() { self.labels.width(row) } else { 0 };

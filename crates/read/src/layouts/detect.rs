@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::{Layout, ReadOptions};
 
-use super::binned::is_binned;
+use super::binned::{is_activity, is_binned};
 use super::content::{Content, values};
 use super::trains::{has_row_ids, numbers_in, rises, train_columns, unpadded};
 use crate::containers::heading::commonest;
@@ -29,7 +29,7 @@ pub fn layout_of(table: &Table, options: &ReadOptions) -> Result<Layout> {
     if table.names.iter().any(Name::is_voltage) {
         return Ok(Layout::Table);
     }
-    if is_binned(table, options) {
+    if options.activity_above.is_some() || is_binned(table, options) {
         return Ok(Layout::Binned);
     }
     if is_parallel(table) {
@@ -47,6 +47,7 @@ pub fn layout_of(table: &Table, options: &ReadOptions) -> Result<Layout> {
         (true, true) if table.header.is_none() && rows_rise(table) => Ok(Layout::Trains),
         (_, true) => Ok(Layout::Columns),
         (true, false) => Ok(Layout::Trains),
+        (false, false) if is_activity(table, options) => Ok(Layout::Binned),
         (false, false) => Ok(Layout::Table),
     }
 }

@@ -60,7 +60,7 @@ fn open(path: &Path) -> Result<Table> {
         Kind::Zip => matches!(zipped::open(path)?, zipped::Zipped::Workbook),
         kind => kind == Kind::Xls,
     };
-    let sheets = if is_workbook { sheet::open(path, |_| true)? } else { Vec::new() };
+    let sheets = if is_workbook { sheet::open(path, true, |_| true)? } else { Vec::new() };
     let mut tables: Vec<Table> =
         sheets.into_iter().map(|it| Table::of_sheet(path, it.1, is_header)).collect();
     tables.sort_by_key(|table| !is_header(&table.names));

@@ -6,6 +6,7 @@ use crate::containers::table::Line;
 use crate::gather::import::Import;
 use crate::gather::spikes::NO_TRIAL;
 use crate::values::cell::Cell;
+use crate::values::clock::no_rate;
 
 #[inline]
 pub fn neuron<'a>(
@@ -42,7 +43,27 @@ pub fn count_in(cell: Cell<'_>) -> Result<u32> {
         _ if cell.is_padding() => Ok(0),
         _ => Err(Error::new(
             format_args!("`{}` is not a count of spikes", excerpt(&cell.to_string())),
-            "Give whole numbers from 0. Turn rates or deconvolved activity into events first",
+            "Give whole numbers from 0, or for deconvolved activity give --activity-above",
         )),
     }
+}
+
+/// An empty frame has none.
+#[inline]
+pub fn activity_in(cell: Cell<'_>) -> Result<f64> {
+    let no_number = || {
+        Error::new(
+            format_args!("`{}` is not a number", excerpt(&cell.to_string())),
+            "Correct it, or leave it empty",
+        )
+    };
+    if cell.is_padding() { Ok(0.0) } else { cell.to_f64().ok_or_else(no_number) }
+}
+
+pub fn no_bin_rate(is_activity: bool) -> Error {
+    no_rate(if is_activity {
+        "this is activity in frames, such as deconvolved calcium"
+    } else {
+        "these are counts in bins or frames"
+    })
 }

@@ -1,16 +1,17 @@
 //! A row for each spike, for each count in a bin, or for each list of times.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::hash::BuildHasher;
 
 use firstsight_base::error::Result;
 use firstsight_base::recording::{Clock, Format, UnitChoice};
 use firstsight_base::time::MAX_NS;
 
-use super::content::{Content, is_sampled};
+use super::content::{Content, find, is_sampled, values};
 use super::roles::{self, Columns};
 use super::signals::{refuse_mixed_separators, refuse_signals};
-use super::{margins, marks, units};
+use super::{margins, marks, trial_lists, units};
+use crate::containers::sheet;
 use crate::containers::table::{Line, Marks, Table};
 use crate::gather::import::Import;
 use crate::gather::times::Times;
@@ -38,6 +39,9 @@ pub fn read(table: &mut Table, format: Format, import: &mut Import) -> Result<()
     let mut unused = Unused::among(table, &columns, format);
     let (mut offsets, mut rows) = (Times::new(Clock::MILLISECONDS, true), import.first_number..);
     let may_have_marks = columns.id.is_some() && !columns.has_lists && columns.count.is_none();
+    let wanted = import.options.label_column.clone();
+    let label = wanted.as_deref().and_then(|it| find(table, it, "--label-column").ok());
+    let mut kinds = BTreeMap::new();
     table.marks = may_have_marks.then(Marks::default);
     table.for_each_row(columns.has_lists, |line| {
         let row = Cell::counting(rows.next().unwrap_or_default());
@@ -55,6 +59,9 @@ pub fn read(table: &mut Table, format: Format, import: &mut Import) -> Result<()
         {
             import.spikes.mark(neuron, &line.get(column).to_string());
         }
+        if let Some(column) = label {
+            kinds.entry(import.spikes.trial).or_insert_with(|| line.get(column).to_string());
+        }
         unused.iter_mut().for_each(|unused| unused.watch(line, neuron));
         if columns.has_lists {
             return import.times.each_listed(time, |time_ns| import.spikes.push(time_ns, neuron));
@@ -65,6 +72,10 @@ pub fn read(table: &mut Table, format: Format, import: &mut Import) -> Result<()
         (0..count).try_for_each(|_| import.spikes.push(time_ns, neuron))
     })?;
     marks::judge(table, import)?;
+    if let Some(name) = wanted.filter(|_| label.is_some()) {
+        trial_lists::add(&name, kinds, import);
+    }
+    unused.retain(|it| Some(it.column) != label);
     mention_guesses(table, &columns, import);
     for Unused { column, .. } in unused.iter().filter(|unused| unused.splits_ids) {
         import.warn(format!(
@@ -191,6 +202,15 @@ fn unit_of(
         return Ok(UnitChoice::assumed(Clock::Ticks { rate_hz: NEST_STEPS_HZ }, reason));
     }
     let content = Content::of(table, columns.time);
+    if import.reading.container == Some(sheet::KIND)
+        && !import.options.uncorrected
+        && are_days(table, columns)
+    {
+        return Ok(UnitChoice::assumed(
+            Clock::Days,
+            "The times are taken as durations in days, which is how pandas saves them in a spreadsheet.",
+        ));
+    }
     units::stated(table, columns.time).unwrap_or_else(|| match format {
         Format::Nest2 if content == Content::Integers => {
             let reason = "NEST 2 writes whole numbers when it counts steps, \
@@ -201,4 +221,18 @@ fn unit_of(
         Format::Auryn => by_format(Clock::SECONDS),
         _ => import.unnamed_unit(content.is_whole()),
     })
+}
+
+/// Whole microseconds if they are days, and too fast for any neuron if they are seconds.
+fn are_days(table: &Table, columns: &Columns) -> bool {
+    const FASTEST_HZ: f64 = 1000.0;
+    let times: Vec<f64> = values(table, columns.time).collect();
+    let ids: HashSet<&str> =
+        columns.id.iter().flat_map(|&id| table.head.iter().map(move |row| row.cell(id))).collect();
+    let latest = times.iter().fold(0.0, |latest: f64, it| latest.max(it.abs()));
+    let is_whole = |count: f64| (count - count.round()).abs() < 0.01;
+    times.len() >= 2 * ids.len().max(3)
+        && times.len() as f64 > FASTEST_HZ * latest * ids.len() as f64
+        && times.iter().all(|it| is_whole(it * 86_400e6))
+        && 2 * times.iter().filter(|&it| is_whole(it * 1e9)).count() < times.len()
 }

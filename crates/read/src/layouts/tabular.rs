@@ -2,11 +2,11 @@
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 use firstsight_base::error::{Error, Result, excerpt};
-use firstsight_base::preset::Layout;
+use firstsight_base::preset::{AxisRole, Layout};
 use firstsight_base::recording::{Format, Reading};
 
 use super::binned::{self, Labelling};
-use super::{detect, marks, spike_table, trains};
+use super::{detect, marks, outline, spike_table, trains};
 use crate::containers::table::Table;
 use crate::gather::import::Import;
 use crate::values::cell::{figure, is_list};
@@ -33,6 +33,18 @@ pub fn read(mut table: Table, format: Format, import: &mut Import) -> Result<()>
         import.warn(format!("The text up to line {last} is taken as a title, and left out."));
     }
     import.reading.layout = import.options.layout.or(Some(Layout::Table));
+    let by_axes = match import.options.axes[..] {
+        [] => None,
+        [AxisRole::Neuron, AxisRole::Time] => Some(Layout::BinnedRows),
+        [AxisRole::Time, AxisRole::Neuron] => Some(Layout::BinnedColumns),
+        _ => {
+            return Err(Error::new(
+                "a table has two axes",
+                "Give --axes neuron,time or --axes time,neuron",
+            ));
+        }
+    };
+    import.options.layout = import.options.layout.or(by_axes);
     let layout = match import.options.layout {
         None if format == Format::Table => detect::layout_of(&table, &import.options)?,
         given => given.unwrap_or(Layout::Table),
@@ -91,6 +103,9 @@ fn describe(table: &Table, reading: &mut Reading) {
     reading.separator = table.separator().or(reading.separator);
     reading.encoding = table.encoding().map(|it| it.name()).or(reading.encoding);
     reading.columns = (0..width).map(|column| table.title(column)).collect();
+    if reading.shape == 0 {
+        reading.shape = outline::shape_of(reading.columns.iter().map(String::as_str));
+    }
     let sample =
         rows.iter().map(|row| (0..width).map(|column| excerpt(row.cell(column))).collect());
     reading.sample_rows = sample.collect();

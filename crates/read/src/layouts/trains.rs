@@ -62,6 +62,13 @@ pub fn is_not_a_neuron(name: &str) -> bool {
         || words.has_only("all file allfile start stop event evt kbd keyboard strobed")
 }
 
+fn is_a_sweeps_end(name: &str) -> bool {
+    let words = Name::new(&name.replace(|c: char| c.is_ascii_digit(), " "));
+    words.has("start starts stop stops end ends sweepstart sweepstop")
+        && words
+            .has_only("sweep sweeps trial start starts stop stops end ends sweepstart sweepstop")
+}
+
 /// The columns that are no index, interval or event.
 pub fn train_columns(table: &Table) -> Vec<usize> {
     let widest = table.head.iter().map(|row| row.cells.len()).fold(table.width, usize::max);
@@ -100,12 +107,6 @@ impl Zeros {
             1 if !self.follow_a_spike => import.spikes.push(0, neuron).map(|()| 0),
             padding => Ok(padding),
         }
-    }
-}
-
-fn mention_zeros(padding: u64, import: &mut Import) {
-    if padding > 0 {
-        import.warn(format!("{padding} zeros fill up short trains, and are left out as padding."));
     }
 }
 
@@ -169,13 +170,15 @@ pub fn read_lines(table: &mut Table, import: &mut Import) -> Result<()> {
         train.try_for_each(|cell| zeros.add(cell, neuron, import).map(|more| padding += more))?;
         zeros.settle(neuron, import).map(|more| padding += more)
     })?;
-    mention_zeros(padding, import);
+    import.zeros += padding;
     Ok(())
 }
 
 /// The header names the neurons. With none, they are numbered in order.
 pub fn read_columns(table: &mut Table, import: &mut Import) -> Result<()> {
-    let columns = train_columns(table);
+    let is_sweep = |name: &str| !import.options.uncorrected && is_a_sweeps_end(name);
+    let mut columns = train_columns(table);
+    columns.retain(|&it| !is_sweep(table.heading_of(it)));
     let Some(&first) = columns.first() else { return Ok(()) };
     if table.header.is_none() {
         table.width = columns[columns.len() - 1] + 1;
@@ -185,7 +188,7 @@ pub fn read_columns(table: &mut Table, import: &mut Import) -> Result<()> {
         .iter()
         .flatten()
         .map(String::as_str)
-        .filter(|it| is_not_a_neuron(it))
+        .filter(|it| is_not_a_neuron(it) || is_sweep(it))
         .collect();
     if !others.is_empty() && others.len() < table.width {
         import.reading.format = Format::NeuroExplorer;
@@ -239,6 +242,6 @@ pub fn read_columns(table: &mut Table, import: &mut Import) -> Result<()> {
     for (_, neuron, zeros) in &mut trains {
         padding += zeros.settle(*neuron, import)?;
     }
-    mention_zeros(padding, import);
+    import.zeros += padding;
     Ok(())
 }

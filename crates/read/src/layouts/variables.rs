@@ -5,10 +5,13 @@ use std::path::Path;
 use firstsight_base::error::{Error, Result, excerpt};
 use firstsight_base::preset::{Layout, ReadOptions};
 
-use super::candidates::{Candidate, Form, Part, Survey};
+use super::candidates::{Candidate, Detail, Form, Part, Survey};
 use super::content::{Content, is_evenly_spaced};
+use super::outline::{NEVER_SPIKES, SELDOM_SPIKES};
+use super::pointed::Companions;
+use super::pointing::{self, plain};
 use super::trains::{rises, unpadded};
-use super::{detect, nested};
+use super::{axes, detect, nested, outline, trial_lists};
 use crate::containers::table::Table;
 use crate::containers::tree::Node;
 use crate::gather::import::Import;
@@ -26,10 +29,6 @@ enum Chance {
 pub fn wanted(options: &ReadOptions) -> Vec<String> {
     let names = options.variable.iter().flat_map(|list| list.split(','));
     names.map(|name| plain(name.trim())).filter(|name| !name.is_empty()).collect()
-}
-
-fn plain(name: &str) -> String {
-    name.trim_matches('/').replace('/', ".").to_lowercase()
 }
 
 /// Whether `name` is `wanted`, or lies within it.
@@ -86,12 +85,22 @@ pub fn list(names: &[String]) -> String {
 }
 
 pub fn read(path: &Path, root: &Node, import: &mut Import) -> Result<()> {
-    let Survey { candidates, unread, .. } = Survey::of(root, import.first_number)?;
+    if !pointing::read(path, root, import)? {
+        read_likeliest(path, root, import)?;
+    }
+    if import.spikes.trials.count() > 0 {
+        trial_lists::gather(&Survey::of(root, Detail::Families, import)?, import);
+    }
+    Ok(())
+}
+
+fn read_likeliest(path: &Path, root: &Node, import: &mut Import) -> Result<()> {
+    let Survey { candidates, unread, .. } = Survey::of(root, Detail::Spikes, import)?;
     let mut candidates: Vec<Candidate> = candidates.into_values().collect();
     gather_named_trains(&mut candidates);
     let judge = |candidate: &Candidate| match (root, &candidate.parts[0].form) {
         // There is nothing to choose from, so it need not be loaded twice.
-        (Node::Array(_), Form::Matrix(_)) => Chance::Good,
+        (Node::Array(_), Form::Matrix(_) | Form::Tensor(_)) => Chance::Good,
         _ => chance(candidate, path, &import.options),
     };
     let chances: Vec<Chance> = candidates.iter().map(judge).collect();
@@ -112,7 +121,20 @@ pub fn read(path: &Path, root: &Node, import: &mut Import) -> Result<()> {
                     || (is_within(name) && likeliest(name) == Some(chances[*at]))
             })
     };
-    let offered: Vec<usize> = (0..candidates.len()).filter(is_offered).collect();
+    let mut offered: Vec<usize> = (0..candidates.len()).filter(is_offered).collect();
+    if wanted.is_empty() && !import.options.uncorrected {
+        // FieldTrip keeps the raw timestamps beside the times in each trial.
+        let has_trials = |at: &usize| {
+            candidates[*at].own_name() == "time"
+                && companions(&candidates[*at], &candidates).trials.is_some()
+        };
+        if let Some(own) = offered.iter().copied().find(has_trials) {
+            offered.retain(|&it| it == own || !candidates[it].is_parallel_to(&candidates[own]));
+        }
+        if let [only] = offered[..] {
+            offered.extend(larger_rival(&candidates[only], &candidates, &chances));
+        }
+    }
     let names: Vec<String> = offered.iter().map(|&it| candidates[it].name.clone()).collect();
     let is_missed = |name: &str| match &wanted[..] {
         [] => names.is_empty() && (unread.len() == 1 || Name::new(name).has(SPIKES)),
@@ -137,11 +159,99 @@ pub fn read(path: &Path, root: &Node, import: &mut Import) -> Result<()> {
             excerpt(name)
         ));
     }
+    if let Some(tensor) = candidates.iter().find(|it| {
+        wanted.is_empty()
+            && !names.contains(&it.name)
+            && matches!(it.parts[0].form, Form::Tensor(_))
+            && Name::new(&it.name).has("spike spikes")
+            && axes::holds_counts(it)
+    }) {
+        import.warn(format!(
+            "`{0}` may hold counts, and is left out. --variable {0} reads it, with --axes.",
+            excerpt(&tensor.name)
+        ));
+    }
     for at in choose_among(&names, "variables", import)? {
-        let candidate = std::mem::take(&mut candidates[offered[at]]);
-        nested::read(path, candidate, import)?;
+        let own = &candidates[offered[at]];
+        let beside = companions(own, &candidates);
+        if beside.ids.or(beside.trials).is_some() && !import.options.uncorrected {
+            let trials = beside.trials.filter(|_| import.options.trial_column.is_none());
+            pointing::read_lists(path, own, Companions { trials, ..beside }, import)?;
+            continue;
+        }
+        let has_conditions = own.parts.len() > 1
+            && !own.are_lists()
+            && has_conditions(own, &Survey::of(root, Detail::Families, import)?);
+        let blank = Candidate { parts: Vec::new(), name: own.name.clone(), ..Candidate::default() };
+        nested::read(
+            path,
+            std::mem::replace(&mut candidates[offered[at]], blank),
+            has_conditions,
+            import,
+        )?;
     }
     Ok(())
+}
+
+/// Cells of ids or of trials, with a value for each time in the cells of `times`.
+fn companions<'a>(times: &Candidate, all: &'a [Candidate]) -> Companions<'a> {
+    let has_lists = times.parts.len() > 1 && times.size() > times.parts.len() as u64;
+    let beside = || {
+        all.iter()
+            .filter(|it| has_lists && it.record() == times.record() && it.is_parallel_to(times))
+    };
+    let varies = |it: &&Candidate| {
+        it.parts
+            .iter()
+            .take(30)
+            .any(|part| part.form.glimpse().windows(2).any(|pair| pair[0] != pair[1]))
+    };
+    let named = |is_it: fn(&Name) -> bool| {
+        beside().filter(|it| is_it(&Name::new(it.own_name()))).find(varies)
+    };
+    Companions {
+        ids: named(|name| name.id_rank() >= Name::SURE_ID_RANK),
+        trials: named(Name::is_trial),
+        ..Companions::default()
+    }
+}
+
+/// Whether something beside the cells is named for conditions, and has a value for each.
+fn has_conditions(cells: &Candidate, survey: &Survey) -> bool {
+    let named = survey
+        .candidates
+        .values()
+        .filter(|it| it.are_lists() && Name::new(it.own_name()).is_label());
+    named.into_iter().any(|it| cells.name.starts_with(it.record()) && cells.levels() == [it.size()])
+}
+
+/// Something larger that could be the spikes, unless the winner's names say that it holds them.
+fn larger_rival(winner: &Candidate, all: &[Candidate], chances: &[Chance]) -> Option<usize> {
+    let says_spikes = |name: &str| {
+        let name = Name::new(name);
+        name.has(SPIKES)
+            || name.is("i")
+            || name.id_rank() > Name::SURE_ID_RANK
+            || name.has("unit units cell cells neuron neurons")
+    };
+    let is_named = says_spikes(&winner.name)
+        || matches!(&winner.parts[0].form, Form::Table(columns) if columns.iter().any(|it| says_spikes(&it.0)));
+    let could_be = |at: usize| {
+        let (it, name) = (&all[at], Name::new(&all[at].name));
+        let is_fit = match &it.parts[0].form {
+            Form::Train(_) if it.parts.len() == 1 => {
+                outline::ids_for(it, all.iter()).next().is_some()
+            }
+            Form::Matrix(_) | Form::Tensor(_) => {
+                axes::holds_counts(it) && it.size() > 20 * winner.size()
+            }
+            _ => chances[at] > Chance::None,
+        };
+        is_fit && it.size() > winner.size() && !name.has(SELDOM_SPIKES) && !name.has(NEVER_SPIKES)
+    };
+    (0..all.len())
+        .filter(|&at| !is_named && all[at].name != winner.name && could_be(at))
+        .max_by_key(|&at| all[at].size())
 }
 
 fn nothing_in(root: &Node) -> Error {
@@ -154,17 +264,12 @@ fn nothing_in(root: &Node) -> Error {
         ),
         _ => Error::new(
             format_args!("nothing in it looks like spikes: there is only {}", list(&names)),
-            "Choose a file of sorted spikes, or name the variable with --variable",
+            "Point at the spikes with --variable, or with --time-column and --id-column",
         ),
     }
 }
 
 const SPIKES: &str = "spike spikes spk spks spiketimes spiketrain spiketrains train trains raster";
-const NEVER_SPIKES: &str = "amp amps amplitude amplitudes wave waveform waveforms wf template templates \
-    depth depths feature features isi acg rate rates";
-const SELDOM_SPIKES: &str = "lfp eeg voltage pos position speed velocity stim stimulus lick licks reward \
-    rewards event events onset onsets start stop end range timerange interval intervals ripple ripples \
-    behavior behaviour id ids uid index map";
 
 /// Lists that are named for their neurons, with no numbers in the names, become one candidate.
 fn gather_named_trains(candidates: &mut Vec<Candidate>) {
@@ -248,7 +353,13 @@ fn chance_of(form: &Form, is_named: bool, path: &Path, options: &ReadOptions) ->
             }
         }
         Form::Table(columns) if Name::new(&columns[0].0).time_rank() == 0 => Chance::Slight,
-        Form::Table(_) | Form::FirstColumn(_) | Form::Sparse(_) => Chance::Good,
+        Form::Table(_) | Form::FirstColumn(_) | Form::Sparse(_) | Form::Pointed(_) => Chance::Good,
+        Form::Tensor(array)
+            if !options.uncorrected && array.glimpse().iter().all(|&it| it >= 0.0) =>
+        {
+            Chance::Slight
+        }
+        Form::Tensor(_) => Chance::None,
         Form::Matrix(array) => {
             let numbers = array.glimpse();
             // This spares loading hours of voltages.

@@ -56,7 +56,7 @@ fn a_file_without_spikes_is_refused_with_the_cause() {
         ("0.1\n0.2\n0.3\n", "only one column"),
         ("frame,neuron\n1,2\n", "--sample-rate"),
         ("PK\x03\x04", "spreadsheet"),
-        ("PAR1\x15\x04", "a Parquet file"),
+        ("PAR1\x15\x04", "Parquet"),
         ("\0\x01\x02\x03\x04\x05\x06\x07", "neither text nor"),
     ]);
     let folder = firstsight_base::testing::folder();

@@ -115,7 +115,10 @@ impl Name {
         const FILLERS: &str = "id ids index idx indices number num no nr name label spike";
         const RANKED: [(&str, u8); 4] = [
             ("neuron neurons neurone neuronid sender senders gid gids nid node nodes", 6),
-            ("unit units unitid cell cells cellid cluster clusters clusterid clu uid roi", 5),
+            (
+                "unit units unitid cell cells cellid cluster clusters clusterid clu uid roi assigns",
+                5,
+            ),
             ("i source afferent input", Name::SURE_ID_RANK),
             ("channel channels chan ch electrode electrodes template templates", 2),
         ];
@@ -174,6 +177,12 @@ impl Name {
         )
     }
 
+    /// What says which kind of trial each is.
+    pub fn is_label(&self) -> bool {
+        self.is_condition() || self.has("condition conditions cond conds label labels class classes category stimulus stimuli target targets trialinfo")
+            || self.has("trial") && self.has("type types")
+    }
+
     pub fn is_count(&self) -> bool {
         const COUNTS: &str = "count counts spike spikes nspikes spiked fired event events active";
         self.has(COUNTS) && self.has_only(&format!("{COUNTS} n num number of is has binary"))
@@ -191,7 +200,7 @@ impl Name {
     }
 
     pub fn is_rate(&self) -> bool {
-        self.has_only("fs sr fps srate samplerate hz") && !self.is("hz")
+        self.has_only("fs sr fps srate samplerate sampling hz") && !self.is("hz")
             || (self.has("sample sampling frame") && self.has("rate frequency freq"))
     }
 
@@ -273,8 +282,10 @@ pub fn unit_of(word: &str) -> Option<NamedUnit> {
         "ns" | "nsec" | "nanosecond" | "nanoseconds" => TimeUnit::Ns,
         "min" | "mins" | "minute" | "minutes" => return Some(NamedUnit::Known(Clock::Minutes)),
         _ => {
-            let is_count =
-                is_listed(word.trim_end_matches('s'), "sample frame step timestep tick bin");
+            let is_count = is_listed(
+                word.trim_end_matches('s'),
+                "sample frame frameno step timestep tick bin",
+            );
             return is_count.then_some(NamedUnit::Ticks);
         }
     };

@@ -2,7 +2,7 @@
 
 use firstsight_base::error::Result;
 use firstsight_base::preset::ReadOptions;
-use firstsight_base::recording::{Rates, Reading, Recording};
+use firstsight_base::recording::{Outline, Rates, Reading, Recording};
 use firstsight_base::time::seconds;
 use firstsight_figure::Chart;
 use firstsight_figure::found::plain_raster;
@@ -16,6 +16,8 @@ pub struct Preview {
     pub request: Request,
     /// `None` until the first reading has ended.
     pub sighting: Option<Sighting>,
+    /// It holds still while other options are tried.
+    pub outline: Option<Outline>,
     /// The options of the last reading that was begun.
     tried: Option<ReadOptions>,
     task: Option<Task<Sighting>>,
@@ -64,7 +66,8 @@ impl Sighting {
 impl Preview {
     pub(crate) fn new(request: Request, failure: Option<ReadFailure>) -> Self {
         let tried = failure.as_ref().map(|_| request.read.clone());
-        Self { request, sighting: failure.map(Sighting::of_failure), tried, task: None }
+        let outline = failure.as_ref().map(|it| it.reading.outline.clone());
+        Self { request, outline, sighting: failure.map(Sighting::of_failure), tried, task: None }
     }
 
     pub fn is_reading(&self) -> bool {
@@ -76,13 +79,21 @@ impl Preview {
         if let Some(outcome) = Task::finish(&mut self.task) {
             let failed =
                 |error| Sighting::of_failure(ReadFailure { error, reading: Reading::default() });
-            self.sighting = Some(outcome.unwrap_or_else(failed));
+            let sighting = self.sighting.insert(outcome.unwrap_or_else(failed));
+            self.outline
+                .take_if(|old| old.variables.len() < sighting.reading.outline.variables.len());
+            self.outline.get_or_insert_with(|| sighting.reading.outline.clone());
         }
         if self.task.is_none() && self.is_reading() {
             let path = self.request.input.clone().unwrap_or_default();
             let options = self.tried.insert(self.request.read.clone()).clone();
+            let read = if self.outline.is_some() {
+                firstsight_read::attempt
+            } else {
+                firstsight_read::inspect
+            };
             self.task = Some(Task::spawn("preview", wake, move |_| {
-                let attempt = firstsight_read::attempt(&path, &options);
+                let attempt = read(&path, &options);
                 Ok(attempt.map_or_else(|failure| Sighting::of_failure(*failure), Sighting::of))
             }));
         }

@@ -2,11 +2,13 @@
 
 use egui::{Grid, RichText, ScrollArea, Ui, vec2};
 use firstsight_base::error::excerpt;
-use firstsight_base::recording::Reading;
+use firstsight_base::preset::ReadOptions;
+use firstsight_base::recording::{Outline, Reading};
 use firstsight_figure::{Axis, Chart, Ink};
 use firstsight_workspace::Sighting;
 
 use super::read_options::options_ui;
+use super::variables::variables_ui;
 use crate::context::Context;
 use crate::message::Message;
 use crate::widgets::chart::chart_ui;
@@ -15,8 +17,8 @@ use crate::widgets::{self, cancel_ui, theme};
 const MAX_COLUMNS_SHOWN: usize = 12;
 const OPTIONS_WIDTH: f32 = 310.0;
 const READING_WIDTH: f32 = 600.0;
-const RASTER_HEIGHT: f32 = 200.0;
-const NOTES_HEIGHT: f32 = 130.0;
+const RASTER_HEIGHT: f32 = 180.0;
+const NOTES_HEIGHT: f32 = 105.0;
 
 pub fn import_ui(cx: &Context<'_>, ui: &mut Ui) {
     let Some(preview) = &cx.workspace.preview else { return ui.close() };
@@ -39,7 +41,16 @@ pub fn import_ui(cx: &Context<'_>, ui: &mut Ui) {
                 options_ui(ui, &mut options, reading);
             });
             ui.allocate_ui_with_layout(vec2(READING_WIDTH, 500.0), down, |ui| {
-                sighting_ui(ui, sighting)
+                let outline = preview
+                    .outline
+                    .as_ref()
+                    .filter(|it| !it.variables.is_empty() && reading.container != Some("Parquet"));
+                offers_ui(cx, ui, outline, sighting, &mut options);
+                match outline {
+                    Some(outline) => variables_ui(ui, outline, &mut options, reading),
+                    None => sample_ui(ui, reading),
+                }
+                sighting_ui(ui, sighting);
             });
         });
         cx.send_all((options != request.read).then(|| Message::SetReadOptions(Box::new(options))));
@@ -55,15 +66,59 @@ pub fn import_ui(cx: &Context<'_>, ui: &mut Ui) {
             ui.close();
         }
         cancel_ui(ui);
+        ui.add_enabled_ui(request.read != ReadOptions::default(), |ui| {
+            for (label, text) in [
+                ("Copy as flags", request.read.as_flags()),
+                ("Copy as Python", request.read.as_keywords()),
+            ] {
+                let tip = if text.is_empty() { "This reading needs none." } else { &text };
+                if widgets::button(ui, label, tip) {
+                    ui.ctx().copy_text(text);
+                }
+            }
+        });
         preview.is_reading().then(|| ui.weak("Reading…"));
     });
 }
 
-fn sighting_ui(ui: &mut Ui, Sighting { reading, contents, warnings, raster }: &Sighting) {
-    ScrollArea::horizontal().id_salt("rows").show(ui, |ui| {
-        ui.set_min_height(110.0);
-        sample_ui(ui, reading);
+/// Whole readings to try: the one that served for the last file like it, and after a failure the likeliest.
+fn offers_ui(
+    cx: &Context<'_>,
+    ui: &mut Ui,
+    outline: Option<&Outline>,
+    sighting: &Sighting,
+    options: &mut ReadOptions,
+) {
+    let last = cx.view.preferences.reading_of(sighting.reading.shape).filter(|it| *it != options);
+    let likely = outline
+        .iter()
+        .flat_map(|it| &it.suggestions)
+        .filter(|_| sighting.contents.is_err() && options.axes.is_empty());
+    let offers: Vec<(&str, &ReadOptions)> = last
+        .map(|it| ("As last time: ", it))
+        .into_iter()
+        .chain(likely.take(3).map(|it| ("", it)))
+        .collect();
+    if offers.is_empty() {
+        return;
+    }
+    ui.horizontal_wrapped(|ui| {
+        ui.weak("Try");
+        for (prefix, offer) in offers {
+            let text = RichText::new(format!("{prefix}{}", excerpt(&offer.as_flags()))).size(11.5);
+            if ui.button(text).on_hover_text(offer.as_flags()).clicked() {
+                let clock = ReadOptions {
+                    time_unit: options.time_unit,
+                    sample_rate_hz: options.sample_rate_hz,
+                    ..ReadOptions::default()
+                };
+                *options = offer.clone().over(clock);
+            }
+        }
     });
+}
+
+fn sighting_ui(ui: &mut Ui, Sighting { reading, contents, warnings, raster }: &Sighting) {
     let blank = || {
         let axis = |title| Axis::named(title, [0.0, 1.0], Vec::new());
         let empty_note = Some("The spikes show here once the file can be read.".to_owned());
@@ -98,6 +153,13 @@ fn sighting_ui(ui: &mut Ui, Sighting { reading, contents, warnings, raster }: &S
 }
 
 fn sample_ui(ui: &mut Ui, reading: &Reading) {
+    ScrollArea::horizontal().id_salt("rows").show(ui, |ui| {
+        ui.set_min_height(110.0);
+        rows_ui(ui, reading);
+    });
+}
+
+fn rows_ui(ui: &mut Ui, reading: &Reading) {
     Grid::new("sample").striped(true).spacing([18.0, 1.0]).min_row_height(16.0).show(ui, |ui| {
         for (column, name) in reading.columns.iter().enumerate().take(MAX_COLUMNS_SHOWN) {
             ui.label(match reading.role(column) {

@@ -6,6 +6,7 @@ mod help;
 mod import;
 mod listen;
 mod read_options;
+mod variables;
 
 use egui::{Id, Modal, Ui};
 

@@ -13,7 +13,28 @@ const ENCODINGS: [&str; 7] =
 pub fn options_ui(ui: &mut Ui, options: &mut ReadOptions, reading: &Reading) {
     Grid::new("options").num_columns(2).min_col_width(120.0).spacing([10.0, 3.0]).show(ui, |ui| {
         arrangement_ui(ui, options, reading);
-        time_ui(ui, options);
+        time_ui(ui, options, reading);
+        if matches!(reading.format, Format::Binned | Format::Suite2p)
+            || options.activity_above.is_some()
+        {
+            let names = [
+                "Activity above",
+                "For deconvolved calcium: each frame above this level is one spike.",
+            ];
+            number_ui(ui, names, &mut options.activity_above, 0.0, "");
+        }
+        let has_table = reading.layout.is_some() && !reading.trial_columns.is_empty();
+        if !reading.conditions.is_empty() || has_table || options.label_column.is_some() {
+            let names =
+                reading.conditions.iter().chain(reading.columns.iter().filter(|_| has_table));
+            let names: std::collections::BTreeSet<&String> = names.collect();
+            choice_ui(
+                ui,
+                ["Labels", "The trials' conditions, which then serve as labels."],
+                &mut options.label_column,
+                names.into_iter().map(|it| (it.clone(), it.clone())),
+            );
+        }
         let hint = "Ids, ranges such as 3-7, or patterns such as A1:*, with commas between them.";
         list_ui(ui, "Only neurons", &mut options.neurons, "all", hint);
         list_ui(ui, "Leave out", &mut options.exclude, "none", hint);
@@ -26,6 +47,8 @@ pub fn options_ui(ui: &mut Ui, options: &mut ReadOptions, reading: &Reading) {
     }
     let keeps = match reading.format {
         Format::Phy | Format::Alf | Format::Neuroscope => "Keep noise clusters",
+        Format::WaveClus => "Keep unsorted spikes",
+        Format::Suite2p => "Keep regions that are no cells",
         Format::Nwb => "Keep invalid times",
         _ => return,
     };
@@ -104,13 +127,18 @@ fn arrangement_ui(ui: &mut Ui, options: &mut ReadOptions, reading: &Reading) {
     }
 }
 
-fn time_ui(ui: &mut Ui, options: &mut ReadOptions) {
+fn time_ui(ui: &mut Ui, options: &mut ReadOptions, reading: &Reading) {
     let units = TimeUnit::value_variants().iter().map(|&unit| (unit, unit.name().to_owned()));
     if choice_ui(ui, ["Time unit", "The unit of the times."], &mut options.time_unit, units) {
         options.sample_rate_hz = None;
     }
     let names = ["Samples at", "The times count samples, frames or bins, at this many a second."];
-    if number_ui(ui, names, &mut options.sample_rate_hz, 30_000.0, " Hz") {
+    let usual_hz = match reading.format {
+        Format::Suite2p => 30.0,
+        Format::Binned => 1000.0,
+        _ => 30_000.0,
+    };
+    if number_ui(ui, names, &mut options.sample_rate_hz, usual_hz, " Hz") {
         options.time_unit = None;
     }
     number_ui(

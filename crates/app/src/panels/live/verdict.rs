@@ -82,7 +82,7 @@ fn scores_ui(cx: &Context<'_>, ui: &mut Ui) {
     let scores = |successful: usize, checkup: &Checkup| {
         let decimals =
             if checkup.false_alarm_hz() < 9.95 { standings.false_alarm_decimals - 1 } else { 0 };
-        let patterns = (checkup.patterns > 0)
+        let patterns = (checkup.patterns >= known.max(1))
             .then(|| format!("{} of {} patterns, ", checkup.answered, checkup.patterns));
         format!(
             "{successful} successful, {}{:.decimals$} Hz false",

@@ -224,9 +224,13 @@ def others() -> None:
         times.id.write_direct_chunk((0,), bytes(8))
 
 
-for directory, writers in [("same", [matrices, lists, folders, programs]), ("trials", [trials])]:
-    shutil.rmtree(HERE / directory, ignore_errors=True)
-    (HERE / directory).mkdir()
-    for write in writers:
-        write(HERE / directory)
-others()
+if __name__ == "__main__":
+    for directory, writers in [
+        ("same", [matrices, lists, folders, programs]),
+        ("trials", [trials]),
+    ]:
+        shutil.rmtree(HERE / directory, ignore_errors=True)
+        (HERE / directory).mkdir()
+        for write in writers:
+            write(HERE / directory)
+    others()
