@@ -64,8 +64,8 @@ def write_preset(seed: int, path: Path) -> NDArray[np.float64]:
     text = (Path(__file__).parents[1] / "presets/lifelong.ron").read_text()
     text = text.replace("seed: 1,", f"seed: {seed}, changes: [{', '.join(shows)}],")
     path.write_text(text.replace("input: (", "input: (patterns: 0, "))
-    # A change reaches the second segment after its own.
-    return asked_s + 2 * LENGTH_S
+    # A change reaches the third segment after its own.
+    return asked_s + 3 * LENGTH_S
 
 
 def answered(events: Path, starts_s: NDArray[np.float64]) -> int:

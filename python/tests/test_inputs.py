@@ -85,10 +85,11 @@ TRAINS = [np.arange(1, size + 1) * 0.37 + size / 100 for size in (30, 40, 50)]
 )
 def test_a_row_for_each_unit_keeps_its_index(name: str | None, others: dict[str, Any]) -> None:
     units = pd.DataFrame({"spike_times": TRAINS, **others}, pd.Index([31, 7, 12], name=name))
-    assert counts_by_id(units) == {31: 30, 7: 40, 12: 50}
+    assert counts_by_id(units, time_unit="s") == {31: 30, 7: 40, 12: 50}
 
 
 def test_a_column_of_units_outranks_an_index_unless_it_would_merge_them() -> None:
+    warnings.filterwarnings("ignore", "The file does not state its unit")
     units = pd.DataFrame({"spike_times": TRAINS, "cluster_id": [5, 6, 8]}, [31, 7, 12])
     assert counts_by_id(units) == {5: 30, 6: 40, 8: 50}
     with pytest.warns(firstsight.FirstsightWarning, match="the index gives the ids"):
@@ -102,7 +103,7 @@ def test_a_column_of_units_outranks_an_index_unless_it_would_merge_them() -> Non
 
 def test_a_table_of_units_keeps_the_time_that_was_observed() -> None:
     units = pd.DataFrame({"spike_times": TRAINS, "obs_intervals": [[[0, 20], [50, 60]]] * 3})
-    assert firstsight.inspect(units).observed_s == pytest.approx(30)
+    assert firstsight.inspect(units, time_unit="s").observed_s == pytest.approx(30)
 
 
 def test_ids_come_from_a_series_index_and_from_neo_channels() -> None:

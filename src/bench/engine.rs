@@ -17,13 +17,14 @@ const TRIAL_NS: i64 = 675 * SECOND;
 
 /// Prints the engine's figures. `binary` is the `firstsight` command.
 pub fn engine(binary: &Path) -> Result<()> {
-    let parts: [(&str, &dyn Fn() -> Result<()>); 7] = [
+    let parts: [(&str, &dyn Fn() -> Result<()>); 8] = [
         ("presets", &presets),
         ("network", &network_against_plain),
         ("trial", &trial_against_plain),
         ("vectors", &vector_widths),
         ("screening", &screening),
         ("scaling", &|| scaling::measure(binary)),
+        ("rows", &scaling::bare_rows),
         ("brian", &brian::compare),
     ];
     parts.into_iter().filter(|part| is_chosen(part.0)).try_for_each(|part| part.1())

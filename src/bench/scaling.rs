@@ -6,6 +6,9 @@ use std::time::Duration;
 
 use firstsight_base::error::{Error, Result};
 use firstsight_base::footprint::peak_memory_mb;
+use firstsight_base::vector::Lanes;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::measure::{report, timed_s};
 
@@ -34,6 +37,24 @@ pub fn measure(binary: &Path) -> Result<()> {
                 ),
             );
         }
+    }
+    Ok(())
+}
+
+/// The least that a spike can cost: one cache line of weights for each 16 neurons, and no sums.
+pub fn bare_rows() -> Result<()> {
+    const BLOCKS: usize = 10;
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    for inputs in [2000, 20_000] {
+        let rows = vec![Lanes::splat(1.0); inputs * BLOCKS];
+        let order: Vec<u32> =
+            (0..1 << 22).map(|_| random.random_range(0..rows.len() as u32)).collect();
+        let touch = || order.iter().fold(0, |all, &row| all ^ rows[row as usize].0[0].to_bits());
+        let best_s = (0..9).map(|_| timed_s(touch).0).fold(f64::INFINITY, f64::min);
+        report(
+            format_args!("a row of weights among {inputs} inputs"),
+            format_args!("{:.2} ns", best_s * 1e9 / order.len() as f64),
+        );
     }
     Ok(())
 }

@@ -19,8 +19,11 @@ pub struct Screen {
 
 impl Screen {
     pub fn new(preset: &str) -> Result<Self> {
-        let (ctx, first) =
-            (Context::default(), Opened::read(&Request::for_preset(preset.as_ref()))?);
+        Self::opening(&Request::for_preset(preset.as_ref()))
+    }
+
+    pub fn opening(request: &Request) -> Result<Self> {
+        let (ctx, first) = (Context::default(), Opened::read(request)?);
         Ok(Self { app: App::new(&ctx, Some(first), None)?, ctx })
     }
 

@@ -44,16 +44,18 @@ fn compared_runs() -> Result<()> {
     Ok(())
 }
 
+/// Those of a preset's own seed come with the program, and another's are worked out.
 fn outcome_curves() -> Result<()> {
-    for preset in ["continual", "dense"] {
-        let (launch_s, screen) = timed_s(|| Screen::new(preset));
+    for (preset, seed) in [("continual", 1), ("continual", 2), ("dense", 1), ("dense", 2)] {
+        let request = Request { seed: Some(seed), ..Request::for_preset(preset.as_ref()) };
+        let (launch_s, screen) = timed_s(|| Screen::opening(&request));
         let mut screen = screen?;
         let first_s = launch_s + screen.wait_until(|screen| screen.curves(1, false));
         let all_s = first_s + screen.wait_until(|screen| screen.curves(4, false));
         let finished_s = all_s + screen.wait_until(|screen| screen.curves(4, true));
         let speed = seconds(screen.session().now_ns) / finished_s;
         report(
-            format_args!("outcome curves of {preset}"),
+            format_args!("outcome curves of {preset}, seed {seed}"),
             format_args!(
                 "first {first_s:.1} s, all {all_s:.1} s, in detail {finished_s:.1} s; the live run at {speed:.2}×"
             ),

@@ -164,9 +164,11 @@ fn labs_files_give_their_stated_outcomes() {
             assert!(inspected.errors.contains(" --"), "{file}: {}", inspected.errors);
             continue;
         }
-        let (found, fields) = (inspected.json(), ["spikes", "neurons", "first_s", "last_s", "trials"]);
+        let (found, fields) =
+            (inspected.json(), ["spikes", "neurons", "first_s", "last_s", "trials"]);
         for (field, cell) in fields.iter().zip(row.iter().skip(3)) {
-            let is_close = |it: f64| found[field].as_f64().is_some_and(|own| (own - it).abs() < 1e-4);
+            let is_close =
+                |it: f64| found[field].as_f64().is_some_and(|own| (own - it).abs() < 1e-4);
             assert!(cell.parse().ok().is_none_or(is_close), "{file}: {field} is {}", found[field]);
         }
         if let Some((id, spikes)) = busiest.split_once('=') {

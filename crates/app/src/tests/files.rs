@@ -1,4 +1,5 @@
 use std::fs;
+use std::path::Path;
 
 use egui::{Key, Modifiers, ThemePreference};
 use egui_kittest::kittest::Queryable;
@@ -207,4 +208,29 @@ fn an_ambiguous_file_opens_the_preview_which_settles_it() {
     window.click("Open");
     let recording = window.session().run.input.recording().unwrap();
     assert_eq!(recording.last_ns(), 995 * SECOND / 100);
+}
+
+#[test]
+fn arrays_are_given_their_roles_and_the_reading_is_offered_again() {
+    let (mut window, place) = (Window::paused(small_preset("dense", "")), folder());
+    let sample =
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("../read/src/tests/files/pointed/lists.npz");
+    let [first, second] = ["monday.npz", "tuesday.npz"].map(|name| place.path().join(name));
+    for path in [&first, &second] {
+        fs::copy(&sample, path).unwrap();
+    }
+    window.drop_file(&first);
+    window.wait_until(|window| window.shows("Role of when"));
+    for (variable, role) in [("when", "times"), ("who", "ids")] {
+        window.click(&format!("Role of {variable}"));
+        window.click(role);
+    }
+    window.wait_until(|window| window.shows("53 spikes of 5 neurons") && !window.shows("Reading…"));
+    window.click("Open");
+    window.wait_until(|window| window.app().title.ends_with("monday.npz"));
+    assert_eq!(window.session().run.input.recording().unwrap().spike_counts(), [9, 14, 7, 11, 12]);
+    window.drop_file(&second);
+    window.wait_until(|window| window.shows("As last time"));
+    window.click("As last time: --id-column who --time-column when");
+    window.wait_until(|window| window.shows("53 spikes of 5 neurons"));
 }

@@ -1,6 +1,6 @@
 //! Arrays with a value for each trial, which may serve as labels.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use firstsight_base::recording::natural_order;
 
@@ -47,6 +47,7 @@ pub fn gather(survey: &Survey, import: &mut Import) {
     in_order.sort_by(|&one, &other| natural_order(&names[one as usize], &names[other as usize]));
     let by_name: HashMap<&str, u32> = names.iter().map(String::as_str).zip(0..).collect();
     let numbers: Option<Vec<usize>> = names.iter().map(|it| it.parse().ok()).collect();
+    let neurons = import.spikes.ids.names();
     for candidate in survey.candidates.values() {
         if import.conditions.len() >= MAX_CONDITIONS
             || import.conditions.iter().any(|it| it.name == candidate.name)
@@ -56,6 +57,11 @@ pub fn gather(survey: &Survey, import: &mut Import) {
         let Some(values) = values_of(candidate, 2 * names.len()).filter(|it| it.len() > 1) else {
             continue;
         };
+        // The neurons' names are no conditions, though there may be as many.
+        let different: HashSet<&String> = values.iter().collect();
+        if neurons.iter().all(|id| different.contains(id) && id.parse::<f64>().is_err()) {
+            continue;
+        }
         let is_by_name =
             candidate.parts.len() > 1 && candidate.parts.iter().all(|it| it.place.trial.is_some());
         let trial_at =

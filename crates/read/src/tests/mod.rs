@@ -9,6 +9,7 @@ mod hdf5_files;
 mod labels;
 mod layouts;
 mod phy_folders;
+mod pointed;
 mod properties;
 mod refusals;
 mod streams;
@@ -65,6 +66,15 @@ fn trains_of(recording: &Recording) -> Vec<Vec<i64>> {
     }
     trains.sort();
     trains
+}
+
+/// The spikes of the neurons with these ids, which spaces separate, and how many neurons there are.
+fn trains_by_id(recording: &Recording, ids: &str) -> (Vec<Vec<i64>>, usize) {
+    let spikes = || recording.times_ns.iter().zip(&recording.inputs);
+    let train = |id: &str| {
+        spikes().filter(|it| recording.names[*it.1 as usize] == id).map(|it| *it.0).collect()
+    };
+    (ids.split(' ').map(train).collect(), recording.names.len())
 }
 
 fn read_path(path: &Path, flags: &str) -> Result<Recording> {

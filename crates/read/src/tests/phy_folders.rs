@@ -31,6 +31,12 @@ fn the_folder_or_any_key_file_opens_it() {
 }
 
 #[test]
+fn parameters_may_end_in_semicolons() {
+    let folder = folder(&[("params.py", b"dtype = 'int16';\nsample_rate = 20000.; # Hz\n")]);
+    assert_eq!(listed(&read_path(folder.path(), "")), SPIKES);
+}
+
+#[test]
 fn arrays_of_any_number_type() {
     for (element, data) in [
         (">i4", [5000, 10_000, 30_000].map(i32::to_be_bytes).as_flattened()),
