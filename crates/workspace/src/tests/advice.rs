@@ -66,6 +66,16 @@ fn a_change_that_spares_the_old_neurons_is_judged_by_its_curve() {
 }
 
 #[test]
+fn a_slider_that_has_no_effect_is_not_blamed() {
+    let mut workspace = launch(None, Some(preset("static-dense", "")));
+    workspace.go_to(3.0);
+    workspace.tune("construction.total_weight", 1000.0);
+    workspace.go_to(6.0);
+    let advice = advice(&workspace).unwrap();
+    assert_eq!((advice.title, advice.remedy), ("Firing on noise", None));
+}
+
+#[test]
 #[ignore = "slow"]
 fn the_presets_that_work_are_never_warned_about() {
     for name in ["intermittent", "dense", "continual", "lifelong", "consolidated"] {

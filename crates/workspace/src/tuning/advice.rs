@@ -155,17 +155,22 @@ impl Advice {
             .is_generated()
             .then(Settings::default)
             .filter(|it| it.input.count == settings.input.count);
+        let can_matter = |it: &Parameter| match it.group() {
+            "construction" | "pruning" => !is_static,
+            group => group != "scoring",
+        };
         let causes = || {
             causes(trouble)
                 .iter()
                 .filter_map(|&(key, side)| Some((Parameter::find(key).ok()?, side)))
+                .filter(|it| can_matter(it.0))
         };
         let cause_against = |sound: Settings| {
             let (parameter, _) =
                 causes().find(|(it, side)| it.get(settings).total_cmp(&it.get(&sound)) == *side)?;
             Some((parameter, parameter.get(&sound)))
         };
-        let any_change = || sound?.differences(settings).find(|it| it.0.group() != "scoring");
+        let any_change = || sound?.differences(settings).find(|it| can_matter(it.0));
         let start = run.preset.settings;
         let culprit =
             sound.and_then(cause_against).or_else(|| cause_against(start)).or_else(any_change);
@@ -176,7 +181,7 @@ impl Advice {
                 Some(Remedy::Set(parameter, value)),
             ),
             None if is_static && trouble == Trouble::Noise => {
-                ("STDP alone takes about a minute to tune random neurons.".to_owned(), None)
+                ("STDP alone takes minutes to tune random neurons.".to_owned(), None)
             }
             None if is_static => {
                 ("STDP alone cannot teach a neuron that does not spike.".to_owned(), None)
