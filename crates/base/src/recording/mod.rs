@@ -2,6 +2,7 @@
 
 mod clock;
 mod coverage;
+mod label_clock;
 mod labels;
 mod order;
 mod outline;

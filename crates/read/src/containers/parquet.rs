@@ -1,5 +1,6 @@
 //! Parquet's columns as arrays. Whatever uses one runs under [`super::guard::guarded`].
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::path::Path;
 use std::rc::Rc;
@@ -8,6 +9,7 @@ use firstsight_base::error::{Error, Result};
 use parquet::basic::{Compression, ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
+use parquet::file::metadata::FileMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
@@ -44,12 +46,15 @@ pub fn open(path: &Path) -> Result<Node> {
     )?;
     let facts = reader.metadata().file_metadata();
     let rows = u64::try_from(facts.num_rows()).map_err(damaged)?;
+    let durations = duration_units(facts).unwrap_or_default();
     let field = |(index, column): (usize, &std::sync::Arc<ColumnDescriptor>)| {
         let (parts, is_lists) = (column.path().parts(), column.max_rep_level() > 0);
         let node = if is_lists {
             lists(&reader, index, column)
         } else {
-            Ok(Node::Array(plain(&reader, index, column, rows)))
+            let mut array = plain(&reader, index, column, rows);
+            array.unit = array.unit.or_else(|| durations.get(column.name()).cloned());
+            Ok(Node::Array(array))
         };
         (
             parts[..if is_lists { 1 } else { parts.len() }].join("."),
@@ -57,6 +62,18 @@ pub fn open(path: &Path) -> Result<Node> {
         )
     };
     Ok(Node::record(facts.schema_descr().columns().iter().enumerate().map(field).collect()))
+}
+
+/// By column. Parquet has no type for durations, so pandas notes them beside the table.
+fn duration_units(facts: &FileMetaData) -> Option<HashMap<String, String>> {
+    let note = facts.key_value_metadata()?.iter().find(|it| it.key == "pandas")?;
+    let note: serde_json::Value = serde_json::from_str(note.value.as_ref()?).ok()?;
+    let unit = |column: &serde_json::Value| {
+        let unit =
+            column["numpy_type"].as_str()?.strip_prefix("timedelta64[")?.strip_suffix(']')?;
+        Some((column["field_name"].as_str()?.to_owned(), unit.to_owned()))
+    };
+    Some(note["columns"].as_array()?.iter().filter_map(unit).collect())
 }
 
 fn plain(reader: &Rc<Reader>, index: usize, column: &ColumnDescriptor, rows: u64) -> Array {

@@ -61,9 +61,14 @@ pub fn holds_counts(candidate: &Candidate) -> bool {
 
 /// For a raster in each cell, if the file leaves no doubt that the cells are trials.
 pub fn of_rasters(candidate: &Candidate, has_conditions: bool) -> Option<Vec<AxisRole>> {
-    let (&[rows, columns], &[_]) = (&sides(candidate)[..], &candidate.levels()[..]) else {
+    let ([rows, columns], levels) =
+        (<[_; 2]>::try_from(sides(candidate)).ok()?, candidate.levels().len());
+    // In a grid, such as repeats by directions, each must name a trial of its own.
+    let named: BTreeSet<_> =
+        candidate.parts.iter().filter_map(|it| it.place.trial.as_ref()).collect();
+    if levels == 0 || levels > 1 && named.len() < candidate.parts.len() {
         return None;
-    };
+    }
     // Trials may differ in length, but not in their neurons.
     let (few, many) = if rows[1] < columns[1] { (rows, columns) } else { (columns, rows) };
     let are_trials =
@@ -71,8 +76,8 @@ pub fn of_rasters(candidate: &Candidate, has_conditions: bool) -> Option<Vec<Axi
     let is_clear = few[0] == few[1] && (many[0] < many[1] || 2 * few[1] <= many[1]);
     let is_of_neurons = Name::new(candidate.record()).has("unit units neuron neurons cell cells")
         || !candidate.parts[0].place.id.is_empty();
-    let axes =
-        if rows[1] < columns[1] { vec![Trial, Neuron, Time] } else { vec![Trial, Time, Neuron] };
+    let mut axes = vec![Trial; levels];
+    axes.extend(if rows[1] < columns[1] { [Neuron, Time] } else { [Time, Neuron] });
     (are_trials && is_clear && !is_of_neurons && holds_counts(candidate)).then_some(axes)
 }
 

@@ -123,13 +123,12 @@ fn read_likeliest(path: &Path, root: &Node, import: &mut Import) -> Result<()> {
     };
     let mut offered: Vec<usize> = (0..candidates.len()).filter(is_offered).collect();
     if wanted.is_empty() && !import.options.uncorrected {
-        // FieldTrip keeps the raw timestamps beside the times in each trial.
-        let has_trials = |at: &usize| {
-            candidates[*at].own_name() == "time"
-                && companions(&candidates[*at], &candidates).trials.is_some()
-        };
-        if let Some(own) = offered.iter().copied().find(has_trials) {
-            offered.retain(|&it| it == own || !candidates[it].is_parallel_to(&candidates[own]));
+        // FieldTrip keeps raw timestamps and the trials' bounds beside the times in each trial.
+        for (own, times) in candidates.iter().enumerate() {
+            if times.own_name() == "time" && companions(times, &candidates).trials.is_some() {
+                offered.retain(|&it| candidates[it].record() != times.record());
+                offered.push(own);
+            }
         }
         if let [only] = offered[..] {
             offered.extend(larger_rival(&candidates[only], &candidates, &chances));

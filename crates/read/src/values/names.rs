@@ -179,7 +179,7 @@ impl Name {
 
     /// What says which kind of trial each is.
     pub fn is_label(&self) -> bool {
-        self.is_condition() || self.has("condition conditions cond conds label labels class classes category stimulus stimuli target targets trialinfo")
+        self.is_condition() || self.has("condition conditions cond conds label labels class classes category stimulus stimuli target targets cue trialinfo")
             || self.has("trial") && self.has("type types")
     }
 

@@ -39,6 +39,8 @@ def arrays() -> None:
     scipy.io.savemat(FOLDER / "side.mat", {"marks": events, "a": TIMES, "b": IDS})
     np.savez_compressed(FOLDER / "late.npz", t=np.float32(TIMES + 3e5), i=IDS)
     TABLE.to_parquet(FOLDER / "table.parquet")
+    durations = {"time": pd.to_timedelta(np.round(TIMES * 1000), "ms"), "neuron": IDS}
+    pd.DataFrame(durations).to_parquet(FOLDER / "durations.parquet")
     rows = pd.DataFrame({"unit": range(5), "spike_times": TRAINS})
     rows.to_parquet(FOLDER / "rows.parquet", compression="gzip")
 
@@ -48,13 +50,16 @@ def trials() -> None:
     in_matlab(FOLDER / "tensor", {"x": BY_TRIAL.transpose(1, 2, 0)})
     rasters = structs(raster=list(BY_TRIAL), condition=KINDS)
     scipy.io.savemat(FOLDER / "rasters.mat", {"R": rasters}, do_compression=True)
+    grid = structs(trialId=[1.0, 2.0, 3.0, 4.0], spikes=list(BY_TRIAL)).reshape(2, 2)
+    scipy.io.savemat(FOLDER / "grid.mat", {"trial": grid}, do_compression=True)
     spike = {
         "label": cells(list("abcde")),
         "time": cells([IN_TRIAL_S[IDS == it] for it in range(5)]),
         "trial": cells([TRIALS[IDS == it] + 1.0 for it in range(5)]),
+        "timestamp": cells([np.uint64(it * 40_000) for it in TRAINS]),
         "trialtime": np.tile([0.0, 10.0], (4, 1)),
     }
-    scipy.io.savemat(FOLDER / "fieldtrip.mat", {"spike": spike})
+    scipy.io.savemat(FOLDER / "fieldtrip.mat", {"data": spike})
     samples = {
         "spikes/times": cells([IN_TRIAL_S[TRIALS == it] for it in range(4)]),
         "spikes/units": cells([np.uint16(IDS[TRIALS == it]) for it in range(4)]),
