@@ -70,3 +70,11 @@ fn a_version_1_snapshot_on_piled_trials_and_merged_wells_goes_on_as_it_did() {
     assert!(outcome.errors.contains("read that way again"), "{}", outcome.errors);
     assert!(place.read("out/events.csv") == place.read("piled-events.csv"));
 }
+
+#[test]
+fn a_version_2_snapshot_on_a_misread_file_goes_on_as_it_did() {
+    let place = with_files_of("v2");
+    let outcome = place.run("run --preset digits.ron --until 9 --out out").success();
+    assert!(outcome.errors.contains("read that way again"), "{}", outcome.errors);
+    assert!(place.read("out/events.csv") == place.read("digits-events.csv"));
+}
