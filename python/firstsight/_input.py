@@ -87,7 +87,8 @@ class Input:
     def _take_table(self, given: Any, options: dict[str, Any]) -> None:
         given = given if hasattr(given, "columns") else given.to_frame("spike_times")
         table = _frames.with_named_index(given)
-        has_choice = options.get("id-column") is None and given.index.nlevels == 1
+        is_one_id = given.index.nlevels == 1 or table is given
+        has_choice = options.get("id-column") is None and is_one_id
         if not (has_choice and _frames.has_trains(table)):
             self._take_columns(table, options)
         elif _frames.names_units(given.index.name) and table is not given:

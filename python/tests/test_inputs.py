@@ -101,6 +101,12 @@ def test_a_column_of_units_outranks_an_index_unless_it_would_merge_them() -> Non
     }
 
 
+def test_an_index_of_several_levels_gives_tuples() -> None:
+    ids = [(0, 1), (0, 2), (1, 1)]
+    units = pd.DataFrame({"spike_times": TRAINS}, pd.MultiIndex.from_tuples(ids))
+    assert firstsight.inspect(units, time_unit="s").ids.tolist() == ids
+
+
 def test_a_table_of_units_keeps_the_time_that_was_observed() -> None:
     units = pd.DataFrame({"spike_times": TRAINS, "obs_intervals": [[[0, 20], [50, 60]]] * 3})
     assert firstsight.inspect(units, time_unit="s").observed_s == pytest.approx(30)
