@@ -62,9 +62,9 @@ def observed_s(table: Any) -> tuple[Array, Array] | None:
     return spans[:, 0], spans[:, 1]
 
 
-def with_a_row_for_each_time(table: Any, time_column: object) -> Any:
+def with_a_row_for_each_time(table: Any, time_column: object, id_column: object) -> Any:
     """A column of trains is spread over rows."""
-    lists = _lists(table)
+    lists = [name for name in _lists(table) if name != id_column]
     named = (
         [name for name in lists if name == time_column]
         or [name for name in lists if str(name).lower() in ("spike_times", "times")]

@@ -121,7 +121,9 @@ class Input:
     def _take_columns(self, table: Any, options: Mapping[str, Any]) -> Any:
         """The command tells the columns apart, as it does in a file. Gives their roles."""
         self._text, observed_s = None, _frames.observed_s(table)
-        table = _frames.with_a_row_for_each_time(table, options.get("time-column"))
+        table = _frames.with_a_row_for_each_time(
+            table, options.get("time-column"), options.get("id-column")
+        )
         columns = {str(name): column for name, column in table.items()}
         if len(columns) < table.shape[1]:
             raise Error("Two columns of the table have one name. Rename one of them.")
