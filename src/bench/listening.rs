@@ -54,7 +54,7 @@ fn listening_screen(form: ListenForm, folder: &Path) -> Result<Screen> {
     let mut screen = Screen::new("continual")?;
     let form = ListenForm { folder: folder.display().to_string(), ..form };
     screen.settle(Message::Listen(Listen::Start(Box::new(form))));
-    screen.wait_until(|it| it.app.model.workspace.listening.is_some());
+    screen.wait_until(|it| it.app.state.workspace.listening.is_some());
     Ok(screen)
 }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use egui::{Context, RawInput, Rect};
 use firstsight_app::{App, Message};
 use firstsight_base::error::Result;
-use firstsight_workspace::live::Session;
+use firstsight_live::Session;
 use firstsight_workspace::{Opened, Request};
 
 use super::measure::{report, timed_s};
@@ -28,7 +28,7 @@ impl Screen {
     }
 
     pub fn session(&self) -> &Session {
-        &self.app.model.workspace.session
+        &self.app.state.workspace.session
     }
 
     /// Gives its work in seconds, and waits out the rest of the frame.
@@ -59,19 +59,19 @@ impl Screen {
 
     /// Gives the seconds until every panel shows the result.
     pub fn settle(&mut self, message: Message) -> f64 {
-        self.app.model.update(&self.ctx, message);
+        self.app.state.update(&self.ctx, message);
         self.wait_until(|screen| screen.session().is_settled())
     }
 
     /// Waits for every other thread too.
     pub fn finish(&mut self, message: Message) -> f64 {
         self.settle(message)
-            + self.wait_until(|screen| screen.app.model.is_settled() && screen.curves(4, true))
+            + self.wait_until(|screen| screen.app.state.is_settled() && screen.curves(4, true))
     }
 
     /// Whether this many outcome curves are there, in outline or finished.
     pub fn curves(&self, count: usize, must_be_finished: bool) -> bool {
-        self.app.model.workspace.curves.as_ref().is_some_and(|curves| {
+        self.app.state.workspace.curves.as_ref().is_some_and(|curves| {
             curves.all.iter().filter(|curve| !curve.is_stale).count() >= count
                 && (!must_be_finished || curves.are_finished())
         })

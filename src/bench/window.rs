@@ -4,7 +4,7 @@ use firstsight_app::Message;
 use firstsight_base::error::{Error, Result};
 use firstsight_base::footprint::peak_memory_mb;
 use firstsight_base::time::{SECOND, seconds};
-use firstsight_workspace::lifetime::scattered_ns;
+use firstsight_experiment::lifetime::scattered_ns;
 use firstsight_workspace::{Request, RunId};
 
 use super::listening::{half_a_day, trigger_delay};
@@ -91,12 +91,12 @@ fn twenty_runs() -> Result<()> {
     let (switch_s, ()) = timed_s(|| {
         screen.settle(Message::SwitchTo(RunId(0)));
         screen.wait_until(|it| {
-            it.app.model.workspace.live().record.id == RunId(0) && it.session().is_settled()
+            it.app.state.workspace.live().record.id == RunId(0) && it.session().is_settled()
         });
     });
     screen.finish(Message::TogglePlay);
     let (runs, memory_mb) =
-        (screen.app.model.workspace.runs().len(), peak_memory_mb(std::process::id()));
+        (screen.app.state.workspace.runs().len(), peak_memory_mb(std::process::id()));
     report(
         format_args!("{runs} runs of 675 s of continual"),
         format_args!(
@@ -111,7 +111,7 @@ fn dense_run() -> Result<()> {
     let mut screen = Screen::new("dense")?;
     screen.finish(Message::RunTo(END_NS - 11 * SECOND));
     screen.report_frames("a frame at the end of a dense run");
-    let active = screen.app.model.digest.ours.neurons.first().map(|row| row.number);
+    let active = screen.app.state.digest.ours.neurons.first().map(|row| row.number);
     screen.settle(Message::Select(active));
     screen.report_frames("the same, with a neuron selected");
     screen.settle(Message::RunTo(END_NS));

@@ -7,9 +7,7 @@ use firstsight_base::error::Result;
 use firstsight_base::preset::Preset;
 use firstsight_base::{files, interrupt};
 use firstsight_engine::input::Input;
-use firstsight_workspace::experiment::{
-    self, Key, Plan, Progress, Results, Shard, Store, SweepAxis,
-};
+use firstsight_experiment::trials::{self, Key, Plan, Progress, Results, Shard, Store, SweepAxis};
 
 use super::options::{InputFlags, PresetFlags, parse_time};
 use super::{console, report};
@@ -155,9 +153,9 @@ fn carry_out(plan: &Plan, flags: &WorkFlags, inputs: &[PathBuf]) -> Result<()> {
         }
         Ok(())
     };
-    let threads = flags.threads.map_or_else(experiment::available_threads, usize::from);
+    let threads = flags.threads.map_or_else(trials::available_threads, usize::from);
     let outcome =
-        take(Vec::new()).and_then(|()| experiment::run(plan, &jobs, threads, &progress, take));
+        take(Vec::new()).and_then(|()| trials::run(plan, &jobs, threads, &progress, take));
     bar.finish_and_clear();
     outcome?;
 

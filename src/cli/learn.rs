@@ -57,7 +57,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (engine, preset, no_labels) = (&simulation.engine, simulation.preset(), Default::default());
     let pass = Pass {
         title: format!("learn {}", preset.source_name()),
-        spikes: engine.learner.input_spikes,
+        spikes: engine.runner.input_spikes,
         neurons: engine.input.count(preset),
         span_ns: engine.input.first_ns().unwrap_or_default()..engine.now_ns(),
         ids: member_ids(preset, &engine.input),
@@ -67,7 +67,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             &no_labels
         },
     };
-    let report = Report::new(pass, engine.learner.knowledge().unwrap_or_default(), warnings);
+    let report = Report::new(pass, engine.runner.knowledge().unwrap_or_default(), warnings);
     if let Some((folder, firings)) = arguments.out.as_deref().zip(firings) {
         firings.commit()?;
         write_patterns(
@@ -115,7 +115,7 @@ fn play(simulation: &mut Simulation, mut firings: Option<&mut AtomicFile>) -> Re
             }
         });
         outcome.clone()?;
-        bar.set_position(simulation.engine.learner.input_spikes);
+        bar.set_position(simulation.engine.runner.input_spikes);
     }
     bar.finish_and_clear();
     Ok(())

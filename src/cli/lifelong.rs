@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use firstsight_base::error::{Error, Result};
 use firstsight_base::time::SECOND;
 use firstsight_base::{files, interrupt};
+use firstsight_experiment::lifetime::{Report, Survey};
 use firstsight_figure::tables;
-use firstsight_workspace::lifetime::{Report, Survey};
 
 use super::console;
 

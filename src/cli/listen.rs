@@ -11,9 +11,9 @@ use firstsight_base::interrupt;
 use firstsight_base::preset::ReadOptions;
 use firstsight_base::recording::{Labels, Recording};
 use firstsight_base::time::seconds;
+use firstsight_live::Waker;
 use firstsight_stream::{Line, Origin, Pulse, TriggerRules};
-use firstsight_workspace::listener::{Ending, Listener, Plan, Report, SPIKES_FILE, Status};
-use firstsight_workspace::live::Waker;
+use firstsight_workspace::listening::{Ending, Listener, Plan, Report, SPIKES_FILE, Status};
 use firstsight_workspace::{LEARNING_FILES, Request, listening_preset};
 use indicatif::ProgressBar;
 use serde_json::json;
@@ -202,7 +202,7 @@ impl Speaker {
             Report::Remark(text) => self.tell(text),
             Report::Warning(text) => self.warn(text),
             Report::Error(error) => self.tell(format_args!("error: {error} Listening goes on.")),
-            Report::Stride(_) | Report::Changed(_) | Report::Labels(_) => {}
+            Report::Batch(_) | Report::Changed(_) | Report::Labels(_) => {}
         }
     }
 

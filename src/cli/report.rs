@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use firstsight_base::error::{Error, Result};
 use firstsight_base::{files, interrupt};
-use firstsight_figure::{Figure, tables};
-use firstsight_workspace::experiment::{
+use firstsight_experiment::trials::{
     self, Command, Design, Key, Metric, Results, compare_with_paper,
 };
+use firstsight_figure::{Figure, tables};
 
 use super::console;
 
@@ -25,7 +25,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let pooled = experiment::pool(&arguments.files)?;
+    let pooled = trials::pool(&arguments.files)?;
     let design = &pooled.results.design;
     if let Some(folder) = &arguments.out {
         let outputs = paths(design.command, folder);
@@ -82,7 +82,7 @@ pub fn present(results: &Results, folder: Option<&Path>, is_json: bool) -> Resul
 pub fn paths(command: Command, folder: &Path) -> Vec<PathBuf> {
     let mut paths = vec![folder.join("trials.csv"), folder.join("summary.csv")];
     paths.extend((command == Command::Reproduce).then(|| folder.join("comparison.csv")));
-    for name in experiment::figure_names(command) {
+    for name in trials::figure_names(command) {
         paths.extend(Figure::paths_in(folder, &name));
         paths.push(folder.join(format!("{name}.csv")));
     }
@@ -98,7 +98,7 @@ fn write_files(results: &Results, folder: &Path) -> Result<()> {
             compare_with_paper(results).write(out)
         })?;
     }
-    experiment::figures(results).into_iter().try_for_each(|(name, figure)| {
+    trials::figures(results).into_iter().try_for_each(|(name, figure)| {
         figure.save_in(folder, &name)?;
         files::write_atomically(&folder.join(format!("{name}.csv")), |out| {
             tables::write_charts(out, &figure.charts)

@@ -67,7 +67,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         files.finish(&simulation)?;
     }
     explain_obstacle(&simulation);
-    if let Some(census) = simulation.engine.learner.network.census().filter(|it| it.crowded_out > 0)
+    if let Some(census) = simulation.engine.runner.network.census().filter(|it| it.crowded_out > 0)
     {
         console::tell(format_args!(
             "note: {} memory.budget_mb sets the budget.",
@@ -165,7 +165,7 @@ fn play(
     let start_ns = simulation.engine.now_ns();
     let bar = console::progress_bar(until_ns.map(|until_ns| (until_ns - start_ns) as u64));
     let (until_ns, mut slice_ns) = (until_ns.unwrap_or(MAX_NS), 50 * time::MS);
-    let threads = if firstsight_workspace::experiment::available_threads() > 1 {
+    let threads = if firstsight_experiment::trials::available_threads() > 1 {
         Threads::Two
     } else {
         Threads::One

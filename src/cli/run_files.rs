@@ -52,7 +52,7 @@ impl RunFiles {
         let first = history.alive(history.start_ns());
         let mut files = Self {
             folder: folder.to_owned(),
-            preset: simulation.engine.learner.preset.clone(),
+            preset: simulation.engine.runner.preset.clone(),
             input,
             events,
             spool: BufWriter::new(spool),
@@ -103,7 +103,7 @@ impl RunFiles {
         files::write_atomically(&folder.join("latencies.csv"), |out| {
             write_survivors(out, spool, &living, simulation.engine.input.coverage())
         })?;
-        let (network, input) = (&simulation.engine.learner.network, &simulation.engine.input);
+        let (network, input) = (&simulation.engine.runner.network, &simulation.engine.input);
         files::write_atomically(&folder.join("weights.csv"), |out| {
             writeln!(out, "{}", tables::WEIGHTS_HEADER)?;
             // Thousands of sleepers that have never spiked would take hundreds of megabytes.

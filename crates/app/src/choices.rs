@@ -2,10 +2,10 @@
 
 use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::{Kind, PARAMETERS, Parameter, Settings};
+use firstsight_experiment::trials::{Metric, SweepAxis};
 use firstsight_figure::Quiz;
+use firstsight_live::Session;
 use firstsight_workspace::Workspace;
-use firstsight_workspace::experiment::{Metric, SweepAxis};
-use firstsight_workspace::live::Session;
 use serde::{Deserialize, Serialize};
 
 pub const SPEEDS: [f64; 14] =
@@ -152,9 +152,8 @@ impl Plot {
                 Err(Error::new("there is no experiment to export", "Run one first"))
             }
             Self::Found(exhibit) => {
-                let settled =
-                    workspace.dossier().filter(|it| it.inquiry.share_searched().is_none());
-                match settled.and_then(|dossier| dossier.findings()) {
+                let settled = workspace.dataset().filter(|it| it.search.share_searched().is_none());
+                match settled.and_then(|dataset| dataset.findings()) {
                     None => Err(Error::new(
                         "there are no findings to export",
                         "Open a spike file, and let its search end",

@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 
 use egui::Ui;
+use firstsight_live::Session;
 use firstsight_workspace::Workspace;
-use firstsight_workspace::live::Session;
 
 use super::digest::Digest;
 use super::message::Message;

@@ -9,9 +9,10 @@ use firstsight_base::recording::{Labels, PatternId};
 use firstsight_base::time;
 use firstsight_discovery::Findings;
 use firstsight_engine::history::{Growth, History, Learning, Life, Score, Verdict};
+use firstsight_experiment::tuning::{Review, tuned_ns};
 use firstsight_figure::{LatencyGrid, found};
-use firstsight_workspace::live::Run;
-use firstsight_workspace::{Dossier, Review, RunId, Workspace, tuned_ns};
+use firstsight_live::Run;
+use firstsight_workspace::{Dataset, RunId, Workspace};
 
 use super::charts::Timeline;
 use super::choices::{LatencyStyle, Page, Tab};
@@ -40,12 +41,12 @@ pub struct Digest {
     /// Rises at each refresh.
     pub version: u64,
     /// With the two runs' presents.
-    made_from: Option<(Source, [i64; 2])>,
+    made_from: Option<(DigestKey, [i64; 2])>,
     due: Option<Instant>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-struct Source {
+struct DigestKey {
     serial: u64,
     revision: u64,
     /// For each run, the occurrences that the learner knows, by which it may be scored.
@@ -86,10 +87,10 @@ impl Digest {
         let subject = Subject::new(workspace, view.browser).filter(|_| view.page == Page::Patterns);
         self.gallery = subject.map(|subject| Gallery::refreshed(self.gallery.take(), subject));
         self.matches =
-            workspace.dossier().and_then(|it| Matches::refreshed(self.matches.take(), it));
+            workspace.dataset().and_then(|it| Matches::refreshed(self.matches.take(), it));
         self.timeline.refresh(workspace);
         let (session, rival) = (&workspace.session, workspace.rival.as_ref());
-        let source = Source {
+        let key = DigestKey {
             serial: workspace.serial,
             revision: session.revision,
             learned: [&Some(session), &rival.map(|it| &it.session)].map(|it| {
@@ -103,8 +104,8 @@ impl Digest {
         let rival_ns =
             rival.map_or(now_ns, |run| now_ns.clamp(run.history.start_ns(), run.history.end_ns()));
         let only_time_has_passed = session.pace().is_playing
-            && self.made_from.is_some_and(|(old, [old_ns, _])| old == source && old_ns <= now_ns);
-        if self.made_from == Some((source, [now_ns, rival_ns]))
+            && self.made_from.is_some_and(|(old, [old_ns, _])| old == key && old_ns <= now_ns);
+        if self.made_from == Some((key, [now_ns, rival_ns]))
             || only_time_has_passed && self.due.is_some_and(|due| Instant::now() < due)
         {
             return;
@@ -118,18 +119,18 @@ impl Digest {
             })
             .map(|run| Review::new(run, rival_ns));
         let latest = their_review.as_ref().unwrap_or(&self.review);
-        self.ours = Standings::new(&session.run, now_ns, source, latest);
+        self.ours = Standings::new(&session.run, now_ns, key, latest);
         self.remembered = if view.tab == Tab::Memory {
             Remembered::new(&session.run, now_ns)
         } else {
             Remembered::default()
         };
         self.rival = rival.map(|run| match rival_ns == now_ns {
-            true => Standings::new(run, rival_ns, source, latest),
-            false => Standings::new(run, rival_ns, source, &Review::new(run, rival_ns)),
+            true => Standings::new(run, rival_ns, key, latest),
+            false => Standings::new(run, rival_ns, key, &Review::new(run, rival_ns)),
         });
         let rest = (began.elapsed() * REST_FACTOR).clamp(SHORTEST_INTERVAL, Duration::from_secs(1));
-        (self.made_from, self.due) = (Some((source, [now_ns, rival_ns])), Some(began + rest));
+        (self.made_from, self.due) = (Some((key, [now_ns, rival_ns])), Some(began + rest));
         self.version += 1;
     }
 
@@ -146,8 +147,8 @@ struct Matches {
 }
 
 impl Matches {
-    fn refreshed(old: Option<Self>, dossier: &Dossier) -> Option<Self> {
-        let (findings, labels) = (dossier.findings()?, &dossier.shown_labels()?.labels);
+    fn refreshed(old: Option<Self>, dataset: &Dataset) -> Option<Self> {
+        let (findings, labels) = (dataset.findings()?, &dataset.shown_labels()?.labels);
         let holds =
             |old: &Self| Arc::ptr_eq(&old.findings, findings) && Arc::ptr_eq(&old.labels, labels);
         Some(old.filter(holds).unwrap_or_else(|| Self {
@@ -171,7 +172,12 @@ fn latest_patterns(history: &History, span_ns: Range<i64>) -> BTreeSet<PatternId
 }
 
 impl Standings {
-    fn new(run: &Run, time_ns: i64, Source { tab, style, .. }: Source, review: &Review) -> Self {
+    fn new(
+        run: &Run,
+        time_ns: i64,
+        DigestKey { tab, style, .. }: DigestKey,
+        review: &Review,
+    ) -> Self {
         let (history, settings) = (&run.history, run.preset.settings_at(time_ns));
         let from_ns =
             (time_ns - time::from_seconds(settings.scoring.window_s)).max(history.start_ns());

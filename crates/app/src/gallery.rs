@@ -7,7 +7,7 @@ use firstsight_discovery::{Findings, Pattern};
 use firstsight_figure::Chart;
 use firstsight_figure::found::{self, Known};
 use firstsight_learner::Knowledge;
-use firstsight_workspace::{Dossier, Workspace};
+use firstsight_workspace::{Dataset, Workspace};
 
 use super::browser::Browser;
 
@@ -25,12 +25,12 @@ pub struct Subject {
 
 impl Subject {
     pub fn new(workspace: &Workspace, browser: Browser) -> Option<Self> {
-        let (dossier, recording) =
-            (workspace.dossier()?, workspace.session.run.input.recording()?.clone());
-        let findings = dossier.inquiry.latest_findings()?.clone();
-        let labels = dossier
+        let (dataset, recording) =
+            (workspace.dataset()?, workspace.session.run.input.recording()?.clone());
+        let findings = dataset.search.latest_findings()?.clone();
+        let labels = dataset
             .shown_labels()
-            .map(|set| (set.labels.clone(), Dossier::first_label_id_beside(&findings)));
+            .map(|set| (set.labels.clone(), Dataset::first_label_id_beside(&findings)));
         Some(Self {
             recording,
             browser: browser.within(&findings),

@@ -29,7 +29,7 @@ use std::time::Instant;
 use egui::{Ui, ViewportCommand};
 use firstsight_base::error::{Error, Result};
 use firstsight_base::interrupt;
-use firstsight_workspace::live::Waker;
+use firstsight_live::Waker;
 use firstsight_workspace::{Opened, Workspace};
 
 pub use desktop::has_display;
@@ -38,10 +38,10 @@ pub use message::{Listen, Message};
 
 use context::Context;
 use panels::Panels;
-use update::Model;
+use update::AppState;
 
 pub struct App {
-    pub model: Model,
+    pub state: AppState,
     panels: Panels,
     title: String,
     /// Whether the work has been saved for the last time.
@@ -54,9 +54,9 @@ pub fn launch(first: Option<Opened>, opening: Vec<Message>, on_open: impl FnOnce
     let create = |creation: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>> {
         let ctx = creation.egui_ctx.clone();
         let mut app = App::new(&ctx, first, eframe::storage_dir(desktop::APP_ID))?;
-        app.model.has_system_dialogs = true;
+        app.state.has_system_dialogs = true;
         app.panels.takes_drops = !desktop::is_wayland();
-        opening.into_iter().for_each(|message| app.model.update(&ctx, message));
+        opening.into_iter().for_each(|message| app.state.update(&ctx, message));
         interrupt::catch(move || ctx.request_repaint());
         on_open();
         desktop::leave_console();
@@ -76,10 +76,11 @@ impl App {
     pub fn new(ctx: &egui::Context, first: Option<Opened>, home: Option<PathBuf>) -> Result<Self> {
         let repainted = ctx.clone();
         let wake: Waker = Arc::new(move || repainted.request_repaint());
-        let mut model = Model::new(Workspace::launch(home.as_deref(), first, &wake)?, home, wake);
-        widgets::theme::install(ctx, model.view.preferences.theme);
-        model.offer_tour();
-        Ok(Self { model, panels: Panels::default(), title: String::new(), is_closed: false })
+        let mut state =
+            AppState::new(Workspace::launch(home.as_deref(), first, &wake)?, home, wake);
+        widgets::theme::install(ctx, state.view.preferences.theme);
+        state.offer_tour();
+        Ok(Self { state, panels: Panels::default(), title: String::new(), is_closed: false })
     }
 
     /// Keeps up with the threads. It runs while the window is minimised too.
@@ -87,11 +88,11 @@ impl App {
         if self.is_closed {
             return;
         }
-        self.model.poll();
-        if let Some(due) = self.model.workspace.next_due() {
+        self.state.poll();
+        if let Some(due) = self.state.workspace.next_due() {
             ctx.request_repaint_after(due.saturating_duration_since(Instant::now()));
         }
-        let title = format!("firstsight – {}", self.model.workspace.live().record.name);
+        let title = format!("firstsight – {}", self.state.workspace.live().record.name);
         if title != self.title {
             ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;
@@ -100,7 +101,7 @@ impl App {
             self.close();
             ctx.send_viewport_cmd(ViewportCommand::Close);
         } else if ctx.input(|input| input.viewport().close_requested()) {
-            self.is_closed = self.model.save_to_quit();
+            self.is_closed = self.state.save_to_quit();
             if !self.is_closed {
                 ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             }
@@ -108,7 +109,7 @@ impl App {
     }
 
     pub fn frame(&mut self, ui: &mut Ui) {
-        let Model { workspace, view, digest, .. } = &mut self.model;
+        let AppState { workspace, view, digest, .. } = &mut self.state;
         digest.refresh(workspace, view);
         if view.focus.slide.is_some() {
             ui.ctx().request_repaint();
@@ -118,14 +119,14 @@ impl App {
         self.panels.ui(&cx, ui);
         for message in cx.into_messages() {
             ui.ctx().request_repaint();
-            self.model.update(ui.ctx(), message);
+            self.state.update(ui.ctx(), message);
         }
     }
 
     /// Saves the work, where there is no way left to ask the user.
     pub fn close(&mut self) {
         if !std::mem::replace(&mut self.is_closed, true)
-            && let Err(error) = self.model.save_everything()
+            && let Err(error) = self.state.save_everything()
         {
             let outcome = "The next launch has the last save that went well.";
             writeln!(std::io::stderr(), "error: {error} {outcome}").ok();

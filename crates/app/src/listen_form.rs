@@ -6,7 +6,7 @@ use std::time::Duration;
 use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::ReadOptions;
 use firstsight_stream::{Endpoint, Line, Origin, TriggerRules};
-use firstsight_workspace::listener::Plan;
+use firstsight_workspace::listening::Plan;
 use firstsight_workspace::{Request, listening_preset};
 use serde::{Deserialize, Serialize};
 

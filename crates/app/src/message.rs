@@ -7,7 +7,7 @@ use firstsight_base::error::Error;
 use firstsight_base::preset::{Action, Parameter, ReadOptions};
 use firstsight_base::recording::PatternId;
 use firstsight_discovery::Curation;
-use firstsight_workspace::experiment::Key;
+use firstsight_experiment::trials::Key;
 use firstsight_workspace::{ChangeEdit, Request, RunId, Unread};
 
 use super::browser::Browser;

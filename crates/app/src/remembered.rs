@@ -6,7 +6,7 @@ use firstsight_base::recording::PatternId;
 use firstsight_engine::history::debuts_ns;
 use firstsight_engine::input::showings;
 use firstsight_figure::{Chart, Quiz};
-use firstsight_workspace::live::Run;
+use firstsight_live::Run;
 
 #[derive(Default)]
 pub struct Remembered {

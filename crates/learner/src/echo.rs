@@ -13,7 +13,7 @@ use firstsight_base::time::SECOND;
 use serde::{Deserialize, Serialize};
 
 use crate::memory::{
-    self, HORIZON_NS, Heard, LAYERS, Memory, TOLERANCES_NS, Trace, quarter_octaves,
+    self, HORIZON_NS, LAYERS, Memory, Spike, TOLERANCES_NS, Trace, quarter_octaves,
 };
 
 /// The shares of the spikes that may be copies: from a faint pattern's to one's that stands alone.
@@ -53,7 +53,7 @@ static GAINS: LazyLock<[Scores; 512]> = LazyLock::new(|| {
 static COSTS: LazyLock<Scores> = LazyLock::new(|| COPIED.map(|copied| -libm::logf(1.0 - copied)));
 
 /// By the crowd around the earlier spike.
-fn gains_of(spike: &Heard) -> &'static [Scores; 256] {
+fn gains_of(spike: &Spike) -> &'static [Scores; 256] {
     let rarity = usize::from(quarter_octaves(1.0 / spike.share)).min(MAX_RARITY);
     GAINS[MAX_RARITY - rarity..].first_chunk().unwrap_or(&[[0.0; KINDS]; 256])
 }
@@ -138,7 +138,7 @@ impl Layer {
     }
 
     /// The earlier spikes that the layer's lags reach.
-    fn reached<'a>(&self, spike: &Heard, memory: &'a Memory) -> &'a [Trace] {
+    fn reached<'a>(&self, spike: &Spike, memory: &'a Memory) -> &'a [Trace] {
         let traces = memory.traces(spike.channel);
         let is_older =
             |it: &Trace, lag: i64| it.time_ns <= spike.time_ns - lag * self.tolerance_ns();
@@ -154,7 +154,7 @@ impl Layer {
     }
 
     /// `rate_hz` is the population's, lately.
-    pub fn hear(&mut self, spike: &Heard, memory: &Memory, rate_hz: f32, level: Level) {
+    pub fn hear(&mut self, spike: &Spike, memory: &Memory, rate_hz: f32, level: Level) {
         let tolerance_ns = self.tolerance_ns();
         // It would match at nearly every lag.
         if spike.share * rate_hz * tolerance_ns as f32 * 2e-9 > 0.35 {

@@ -10,7 +10,7 @@ use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use firstsight_base::vector::{LANES, Lanes, ln};
 use serde::{Deserialize, Serialize};
 
-use crate::memory::{self, Heard};
+use crate::memory::{self, Spike};
 use crate::template::{Place, REACH, STRETCHES, Synapse, Template, bump, seconds_between};
 
 /// No one spike multiplies the odds by more, however rare its input.
@@ -31,7 +31,7 @@ pub struct Hit {
 
 impl Hit {
     #[inline]
-    pub fn new(spike: &Heard, synapse: &Synapse) -> Self {
+    pub fn new(spike: &Spike, synapse: &Synapse) -> Self {
         Self {
             time_ns: spike.time_ns,
             offset_s: synapse.offset_s,
@@ -40,7 +40,7 @@ impl Hit {
         }
     }
 
-    pub fn all(spikes: &[Heard], template: &Template) -> Vec<Self> {
+    pub fn all(spikes: &[Spike], template: &Template) -> Vec<Self> {
         let mut synapses =
             vec![None; template.synapses.last().map_or(0, |it| it.channel as usize + 1)];
         template.synapses.iter().for_each(|it| synapses[it.channel as usize] = Some(it));
@@ -68,7 +68,7 @@ pub struct Scene<'a> {
     pub template: &'a Template,
     /// The log of each speed's chance.
     pub speed_nats: &'a [f32; LANES],
-    pub spikes: &'a [Heard],
+    pub spikes: &'a [Spike],
     pub hits: &'a [Hit],
     /// The population's rate without the pattern. Any value is fair, and the true one is keenest.
     pub background_hz: f32,

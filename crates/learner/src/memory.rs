@@ -13,7 +13,7 @@ pub const TOLERANCES_NS: [i64; LAYERS] =
     [2_000_000, 6_000_000, 18_000_000, 54_000_000, 162_000_000, 486_000_000];
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Heard {
+pub struct Spike {
     pub time_ns: i64,
     pub channel: u32,
     /// The chance that a spike at that moment was this channel's.
@@ -66,7 +66,7 @@ impl<T> Queue<T> {
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Memory {
-    spikes: Queue<Heard>,
+    spikes: Queue<Spike>,
     traces: Vec<Queue<Trace>>,
     /// How many spikes have been forgotten, and the time of the last.
     forgotten: usize,
@@ -81,7 +81,7 @@ pub struct Memory {
 }
 
 impl Memory {
-    pub fn spikes(&self) -> &[Heard] {
+    pub fn spikes(&self) -> &[Spike] {
         self.spikes.all()
     }
 
@@ -94,7 +94,7 @@ impl Memory {
         self.traces.len().div_ceil(2)
     }
 
-    pub fn add(&mut self, spike: Heard) {
+    pub fn add(&mut self, spike: Spike) {
         self.count_crowds(spike.time_ns);
         if spike.channel as usize >= self.traces.len() {
             self.traces.resize_with(spike.channel as usize + 1, Queue::default);
@@ -143,7 +143,7 @@ impl Memory {
     }
 
     pub fn size_bytes(&self) -> usize {
-        self.spikes.items.len() * (size_of::<Heard>() + size_of::<Trace>())
+        self.spikes.items.len() * (size_of::<Spike>() + size_of::<Trace>())
     }
 
     pub fn is_observing(&self) -> bool {
@@ -178,7 +178,7 @@ impl Memory {
 }
 
 /// Quick where the time is near the end.
-pub fn since(spikes: &[Heard], time_ns: i64) -> &[Heard] {
+pub fn since(spikes: &[Spike], time_ns: i64) -> &[Spike] {
     let mut reach = 32;
     while reach < spikes.len() && spikes[spikes.len() - reach].time_ns >= time_ns {
         reach *= 4;
@@ -187,7 +187,7 @@ pub fn since(spikes: &[Heard], time_ns: i64) -> &[Heard] {
     &tail[tail.partition_point(|spike| spike.time_ns < time_ns)..]
 }
 
-pub fn within<'a>(spikes: &'a [Heard], span_ns: &Range<i64>) -> &'a [Heard] {
+pub fn within<'a>(spikes: &'a [Spike], span_ns: &Range<i64>) -> &'a [Spike] {
     let later = since(spikes, span_ns.start);
     &later[..later.partition_point(|spike| spike.time_ns < span_ns.end)]
 }

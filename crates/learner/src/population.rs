@@ -6,7 +6,7 @@ use firstsight_base::time::seconds;
 use serde::{Deserialize, Serialize};
 
 use crate::echo::Echo;
-use crate::memory::Heard;
+use crate::memory::Spike;
 use crate::neuron::{Confirmation, Moment, Neuron};
 use crate::report::{Event, EventKind};
 use crate::rivals;
@@ -59,7 +59,7 @@ impl Population {
     }
 
     /// Gives when the first of the neurons that fire will settle.
-    pub fn excite(&mut self, spike: &Heard, moment: Moment<'_>, events: &mut Vec<Event>) -> i64 {
+    pub fn excite(&mut self, spike: &Spike, moment: Moment<'_>, events: &mut Vec<Event>) -> i64 {
         if !std::mem::replace(&mut self.is_wired, true) {
             self.rewire();
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::memory::{self, Heard, Memory};
+use crate::memory::{self, Memory, Spike};
 use crate::template::Place;
 
 /// A template is fitted to the latest so many sights.
@@ -24,7 +24,7 @@ pub struct Sight {
 #[derive(Serialize, Deserialize)]
 pub struct View {
     pub span_ns: Range<i64>,
-    pub spikes: Vec<Heard>,
+    pub spikes: Vec<Spike>,
 }
 
 impl Sight {

@@ -9,7 +9,7 @@ use firstsight_base::vector::{LANES, best_level};
 
 use crate::background::{Background, channel_of, input_of};
 use crate::fit::{MAX_LENGTH_S, Outline, fit};
-use crate::memory::{self, Heard};
+use crate::memory::{self, Spike};
 use crate::neuron::{Neuron, speed_nats};
 use crate::sight::{MAX_VIEWS, Sight, View};
 use crate::template::{MIN_WIDTH_S, Place, STRETCHES, Synapse, Template};
@@ -64,7 +64,7 @@ impl Lesson {
         Template::new(self.members_ns.iter().map(synapse).collect(), width_s)
     }
 
-    fn learn(&self, recording: &Recording, spikes: &[Heard]) -> LearnedPattern {
+    fn learn(&self, recording: &Recording, spikes: &[Spike]) -> LearnedPattern {
         let mut outline = self.outline();
         let sight = |place: Place| {
             let wanted_ns = place.span_ns(outline.surroundings_s());
@@ -111,7 +111,7 @@ pub fn teach(recording: &Recording, lessons: &[Lesson]) -> Vec<LearnedPattern> {
         if let Some((channel, share)) = background.hear(input, time_ns - recording.first_ns())
             && firstsight_base::recording::holds(&wanted_ns, time_ns)
         {
-            spikes.push(Heard { time_ns, channel, share });
+            spikes.push(Spike { time_ns, channel, share });
         }
     }
     lessons.iter().map(|lesson| lesson.learn(recording, &spikes)).collect()

@@ -8,7 +8,7 @@ use firstsight_base::preset::{Layout, ReadOptions};
 use firstsight_base::recording::{Format, Labels, Reading, Recording};
 
 use super::containers::folder::file_name;
-use super::containers::source::{Kind, Source};
+use super::containers::source::{Kind, SourceFile};
 use super::containers::zipped::{self, Zipped};
 use super::containers::{mat5, npy, sheet};
 use super::formats::{folders, text, trees};
@@ -134,7 +134,7 @@ fn read(path: &Path, import: &mut Import) -> Result<()> {
 }
 
 fn read_file(path: &Path, import: &mut Import) -> Result<()> {
-    let source = Source::open(path)?;
+    let source = SourceFile::open(path)?;
     let kind = source.kind()?;
     if kind != Kind::Text {
         import.reading.files.push(path.to_owned());

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use firstsight_base::error::{Error, Result, excerpt};
 
-use crate::intake::{GapCause, Heard, Intake};
+use crate::intake::{GapCause, Intake, Received};
 use crate::link::{Flow, TICK};
 use crate::sources::{Origin, Source};
 
@@ -48,7 +48,7 @@ pub struct Arrival {
 }
 
 pub struct Delivery {
-    pub heard: Vec<Heard>,
+    pub heard: Vec<Received>,
     pub arrival: Arrival,
 }
 

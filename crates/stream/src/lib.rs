@@ -20,6 +20,6 @@ mod zmq;
 
 pub use address::{Endpoint, Line};
 pub use feed::{Arrival, Delivery, Feed, State};
-pub use intake::{GapCause, Heard, MAX_INPUTS};
+pub use intake::{GapCause, MAX_INPUTS, Received};
 pub use sources::Origin;
 pub use triggers::{Outcome, Pulse, Told, TriggerRules, Triggers};

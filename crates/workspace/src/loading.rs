@@ -14,13 +14,13 @@ use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Setup;
 use firstsight_read::ReadFailure;
 
-use crate::experiment::Key;
 use crate::keeping::manifest::RunId;
 use crate::learning;
-use crate::listener::{LABELS_FILE, Plan};
-use crate::live::{Run, Task, Waker};
+use crate::listening::{LABELS_FILE, Plan};
 use crate::recordings::spikes::{self, Spikes};
 use crate::request::{Request, open_input};
+use firstsight_experiment::trials::Key;
+use firstsight_live::{Run, Task, Waker};
 
 /// A run that the user asked for, with its files read.
 pub struct Opened {

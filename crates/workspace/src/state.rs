@@ -11,17 +11,17 @@ use firstsight_engine::simulation::Obstacle;
 
 use super::news::News;
 use crate::keeping::keeper::Keeper;
-use crate::keeping::manifest::{Outlook, RunId};
+use crate::keeping::manifest::{RunId, ViewState};
 use crate::listening::Listening;
-use crate::live::{Run, Session, Waker};
 use crate::loading::Loading;
-use crate::recordings::dossier::{Dossier, LabelSet};
+use crate::recordings::dataset::{Dataset, LabelSet};
+use crate::recordings::datasets::Datasets;
 use crate::recordings::preview::Preview;
-use crate::recordings::shelf::Shelf;
 use crate::runs::entry::Entry;
 use crate::runs::list::Runs;
-use crate::tuning::curves::Curves;
-use crate::tuning::sweeps::Sweep;
+use crate::sweeps::Sweep;
+use firstsight_experiment::tuning::curves::Curves;
+use firstsight_live::{Run, Session, Waker};
 
 /// The user's work: runs, recordings, labels, findings and experiments.
 pub struct Workspace {
@@ -36,7 +36,7 @@ pub struct Workspace {
     /// Rises whenever another run becomes the live one, other than by branching.
     pub serial: u64,
     pub(crate) runs: Runs,
-    pub(crate) shelf: Shelf,
+    pub(crate) datasets: Datasets,
     pub(crate) trash: Vec<Deleted>,
     /// Whether undoing would bring something back from the trash.
     pub(crate) is_deletion_last: bool,
@@ -81,8 +81,8 @@ impl Workspace {
         self.runs.live()
     }
 
-    pub fn set_outlook(&mut self, outlook: Outlook) {
-        self.runs.live_mut().record.outlook = outlook;
+    pub fn set_view_state(&mut self, view_state: ViewState) {
+        self.runs.live_mut().record.view_state = view_state;
     }
 
     /// `None` while it is parked.
@@ -95,12 +95,12 @@ impl Workspace {
     }
 
     /// Of the live run's recording.
-    pub fn dossier(&self) -> Option<&Dossier> {
-        self.shelf.get(self.live().record.recording.as_ref())
+    pub fn dataset(&self) -> Option<&Dataset> {
+        self.datasets.get(self.live().record.recording.as_ref())
     }
 
-    pub(crate) fn dossier_mut(&mut self) -> Option<&mut Dossier> {
-        self.shelf.get_mut(self.runs.live().record.recording.as_ref())
+    pub(crate) fn dataset_mut(&mut self) -> Option<&mut Dataset> {
+        self.datasets.get_mut(self.runs.live().record.recording.as_ref())
     }
 
     /// Whether the live run is the listener's own.
@@ -117,7 +117,7 @@ impl Workspace {
     pub fn shown_labels(&self) -> Option<&Arc<Labels>> {
         let of_stream = self.listening.as_ref().filter(|_| self.session.run.input.is_growing());
         let of_stream = of_stream.map(|it| &it.labels).filter(|it| !it.occurrences.is_empty());
-        of_stream.or_else(|| Some(&self.dossier()?.shown_labels()?.labels))
+        of_stream.or_else(|| Some(&self.dataset()?.shown_labels()?.labels))
     }
 
     pub(crate) fn refuse_while_listening(&self, cause: &str) -> Result<(), Error> {
@@ -170,7 +170,7 @@ impl Workspace {
     pub fn input_files(&self) -> Vec<PathBuf> {
         let of_stream =
             self.listening.iter().flat_map(|it| it.folder.read_dir()).flatten().flatten();
-        self.shelf.input_files().into_iter().chain(of_stream.map(|entry| entry.path())).collect()
+        self.datasets.input_files().into_iter().chain(of_stream.map(|entry| entry.path())).collect()
     }
 
     pub fn loading(&self) -> Option<&Loading> {

@@ -7,8 +7,8 @@ use firstsight_base::time::seconds;
 use firstsight_engine::history::within;
 use firstsight_figure::found::REPLAY_RING_SIZE;
 use firstsight_figure::{Axis, Chart, Glyph, Ink, Shape, add_bands, add_gaps, pattern_label};
-use firstsight_workspace::live::InputSpike;
-use firstsight_workspace::{Dossier, Workspace};
+use firstsight_live::InputSpike;
+use firstsight_workspace::{Dataset, Workspace};
 
 use super::moment::Moment;
 
@@ -124,9 +124,9 @@ impl Moment<'_> {
     pub fn lanes(&self, workspace: &Workspace) -> Option<Chart> {
         const MAX_BOXES: usize = 4000;
         let shown_ns = self.shown_ns();
-        let (dossier, labels) = (workspace.dossier(), workspace.shown_labels()?);
-        let findings = dossier.and_then(Dossier::findings);
-        let (names, top) = match dossier {
+        let (dataset, labels) = (workspace.dataset(), workspace.shown_labels()?);
+        let findings = dataset.and_then(Dataset::findings);
+        let (names, top) = match dataset {
             Some(_) => (vec![(1.0, "found".to_owned()), (0.0, "labels".to_owned())], 1.55),
             None => (vec![(0.0, "TTL".to_owned())], 0.55),
         };
@@ -140,7 +140,7 @@ impl Moment<'_> {
         let found = standing().flat_map(|(place, pattern)| {
             pattern.runs().map(move |at| (id_of(place), pattern.occurrences_ns[at].clone(), 1.0))
         });
-        let first = dossier.map_or(0, |it| it.first_label_id(is_learner));
+        let first = dataset.map_or(0, |it| it.first_label_id(is_learner));
         let labelled = labels
             .occurrences
             .iter()
@@ -180,7 +180,7 @@ impl Moment<'_> {
         let inputs = self.focus.rows().row_of.len() as f64;
         let coverage = self.run.input.coverage();
         // A bin that was hardly observed has no rate.
-        let rate = |pair: &[&firstsight_workspace::live::Sample]| {
+        let rate = |pair: &[&firstsight_live::Sample]| {
             let observed_ns = total_ns(&coverage.observed_in(pair[0].time_ns..pair[1].time_ns));
             let rate_hz =
                 (pair[1].input_spikes - pair[0].input_spikes) as f64 / seconds(observed_ns);

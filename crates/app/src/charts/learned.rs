@@ -5,7 +5,7 @@ use std::ops::Range;
 use firstsight_figure::add_gaps;
 use firstsight_figure::learned::Lanes;
 use firstsight_learner::Knowledge;
-use firstsight_workspace::live::Run;
+use firstsight_live::Run;
 
 pub fn lanes(
     run: &Run,

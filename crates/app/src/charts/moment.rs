@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use firstsight_engine::history::within;
-use firstsight_workspace::live::{Detail, Inspected, Run, Sample};
+use firstsight_live::{Detail, Inspected, Run, Sample};
 
 use crate::view::Focus;
 

@@ -5,7 +5,7 @@ use firstsight_base::time::seconds;
 use firstsight_engine::history::within;
 use firstsight_engine::network::EventKind;
 use firstsight_figure::{Axis, Chart, EDGES, Ink, Shape};
-use firstsight_workspace::live::Sample;
+use firstsight_live::Sample;
 
 use super::moment::Moment;
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use firstsight_base::time::SECOND;
 use firstsight_figure::{Chart, add_growth, growth_chart, shrink_constructed};
-use firstsight_workspace::live::Run;
+use firstsight_live::Run;
 use firstsight_workspace::{RunId, Workspace};
 
 /// While playing, the curves are drawn again once they have grown by one part in this many.
@@ -13,11 +13,11 @@ const AXIS_PARTS: i64 = 1000;
 #[derive(Default)]
 pub struct Timeline {
     pub chart: Chart,
-    made_from: Option<Source>,
+    made_from: Option<TimelineKey>,
 }
 
 #[derive(PartialEq)]
-struct Source {
+struct TimelineKey {
     serial: u64,
     revision: u64,
     axis_ns: Range<i64>,
@@ -32,18 +32,18 @@ impl Timeline {
         let part_ns = (axis_ns.end - axis_ns.start) / AXIS_PARTS;
         let grain_ns = if session.pace().is_playing { part_ns.max(1) } else { 1 };
         let reached_ns = |run: &Run| run.history.end_ns() / grain_ns * grain_ns;
-        let source = Some(Source {
+        let key = Some(TimelineKey {
             serial: workspace.serial,
             revision: session.revision,
             axis_ns: axis_ns.clone(),
             reached_ns: reached_ns(&session.run),
             rival: rival.map(|rival| (rival.id, reached_ns(&rival.session.run))),
         });
-        if self.made_from != source {
+        if self.made_from != key {
             self.chart =
                 growth(&session.run, rival.map(|rival| (rival.id, &rival.session.run)), axis_ns);
             shrink_constructed(&mut self.chart);
-            self.made_from = source;
+            self.made_from = key;
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A neuron's weights, at birth and now.
 
 use firstsight_figure::{Axis, Chart, Glyph, Ink, Shape};
-use firstsight_workspace::live::Inspected;
+use firstsight_live::Inspected;
 
 pub fn weight_histogram(neuron: &Inspected) -> Chart {
     const BINS: usize = 20;

@@ -6,7 +6,7 @@ use firstsight_base::recording::PatternId;
 use firstsight_engine::history::{ANSWER_STREAK, Learning};
 use firstsight_figure::found::occurrences_text;
 use firstsight_figure::{Ink, pattern_label};
-use firstsight_workspace::Dossier;
+use firstsight_workspace::Dataset;
 
 use super::live::obstacle_ui;
 use crate::choices::FileUse;
@@ -25,8 +25,8 @@ pub fn answers_ui(cx: &Context<'_>, ui: &mut Ui) {
         obstacle_ui(cx, ui, &cx.session.settings());
     }
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        if let Some(dossier) = cx.workspace.dossier() {
-            dossier_ui(cx, ui, dossier);
+        if let Some(dataset) = cx.workspace.dataset() {
+            dataset_ui(cx, ui, dataset);
             ui.separator();
         }
         if cx.session.run.is_self_scored() {
@@ -101,9 +101,9 @@ fn describe(Learning { answered_by, chances, while_stopped, is_cut, .. }: Learni
 }
 
 /// The findings and each set of labels, of which one is what runs are scored against.
-fn dossier_ui(cx: &Context<'_>, ui: &mut Ui, dossier: &Dossier) {
+fn dataset_ui(cx: &Context<'_>, ui: &mut Ui, dataset: &Dataset) {
     let source_ui = |ui: &mut Ui, index: Option<usize>, text: String| {
-        let radio = ui.radio(dossier.scored_by == index, widgets::title(text));
+        let radio = ui.radio(dataset.scored_by == index, widgets::title(text));
         cx.send_all(
             radio
                 .on_hover_text("Score the neurons against these.")
@@ -122,8 +122,8 @@ fn dossier_ui(cx: &Context<'_>, ui: &mut Ui, dossier: &Dossier) {
         });
     };
     source_ui(ui, None, "Found in the spikes".to_owned());
-    match dossier.findings() {
-        None if dossier.inquiry.share_searched().is_some() => {
+    match dataset.findings() {
+        None if dataset.search.share_searched().is_some() => {
             drop(widgets::hint(ui, "The search is under way."))
         }
         None => drop(widgets::hint(ui, "It has not been searched: press Discover.")),
@@ -142,7 +142,7 @@ fn dossier_ui(cx: &Context<'_>, ui: &mut Ui, dossier: &Dossier) {
             }
         }
     }
-    for (index, set) in dossier.label_sets.iter().enumerate() {
+    for (index, set) in dataset.label_sets.iter().enumerate() {
         ui.horizontal(|ui| {
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
                 let unload = ui.button("Unload").accessible_name(format!("Unload {}", set.name()));
@@ -162,7 +162,7 @@ fn dossier_ui(cx: &Context<'_>, ui: &mut Ui, dossier: &Dossier) {
             let count = set.labels.occurrences.iter().filter(|it| it.pattern.0 == id).count();
             line_ui(
                 ui,
-                dossier.first_label_id(cx.session.run.preset.settings.learner.on) + id,
+                dataset.first_label_id(cx.session.run.preset.settings.learner.on) + id,
                 name,
                 count_of(count, "occurrence"),
             );

@@ -2,8 +2,8 @@
 
 use egui::{ComboBox, DragValue, Grid, ScrollArea, Ui};
 use firstsight_base::preset::{Kind, PARAMETERS, Settings};
+use firstsight_experiment::trials::{Metric, sweep_chart};
 use firstsight_workspace::Sweep;
-use firstsight_workspace::experiment::{Metric, sweep_chart};
 
 use crate::choices::{Plot, SweepForm, SweepRange};
 use crate::context::Context;

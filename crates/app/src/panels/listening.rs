@@ -7,7 +7,7 @@ use firstsight_base::time::seconds;
 use firstsight_figure::Ink;
 use firstsight_learner::Pattern;
 use firstsight_stream::{Line, Outcome, State};
-use firstsight_workspace::Listening;
+use firstsight_workspace::listening::Listening;
 
 use crate::context::Context;
 use crate::message::{Listen, Message};

@@ -36,7 +36,7 @@ pub fn menus_ui(cx: &Context<'_>, ui: &mut Ui) {
 
 fn file_ui(cx: &Context<'_>, ui: &mut Ui) {
     let (is_recorded, recent) =
-        (cx.workspace.dossier().is_some(), &cx.view.preferences.recent_files);
+        (cx.workspace.dataset().is_some(), &cx.view.preferences.recent_files);
     let save = |export| Message::ChooseFile(FileUse::Save(export));
     item_ui(cx, ui, true, ["Open…", "Ctrl+O"], Message::ChooseFile(FileUse::Open));
     item_ui(
@@ -79,9 +79,9 @@ fn file_ui(cx: &Context<'_>, ui: &mut Ui) {
 fn edit_ui(cx: &Context<'_>, ui: &mut Ui) {
     let (workspace, live) = (cx.workspace, cx.workspace.live());
     let (is_generated, is_recorded) =
-        (cx.session.run.input.is_generated(), workspace.dossier().is_some());
+        (cx.session.run.input.is_generated(), workspace.dataset().is_some());
     let [can_undo, can_redo] = match cx.view.page {
-        Page::Patterns => workspace.dossier().map_or([false; 2], |it| it.inquiry.has_steps()),
+        Page::Patterns => workspace.dataset().map_or([false; 2], |it| it.search.has_steps()),
         _ => [workspace.can_undo(), live.edits.can_redo()],
     };
     item_ui(cx, ui, can_undo, ["Undo", "Ctrl+Z"], Message::Undo);

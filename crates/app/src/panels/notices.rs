@@ -75,7 +75,7 @@ fn standing_ui(cx: &Context<'_>, ui: &mut Ui) {
     let sparse =
         workspace.obstacle().filter(|obstacle| matches!(obstacle, Obstacle::TooSparse { .. }));
     let sparse = sparse.map(|obstacle| obstacle.explain() + " ").unwrap_or_default();
-    let searched = workspace.dossier().and_then(|it| it.inquiry.share_searched());
+    let searched = workspace.dataset().and_then(|it| it.search.share_searched());
     if cx.view.page == Page::Patterns {
         // It shows the search itself, and no run.
     } else if let Some(share) = searched {

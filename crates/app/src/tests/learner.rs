@@ -34,13 +34,13 @@ fn one_click_learns_the_example_and_a_rewind_takes_its_patterns_back() {
 
     let pattern = window.session().knowledge.patterns[0].clone();
     // A member of two patterns has one row.
-    let rows = window.model().view.focus.rows();
+    let rows = window.state().view.focus.rows();
     let own = pattern.members.iter().filter_map(|it| rows.row_of[it.input as usize]);
     let own: Vec<_> =
         own.filter(|&row| rows.patterns[row as usize] == Some(pattern.id())).collect();
     assert!(own.len() > 20 && own.windows(2).all(|pair| pair[1] == pair[0] + 1), "{own:?}");
     window.click("Learned pattern 1");
-    assert_eq!(window.model().view.focus.selected, Some(pattern.neuron));
+    assert_eq!(window.state().view.focus.selected, Some(pattern.neuron));
 
     window.send(Message::ShowPage(Page::Patterns));
     assert!(window.shows("Learned live") && window.shows("live 3"));

@@ -70,7 +70,7 @@ fn a_pattern_from_a_rig_is_armed_on_its_card_and_never_restored_as_armed() {
 
     window.click("Stop");
     assert!(window.shows("Listening has ended") && window.shows("Discover"));
-    assert_eq!(window.model().workspace.shown_labels().unwrap().names, ["probe/TTL/0"]);
+    assert_eq!(window.state().workspace.shown_labels().unwrap().names, ["probe/TTL/0"]);
     let (sent, titles) = (events.requests(), window.titles());
     assert!(sent.chunks(2).all(|pulse| pulse == ["TTL Line=7 State=1", "TTL Line=7 State=0"]));
     window.quit();

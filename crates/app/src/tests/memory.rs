@@ -31,7 +31,7 @@ fn a_pattern_that_is_shown_once_is_answered_90_s_later() {
     window.present("Show S1 again");
     assert!(window.shows("woke and answered"));
     window.click("Look at that moment");
-    assert!(window.model().view.focus.selected.is_some() && !window.session().pace().is_playing);
+    assert!(window.state().view.focus.selected.is_some() && !window.session().pace().is_playing);
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn a_quiz_is_plotted_exported_and_replayed() {
     let (mut window, folder) = (Window::paused(preset("lifelong", "input.epoch_s=3")), folder());
     window.run_to(8.0);
     window.present("Quiz");
-    let quiz = window.model().digest.remembered.quiz.clone().unwrap();
+    let quiz = window.state().digest.remembered.quiz.clone().unwrap();
     assert!(quiz.answers.len() >= 9 && quiz.answered() >= 8, "{quiz:?}");
     assert!(window.shows(&format!("{} of {} answered", quiz.answered(), quiz.answers.len())));
     let [table, saved] = ["recall.csv", "preset.ron"].map(|name| folder.path().join(name));
@@ -56,14 +56,14 @@ fn a_quiz_is_plotted_exported_and_replayed() {
         replay.preset().changes[0].action == Action::Quiz && replay.events().eq(window.events())
     );
     window.send(Message::Seek(5 * SECOND));
-    assert!(window.model().digest.remembered.quiz.is_none());
+    assert!(window.state().digest.remembered.quiz.is_none());
 }
 
 #[test]
 fn two_quick_presses_show_two_patterns() {
     let mut window = Window::paused(small_preset("lifelong", ""));
     let ctx = window.0.ctx.clone();
-    (0..2).for_each(|_| window.app_mut().model.update(&ctx, Message::ShowOnce(None)));
+    (0..2).for_each(|_| window.app_mut().state.update(&ctx, Message::ShowOnce(None)));
     window.settle();
     assert!(window.session().actions().eq(&["S1", "S2"].map(|name| Action::Show(name.to_owned()))));
 }
@@ -75,7 +75,7 @@ fn a_full_continual_run_offers_lifelong() {
     window.click("Open lifelong");
     let preset = &window.session().run.preset;
     assert!(
-        preset.settings.memory.sleep && preset.seed == 5 && window.model().view.tab == Tab::Memory
+        preset.settings.memory.sleep && preset.seed == 5 && window.state().view.tab == Tab::Memory
     );
 }
 
@@ -94,7 +94,7 @@ fn a_quiz_does_not_count_patterns_that_have_not_come_yet() {
     window.send(Message::Act(Action::Quiz));
     window.send(Message::ShowTab(Tab::Memory));
     window.run_to(5.0);
-    let quiz = window.model().digest.remembered.quiz.clone().unwrap();
+    let quiz = window.state().digest.remembered.quiz.clone().unwrap();
     assert!(quiz.to_come == 0 && (3..=4).contains(&quiz.answers.len()), "{quiz:?}");
 }
 
@@ -102,7 +102,7 @@ fn a_quiz_does_not_count_patterns_that_have_not_come_yet() {
 fn pausing_a_wait_stops_at_the_present() {
     let mut window = Window::paused(small_preset("lifelong", ""));
     let ctx = window.0.ctx.clone();
-    window.app_mut().model.update(&ctx, Message::RunTo(9000 * SECOND));
+    window.app_mut().state.update(&ctx, Message::RunTo(9000 * SECOND));
     window.wait_until(|window| window.session().now_ns > SECOND);
     window.press(Key::Space);
     assert_eq!(window.session().now_ns, window.session().run.history.end_ns());

@@ -20,13 +20,13 @@ use firstsight_base::preset::Preset;
 use firstsight_base::testing::wait_until;
 use firstsight_base::time;
 use firstsight_engine::network::{Event, EventKind};
+use firstsight_live::Session;
 use firstsight_workspace::Opened;
-use firstsight_workspace::live::Session;
 
 use super::App;
 use super::choices::Export;
 use super::message::Message;
-use super::update::Model;
+use super::update::AppState;
 
 struct Window(Harness<'static, Option<App>>);
 
@@ -46,14 +46,14 @@ impl egui::DroppedFile for Dropped {
 impl Window {
     /// Paused at the start, so that what a test does happens at a known time.
     fn paused(preset: Preset) -> Self {
-        Self::launch(Some(preset), None, |app| app.model.workspace.session.set_playing(false))
+        Self::launch(Some(preset), None, |app| app.state.workspace.session.set_playing(false))
     }
 
     /// Paused and with no tour, on the work that `home` keeps.
     fn at_home(preset: Option<Preset>, home: &Path) -> Self {
         Self::launch(preset, Some(home), |app| {
-            app.model.view.tour = None;
-            app.model.workspace.session.set_playing(false);
+            app.state.view.tour = None;
+            app.state.workspace.session.set_playing(false);
         })
     }
 
@@ -69,7 +69,7 @@ impl Window {
                 let first = preset.clone().map(Opened::of_preset);
                 let app = app.insert(App::new(ui.ctx(), first, home.clone()).unwrap());
                 // They would take most of every test's time.
-                app.model.view.preferences.shows_curves = false;
+                app.state.view.preferences.shows_curves = false;
                 prepare(app);
             }
         };
@@ -83,16 +83,16 @@ impl Window {
         self.app_mut().close();
     }
 
-    fn model(&self) -> &Model {
-        &self.app().model
+    fn state(&self) -> &AppState {
+        &self.app().state
     }
 
     fn session(&self) -> &Session {
-        &self.model().workspace.session
+        &self.state().workspace.session
     }
 
     fn titles(&self) -> Vec<String> {
-        self.model().workspace.runs().iter().map(|entry| entry.title()).collect()
+        self.state().workspace.runs().iter().map(|entry| entry.title()).collect()
     }
 
     fn app(&self) -> &App {
@@ -115,12 +115,12 @@ impl Window {
     /// Waits for every thread to finish what it has been asked.
     fn settle(&mut self) {
         self.0.run_steps(2);
-        self.wait_until(|window| window.model().is_settled());
+        self.wait_until(|window| window.state().is_settled());
     }
 
     fn send(&mut self, message: Message) {
         let ctx = self.0.ctx.clone();
-        self.app_mut().model.update(&ctx, message);
+        self.app_mut().state.update(&ctx, message);
         self.settle();
     }
 

@@ -14,7 +14,7 @@ impl Window {
     }
 
     fn findings(&self) -> Findings {
-        Findings::clone(self.model().workspace.dossier().unwrap().findings().unwrap())
+        Findings::clone(self.state().workspace.dataset().unwrap().findings().unwrap())
     }
 
     fn exported(&mut self, exhibit: Exhibit, format: Format, folder: &Path) -> String {
@@ -67,7 +67,7 @@ fn patterns_are_browsed_judged_exported_and_kept() {
 
     let mut window = Window::at_home(None, home.path());
     window.press(Key::D);
-    assert_eq!((window.model().view.page, window.findings()), (Page::Patterns, judged));
+    assert_eq!((window.state().view.page, window.findings()), (Page::Patterns, judged));
     window.click("Pattern 3");
     window.click("Restore");
     assert_eq!(window.findings().patterns[0].occurrences_ns.len(), 20);

@@ -14,7 +14,7 @@ fn a_birth_is_replayed_branched_saved_and_taken_up_again() {
     window.run_to(12.0);
     let first_future = window.events();
     window.press(Key::ArrowDown);
-    let number = window.model().view.focus.selected.unwrap();
+    let number = window.state().view.focus.selected.unwrap();
     let built_ns = window.session().run.history.life(number).unwrap().built_ns.unwrap();
     assert!(window.shows("Passed its trial"));
 
@@ -28,9 +28,9 @@ fn a_birth_is_replayed_branched_saved_and_taken_up_again() {
 
     window.type_in("Threshold value", "100");
     window.click("Run both futures");
-    let rival = &window.model().workspace.rival.as_ref().unwrap().session.run;
+    let rival = &window.state().workspace.rival.as_ref().unwrap().session.run;
     assert_eq!(rival.history.events(i64::MIN..i64::MAX), first_future);
-    assert!(window.model().digest.rival.is_some() && window.events() != first_future);
+    assert!(window.state().digest.rival.is_some() && window.events() != first_future);
 
     let folder = folder();
     let path = folder.path().join("moment.ron");
@@ -49,7 +49,7 @@ fn the_timeline_and_the_jumps_move_every_panel() {
     window.run_to(30.0);
     let pos = window.0.get_by_label("Timeline").rect().center();
     window.click_at(pos);
-    let app = window.model();
+    let app = window.state();
     assert!((12 * SECOND..18 * SECOND).contains(&app.workspace.session.now_ns));
     assert_eq!(app.digest.ours.time_ns, app.workspace.session.now_ns);
     assert!(

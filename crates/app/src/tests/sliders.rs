@@ -76,7 +76,7 @@ fn values_are_typed_refused_undone_and_reset() {
 #[test]
 fn a_spent_limit_is_explained_and_can_be_lifted() {
     let mut window = Window::paused(small_preset("intermittent", "construction.limit=5"));
-    let constructed = |window: &Window| window.model().digest.ours.growth.constructed;
+    let constructed = |window: &Window| window.state().digest.ours.growth.constructed;
     window.run_to(1.0);
     assert_eq!(constructed(&window), 5);
     window.0.get_by_role_and_label(Role::Slider, "Total weight").hover();
@@ -91,7 +91,7 @@ fn construction_waits_at_the_cap_and_the_window_says_so() {
     let overrides = "network.max_neurons=20 pruning.min_spikes=0";
     let mut window = Window::paused(preset("continual", overrides));
     window.run_to(3.0);
-    assert_eq!(window.model().digest.ours.growth.alive, 20);
+    assert_eq!(window.state().digest.ours.growth.alive, 20);
     assert!(window.shows("Turn pruning on"));
 }
 
@@ -127,22 +127,22 @@ fn a_click_on_an_outcome_curve_sets_a_value_that_it_simulated() {
     let mut window = Window::paused(small_preset("dense", "input.epoch_s=7"));
     window.click("Outcome curves");
     window.wait_until(|window| {
-        window.model().workspace.curves.as_ref().is_some_and(|it| it.are_finished())
+        window.state().workspace.curves.as_ref().is_some_and(|it| it.are_finished())
     });
-    let points = window.model().workspace.curves.as_ref().unwrap().all[0].points.clone();
+    let points = window.state().workspace.curves.as_ref().unwrap().all[0].points.clone();
     let pos = window.0.get_by_label("Outcomes of Threshold").rect().lerp_inside([0.8, 0.5]);
     window.click_at(pos);
     let threshold = window.session().settings().neuron.threshold;
     assert!(threshold > 150.0 && points.iter().any(|point| point.0 == threshold), "{threshold}");
     window.click("Outcome curves");
-    assert!(!window.shows("Outcomes of") && window.model().workspace.curves.is_none());
+    assert!(!window.shows("Outcomes of") && window.state().workspace.curves.is_none());
 }
 
 #[test]
 fn a_broken_network_is_not_praised_for_its_past() {
     let mut window = Window::paused(firstsight_base::testing::preset("continual", ""));
     window.run_to(30.0);
-    let before = window.model().digest.ours.successful().count();
+    let before = window.state().digest.ours.successful().count();
     assert!(
         before >= 7 && window.shows(&format!("{before} successful")) && !window.shows("Since:")
     );
@@ -153,7 +153,7 @@ fn a_broken_network_is_not_praised_for_its_past() {
     );
     window.run_to(33.0);
     assert!(window.shows("Firing on noise") && window.shows("in the 3.0 s since the change"));
-    assert!(2 * window.model().digest.ours.successful().count() <= before);
+    assert!(2 * window.state().digest.ours.successful().count() <= before);
     window.click("Set to 550");
     assert_eq!(window.session().settings().neuron.threshold, 550.0);
 }

@@ -35,11 +35,11 @@ fn the_tour_tells_of_a_real_neuron_and_is_shown_once() {
     let launch = || Window::launch(Some(Preset::default()), Some(home.path()), |_: &mut App| {});
     let mut window = launch();
     assert!(
-        window.shows("The input looks like noise") && !window.model().view.focus.shows_patterns
+        window.shows("The input looks like noise") && !window.state().view.focus.shows_patterns
     );
     window.run_to(3.0);
     (0..4).for_each(|_| window.click("Next"));
-    let number = window.model().view.focus.selected.unwrap();
+    let number = window.state().view.focus.selected.unwrap();
     let history = &window.session().run.history;
     let life = history.life(number).unwrap();
     let [cradle, answered] = [life.built_ns.unwrap(), life.spikes_ns[0]]
@@ -58,14 +58,14 @@ fn the_tour_tells_of_a_real_neuron_and_is_shown_once() {
 fn reveal_reorders_the_input_for_the_selected_neuron() {
     let mut window = Window::paused(Preset::default());
     window.run_to(8.0);
-    let number = window.model().digest.ours.neurons[0].number;
+    let number = window.state().digest.ours.neurons[0].number;
     window.click(&format!("Neuron {number}"));
-    let chosen = window.model().view.focus.rows().inputs.clone();
+    let chosen = window.state().view.focus.rows().inputs.clone();
     window.click("Reveal");
     window.wait_until(|window| window.shows(&format!("revealed by neuron {number}")));
-    assert_ne!(window.model().view.focus.rows().inputs, chosen);
+    assert_ne!(window.state().view.focus.rows().inputs, chosen);
     window.press(Key::Escape);
-    assert_eq!(window.model().view.focus.rows().inputs, chosen);
+    assert_eq!(window.state().view.focus.rows().inputs, chosen);
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn one_key_compares_with_the_static_network() {
     let mut window = Window::paused(preset("dense", "input.epoch_s=8 input.epochs=1"));
     window.run_to(8.0);
     window.press(Key::C);
-    let digest = &window.model().digest;
+    let digest = &window.state().digest;
     let theirs = digest.rival.as_ref().unwrap();
     assert_eq!(theirs.growth.alive, 9);
     assert!(digest.ours.successful().count() > theirs.successful().count());
@@ -96,8 +96,8 @@ fn a_sweep_fills_in_and_a_point_opens_its_trial() {
     let pos = window.0.get_by_label("Sweep").rect().lerp_inside([0.2, 0.5]);
     window.click_at(pos);
     assert!(
-        window.model().view.page == crate::choices::Page::Live
-            && window.model().workspace.sweeps.len() == 2
+        window.state().view.page == crate::choices::Page::Live
+            && window.state().workspace.sweeps.len() == 2
     );
     assert_eq!(window.session().settings().neuron.threshold, 100.0);
 }
@@ -118,7 +118,7 @@ fn help_lists_the_shortcuts_and_escape_closes_it() {
     window.press(Key::F1);
     assert!(crate::shortcuts::all().iter().all(|it| window.shows(it.description)));
     window.press(Key::Escape);
-    assert!(window.model().view.dialog.is_none());
+    assert!(window.state().view.dialog.is_none());
 }
 
 #[test]
@@ -131,7 +131,7 @@ fn the_example_recording_is_discovered_and_learned_live() {
     assert!(window.shows("beat chance"));
     window.send(Message::RunTo(i64::MAX));
     let mut learned: Vec<_> =
-        window.model().digest.ours.active().map(|it| it.score.pattern).collect();
+        window.state().digest.ours.active().map(|it| it.score.pattern).collect();
     learned.sort();
     learned.dedup();
     assert!(learned.len() >= 2, "{learned:?}");
@@ -149,7 +149,7 @@ fn a_paused_window_asks_for_no_frames() {
         wait_until(|| {
             window.0.step();
             let output = &window.0.output().viewport_output[&egui::ViewportId::ROOT];
-            output.repaint_delay == std::time::Duration::MAX && window.model().is_settled()
+            output.repaint_delay == std::time::Duration::MAX && window.state().is_settled()
         })
     };
     let mut window = Window::paused(firstsight_base::testing::preset("lifelong", ""));

@@ -106,7 +106,7 @@ fn plots_are_moved_and_closed_and_stay_so() {
     let output = window.0.get_by_label("Output raster").rect();
     window.drag(title.center(), output.lerp_inside([0.9, 0.4]));
     window.click("Close Input");
-    let layout = window.model().view.preferences.layout.clone();
+    let layout = window.state().view.preferences.layout.clone();
     assert!(format!("{layout:?}").contains("Row") && layout.is_whole(), "{layout:?}");
     window.quit();
 
@@ -116,7 +116,7 @@ fn plots_are_moved_and_closed_and_stay_so() {
     window.click("View");
     window.click("Usual layout");
     assert!(
-        window.shows("Input raster") && window.model().view.preferences.layout == Layout::default()
+        window.shows("Input raster") && window.state().view.preferences.layout == Layout::default()
     );
 }
 
@@ -125,9 +125,9 @@ fn the_table_and_the_grid_agree_and_the_grid_shows_those_at_work() {
     let mut window = Window::paused(preset("dense", "input.epoch_s=12 scoring.window_s=4"));
     window.run_to(22.0);
     assert!(window.shows("over the last 4.0 s"));
-    let at_work = window.model().digest.ours.latency.clone();
+    let at_work = window.state().digest.ours.latency.clone();
     window.send(Message::ShowLatency(LatencyStyle::All));
-    let standings = &window.model().digest.ours;
+    let standings = &window.state().digest.ours;
     let row_of = |number| standings.neurons.iter().find(|row| row.number == number).unwrap();
     assert!(
         standings.latency.columns.iter().all(|column| column.score == row_of(column.number).score)
@@ -146,7 +146,7 @@ fn selecting_a_neuron_leaves_the_grid_on_view() {
     let mut window = Window::paused(small_preset("dense", ""));
     window.run_to(3.0);
     window.press(Key::ArrowDown);
-    assert!(window.model().view.is_open(Pane::Potential, &window.model().workspace));
+    assert!(window.state().view.is_open(Pane::Potential, &window.state().workspace));
     assert!(window.shows("Potential plot") && window.shows("Latencies of neuron"));
 }
 
@@ -158,7 +158,7 @@ fn escape_closes_a_menu_and_nothing_else() {
     window.click("File");
     assert!(window.shows("Save the workspace…"));
     window.press(Key::Escape);
-    assert!(!window.shows("Save the workspace…") && window.model().view.focus.selected.is_some());
+    assert!(!window.shows("Save the workspace…") && window.state().view.focus.selected.is_some());
 }
 
 #[test]
@@ -169,7 +169,7 @@ fn a_recording_opens_at_its_first_spike() {
     window.drop_file(&path);
     assert_eq!(window.session().run.history.start_ns(), 0);
     assert!(window.session().now_ns >= 90 * SECOND);
-    assert_eq!(window.model().view.focus.window_ns(window.session()).start, 90 * SECOND);
+    assert_eq!(window.state().view.focus.window_ns(window.session()).start, 90 * SECOND);
 }
 
 #[test]

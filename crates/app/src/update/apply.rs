@@ -3,16 +3,16 @@
 use egui::{Context, ViewportCommand};
 use firstsight_base::error::Result;
 use firstsight_base::preset::{Action, NONE, Parameter};
-use firstsight_workspace::live::Pace;
+use firstsight_live::Pace;
 
-use super::state::Model;
+use super::state::AppState;
 use crate::choices::Plot;
 use crate::choices::{Export, FileUse, Page, Pane, Tab};
 use crate::listen_form::SourceKind;
 use crate::message::{Listen, Message};
 use crate::view::{Dialog, Tone};
 
-impl Model {
+impl AppState {
     pub fn update(&mut self, ctx: &Context, message: Message) {
         let outcome = self.apply(ctx, message);
         self.follow_workspace();

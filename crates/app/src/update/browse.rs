@@ -1,17 +1,17 @@
 //! In the Patterns view, keys act on what is on show there, and not on the run behind it.
 
-use super::state::Model;
+use super::state::AppState;
 use crate::browser::Browser;
 use crate::choices::{Direction, Exhibit, Landmark, Page, Plot};
 use crate::message::Message;
 
-impl Model {
+impl AppState {
     /// Gives what is still to be done.
     pub(super) fn on_patterns_page(&mut self, message: Message) -> Option<Message> {
         if self.view.page != Page::Patterns {
             return Some(message);
         }
-        let findings = self.workspace.dossier().and_then(|it| it.inquiry.latest_findings());
+        let findings = self.workspace.dataset().and_then(|it| it.search.latest_findings());
         let browser = findings.and_then(|it| self.view.browser.within(it)).unwrap_or_default();
         self.view.browser = match message {
             Message::Step(direction) | Message::Jump(Landmark::Occurrence, direction) => {

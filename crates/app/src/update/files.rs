@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 
 use firstsight_base::error::Result;
 use firstsight_base::files;
-use firstsight_workspace::live::Task;
+use firstsight_live::Task;
 
 use super::exhibit;
 use super::scene::Scene;
-use super::state::{Choosing, Model};
+use super::state::{AppState, Choosing};
 use crate::choices::{Export, FileUse, Format, Plot};
 use crate::gallery::Subject;
 use crate::view::Dialog;
@@ -19,7 +19,7 @@ const NO_DIALOG: Duration = Duration::from_millis(600);
 
 type Writer = Box<dyn FnOnce(&Path) -> Result<()> + Send>;
 
-impl Model {
+impl AppState {
     fn usual_folder(&self) -> PathBuf {
         let last = self.view.preferences.recent_files.first().and_then(|path| path.parent());
         let last = last.filter(|folder| folder.is_dir()).map(Path::to_owned);

@@ -6,10 +6,10 @@ use firstsight_base::error::{Result, excerpt};
 use firstsight_base::preset::Parameter;
 use firstsight_stream::Origin;
 
-use super::state::Model;
+use super::state::AppState;
 use crate::listen_form::ListenForm;
 
-impl Model {
+impl AppState {
     /// As the preferences' form says. `file` is for playing.
     pub(super) fn listen(&mut self, file: Option<PathBuf>) -> Result<()> {
         let form = self.view.preferences.listen_form.clone();

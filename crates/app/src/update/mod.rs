@@ -11,4 +11,4 @@ mod scene;
 mod state;
 mod tour;
 
-pub use state::Model;
+pub use state::AppState;

@@ -2,13 +2,13 @@
 
 use firstsight_base::time::{MS, SECOND};
 use firstsight_engine::network::EventKind;
-use firstsight_workspace::live::{Pace, Task, reveal_order};
+use firstsight_live::{Pace, Task, reveal_order};
 
-use super::state::Model;
+use super::state::AppState;
 use crate::choices::{Direction, Landmark, SPEEDS, speed_near};
 use crate::view::InputRows;
 
-impl Model {
+impl AppState {
     pub(super) fn toggle_play(&mut self) {
         let session = &mut self.workspace.session;
         if session.is_at_end() {

@@ -7,17 +7,17 @@ use firstsight_base::error::Result;
 use firstsight_base::files::is_same_file;
 use firstsight_base::preset::ReadOptions;
 use firstsight_base::time::seconds;
-use firstsight_workspace::live::Pace;
-use firstsight_workspace::{Dossier, News, Request, RunId};
+use firstsight_live::Pace;
+use firstsight_workspace::{Dataset, News, Request, RunId};
 
-use super::state::Model;
+use super::state::AppState;
 use crate::browser::Browser;
 use crate::choices::{Page, Tab, speed_near};
 use crate::message::Message;
 use crate::view::{Dialog, Focus, Tone, View};
 use crate::widgets::count_of;
 
-impl Model {
+impl AppState {
     pub(super) fn follow_workspace(&mut self) {
         if std::mem::replace(&mut self.focused_serial, self.workspace.serial)
             != self.workspace.serial
@@ -62,7 +62,7 @@ impl Model {
         view.maximised = view.maximised.filter(|&pane| view.is_open(pane, workspace));
         let run = &workspace.session.run;
         workspace.session.set_watch(view.focus.watch(&run.preset, &run.input));
-        workspace.set_outlook(view.focus.outlook());
+        workspace.set_view_state(view.focus.view_state());
         workspace.show_curves(
             view.preferences.shows_curves && view.preferences.shows_controls,
             self.home.as_deref(),
@@ -167,7 +167,7 @@ impl Model {
     fn tell_of_findings(&mut self, has_restarted: bool, was_too_sparse: bool) {
         /// The span on view scrolls by in about this long: sooner, the rarer the patterns are.
         const CROSSING_S: [f64; 2] = [4.0, 12.0];
-        let Some(findings) = self.workspace.dossier().and_then(Dossier::findings).cloned() else {
+        let Some(findings) = self.workspace.dataset().and_then(Dataset::findings).cloned() else {
             return;
         };
         let is_learner = self.view.focus.knowledge.is_some();

@@ -9,14 +9,14 @@ use firstsight_base::error::{Error, Result};
 use firstsight_base::files::{self, csv_text};
 use firstsight_base::time;
 use firstsight_engine::simulation::member_ids;
+use firstsight_experiment::trials::sweep_chart;
 use firstsight_figure::learned;
 use firstsight_figure::{
     Chart, Figure, LatencyGrid, OutputRaster, Quiz, RasterStyle, add_gaps, latency_over_time,
     split_growth, tables,
 };
 use firstsight_learner::Knowledge;
-use firstsight_workspace::experiment::sweep_chart;
-use firstsight_workspace::live::{Detail, Inspected, Run, Watch};
+use firstsight_live::{Detail, Inspected, Run, Watch};
 use firstsight_workspace::{RunId, Workspace};
 
 use crate::charts;
@@ -293,5 +293,5 @@ impl Scene {
 }
 
 fn knowledge_at(run: &Run, time_ns: i64) -> Knowledge {
-    run.engine_at(time_ns).learner.knowledge().unwrap_or_default()
+    run.engine_at(time_ns).runner.knowledge().unwrap_or_default()
 }

@@ -4,15 +4,15 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use firstsight_base::error::Result;
+use firstsight_live::{Task, Waker};
 use firstsight_workspace::Workspace;
-use firstsight_workspace::live::{Task, Waker};
 
 use crate::choices::FileUse;
 use crate::digest::Digest;
 use crate::preferences::Preferences;
 use crate::view::View;
 
-pub struct Model {
+pub struct AppState {
     pub workspace: Workspace,
     pub view: View,
     pub digest: Digest,
@@ -41,7 +41,7 @@ pub(super) struct Choosing {
     pub task: Task<Option<PathBuf>>,
 }
 
-impl Model {
+impl AppState {
     pub fn new(workspace: Workspace, home: Option<PathBuf>, wake: Waker) -> Self {
         let loaded = Preferences::load(home.as_deref());
         let mut view = View::new(&workspace, loaded.clone().unwrap_or_default());

@@ -2,13 +2,13 @@
 
 use firstsight_base::error::Result;
 use firstsight_base::preset::Trigger;
-use firstsight_workspace::live::Pace;
+use firstsight_live::Pace;
 
-use super::state::Model;
+use super::state::AppState;
 use crate::choices::{Direction, Page};
 use crate::view::{Hero, Tour};
 
-impl Model {
+impl AppState {
     /// At the first launch, if the live run can show the way.
     pub fn offer_tour(&mut self) {
         let session = &self.workspace.session;

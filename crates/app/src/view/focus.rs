@@ -11,8 +11,8 @@ use firstsight_base::time::{MS, SECOND};
 use firstsight_discovery::Findings;
 use firstsight_engine::input::Input;
 use firstsight_learner::Knowledge;
-use firstsight_workspace::live::{Session, Watch};
-use firstsight_workspace::{Dossier, Outlook, Workspace};
+use firstsight_live::{Session, Watch};
+use firstsight_workspace::{Dataset, ViewState, Workspace};
 
 use super::input_rows::InputRows;
 
@@ -50,7 +50,7 @@ pub struct Focus {
 impl Focus {
     /// Where the user left the live run, or else as suits it.
     pub fn new(workspace: &Workspace) -> Self {
-        let (run, outlook) = (&workspace.session.run, &workspace.live().record.outlook);
+        let (run, view_state) = (&workspace.session.run, &workspace.live().record.view_state);
         let (preset, input) = (&run.preset, &run.input);
         let count = input.count(preset);
         let findings = Self::findings_of(workspace);
@@ -62,13 +62,13 @@ impl Focus {
         let usual_choice =
             if is_sorted { SORTED.to_owned() } else { InputRows::usual_choice(input, count) };
         let mut focus = Self {
-            span_ns: outlook.span_ns.map_or(usual_span_ns, |span_ns| {
+            span_ns: view_state.span_ns.map_or(usual_span_ns, |span_ns| {
                 span_ns.clamp(MS, firstsight_base::time::MAX_NS / 8)
             }),
             usual_span_ns,
-            selected: outlook.selected,
+            selected: view_state.selected,
             shows_patterns: true,
-            shows_potential: outlook.selected.is_some() && knowledge.is_none(),
+            shows_potential: view_state.selected.is_some() && knowledge.is_none(),
             input_choice: "all".to_owned(),
             usual_choice: usual_choice.clone(),
             chosen_rows: InputRows::new((0..count as u32).collect(), count, "Input"),
@@ -80,7 +80,7 @@ impl Focus {
             slide: None,
         };
         // A choice that was made for other inputs gives way to the usual one.
-        outlook
+        view_state
             .inputs
             .iter()
             .chain([&usual_choice])
@@ -91,7 +91,7 @@ impl Focus {
     /// Those that the live run's inputs are sorted by.
     pub fn findings_of(workspace: &Workspace) -> Option<&Arc<Findings>> {
         let is_learner = workspace.session.run.preset.settings.learner.on;
-        workspace.dossier().and_then(Dossier::standing_findings).filter(|_| !is_learner)
+        workspace.dataset().and_then(Dataset::standing_findings).filter(|_| !is_learner)
     }
 
     /// Makes room for the inputs that a stream has brought.
@@ -156,8 +156,8 @@ impl Focus {
     }
 
     /// What the user has chosen, as against what is usual.
-    pub fn outlook(&self) -> Outlook {
-        Outlook {
+    pub fn view_state(&self) -> ViewState {
+        ViewState {
             span_ns: Some(self.span_ns).filter(|&span_ns| span_ns != self.usual_span_ns),
             selected: self.selected,
             inputs: (self.input_choice != self.usual_choice).then(|| self.input_choice.clone()),

@@ -2,7 +2,7 @@
 
 use firstsight_base::time::MS;
 use firstsight_engine::history::Life;
-use firstsight_workspace::live::Run;
+use firstsight_live::Run;
 
 #[derive(Clone, Copy)]
 pub struct Tour {

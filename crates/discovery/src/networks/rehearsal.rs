@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use firstsight_base::preset::{Preset, Settings};
 use firstsight_base::recording::{Recording, Segment};
-use firstsight_engine::input::{Input, Source};
+use firstsight_engine::input::{Input, Segments};
 use firstsight_engine::network::{EventKind, Network};
 
 use crate::agreement::Agreement;
@@ -32,7 +32,7 @@ impl<'a> Rehearsal<'a> {
         let wanted = recording.times_ns.partition_point(|&time_ns| time_ns < until_ns);
         let wanted = wanted.clamp(USUAL_SPIKES, MAX_SPIKES);
         let input = Input::Recorded { recording: recording.clone(), labels: Arc::default() };
-        let mut source = Source::new(&input, &Preset::default(), recording.start_ns(), None);
+        let mut source = Segments::new(&input, &Preset::default(), recording.start_ns(), None);
         let (mut segments, mut spikes) = (Vec::new(), 0);
         while spikes < wanted.min(recording.times_ns.len()) {
             let mut segment = Segment::default();

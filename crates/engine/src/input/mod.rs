@@ -126,13 +126,13 @@ impl Input {
 }
 
 /// An [`Input`] being played.
-pub enum Source {
+pub enum Segments {
     Generator(Box<Generator>),
     Recording { recording: Arc<Recording>, next_ns: i64 },
     Tape { tape: Arc<Tape>, next_ns: i64 },
 }
 
-impl Source {
+impl Segments {
     /// Starts with the segment that holds `time_ns`. The generator needs its `position` there,
     /// unless that is the start.
     pub fn new(

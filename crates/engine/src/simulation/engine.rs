@@ -6,29 +6,29 @@ use firstsight_base::error::Result;
 use firstsight_base::preset::Preset;
 use firstsight_base::recording::{Segment, Spike};
 
-use super::learner::Learner;
 use super::one_pass::OnePass;
 use super::player::{Player, Threads};
+use super::runner::Runner;
 use crate::history::Records;
 use crate::input::{GeneratorPosition, Input};
 use crate::network::Network;
 
 pub struct Engine {
     pub input: Input,
-    pub learner: Learner,
+    pub runner: Runner,
     pub(super) player: Player,
 }
 
 /// An engine at one instant.
 #[derive(Clone)]
 pub struct Checkpoint {
-    pub learner: Learner,
+    pub runner: Runner,
     pub(super) position: Option<GeneratorPosition>,
 }
 
 impl Checkpoint {
     pub fn start(preset: Arc<Preset>, input: &Input) -> Result<Self> {
-        Ok(Self { learner: Learner::new(preset, input)?, position: None })
+        Ok(Self { runner: Runner::new(preset, input)?, position: None })
     }
 
     /// Of a one-pass learner that has heard so many of the input's spikes elsewhere.
@@ -51,26 +51,26 @@ impl Checkpoint {
     ) -> Self {
         let network = Network::new(&preset.settings, input.count(&preset), input.start_ns());
         Self {
-            learner: Learner::resume(preset, network, Some(one_pass), now_ns, spikes),
+            runner: Runner::resume(preset, network, Some(one_pass), now_ns, spikes),
             position: None,
         }
     }
 
     /// From a stream to its recording. `None` if that lacks one of the stream's ids.
     pub fn moved(&self, [old, new]: [&Input; 2]) -> Option<Self> {
-        let Learner { preset, one_pass, now_ns, .. } = &self.learner;
+        let Runner { preset, one_pass, now_ns, .. } = &self.runner;
         let one_pass = one_pass.clone()?.moved(preset, [old, new])?;
         let spikes = new.recording()?.times_ns.partition_point(|it| it < now_ns);
         Some(Self::of_one_pass(one_pass, preset.clone(), new, *now_ns, spikes as u64))
     }
 
     pub fn time_ns(&self) -> i64 {
-        self.learner.now_ns
+        self.runner.now_ns
     }
 
     pub fn size_bytes(&self) -> usize {
-        self.learner.network.size_bytes()
-            + self.learner.one_pass.as_ref().map_or(0, |it| it.learner.size_bytes())
+        self.runner.network.size_bytes()
+            + self.runner.one_pass.as_ref().map_or(0, |it| it.learner.size_bytes())
             + self.position.as_ref().map_or(0, GeneratorPosition::size_bytes)
     }
 }
@@ -80,29 +80,29 @@ impl Engine {
     pub fn resume(checkpoint: &Checkpoint, preset: Arc<Preset>, input: Input) -> Self {
         let player =
             Player::new(&input, &preset, checkpoint.time_ns(), checkpoint.position.as_ref());
-        let mut learner = checkpoint.learner.clone();
-        learner.set_preset(preset);
-        let mut engine = Self { input, learner, player };
+        let mut runner = checkpoint.runner.clone();
+        runner.set_preset(preset);
+        let mut engine = Self { input, runner, player };
         engine.notice_gaps();
         engine
     }
 
     /// Takes the same stream, which has grown.
     pub fn follow(&mut self, input: Input) {
-        self.player = Player::new(&input, &self.learner.preset, self.now_ns(), None);
+        self.player = Player::new(&input, &self.runner.preset, self.now_ns(), None);
         self.input = input;
         self.notice_gaps();
     }
 
     fn notice_gaps(&mut self) {
         if self.input.tape().is_some() {
-            self.learner.one_pass =
-                self.learner.one_pass.take().map(|it| OnePass::of(it.learner, &self.input));
+            self.runner.one_pass =
+                self.runner.one_pass.take().map(|it| OnePass::of(it.learner, &self.input));
         }
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
-        Checkpoint { learner: self.learner.clone(), position: self.player.position() }
+        Checkpoint { runner: self.runner.clone(), position: self.player.position() }
     }
 
     /// The input alone, from here on.
@@ -111,13 +111,13 @@ impl Engine {
     }
 
     pub fn now_ns(&self) -> i64 {
-        self.learner.now_ns
+        self.runner.now_ns
     }
 
     /// Takes a preset that differs only in its changes from now on.
     pub fn set_preset(&mut self, preset: Arc<Preset>) {
         self.player.set_changes(&preset);
-        self.learner.set_preset(preset);
+        self.runner.set_preset(preset);
     }
 
     /// Runs up to `until_ns`, and shows `watch` the input spikes on the way.
@@ -129,8 +129,8 @@ impl Engine {
         mut watch: impl FnMut(&Segment, &[Spike]),
     ) {
         self.player.play(until_ns, threads, |segment, until_ns| {
-            watch(segment, segment.between(self.learner.now_ns, until_ns));
-            self.learner.hear(segment, until_ns, records);
+            watch(segment, segment.between(self.runner.now_ns, until_ns));
+            self.runner.hear(segment, until_ns, records);
         });
     }
 }

@@ -2,9 +2,9 @@
 
 mod advice;
 mod engine;
-mod learner;
 mod one_pass;
 mod player;
+mod runner;
 mod scorer;
 mod setup;
 mod snapshot;
@@ -19,9 +19,9 @@ use firstsight_base::time;
 
 pub use advice::{Obstacle, explain_crowding, proxy_peak};
 pub use engine::{Checkpoint, Engine};
-pub use learner::Learner;
 pub use one_pass::{as_history, explain_density, member_ids};
 pub use player::{Player, Threads};
+pub use runner::Runner;
 pub use scorer::Scorer;
 pub use setup::Setup;
 pub use snapshot::{State, save as save_snapshot, save_learner};
@@ -70,9 +70,9 @@ impl Simulation {
 
     /// Shows `watch` the scorer after each segment, when its records are that segment's.
     pub fn advance(&mut self, until_ns: i64, threads: Threads, mut watch: impl FnMut(&Scorer)) {
-        let Engine { player, learner, .. } = &mut self.engine;
+        let Engine { player, runner, .. } = &mut self.engine;
         player.play(until_ns, threads, |segment, until_ns| {
-            self.scorer.hear(learner, segment, until_ns);
+            self.scorer.hear(runner, segment, until_ns);
             watch(&self.scorer);
         });
     }
@@ -89,7 +89,7 @@ impl Simulation {
 
     /// The scores of each epoch so far. The last may be unfinished.
     pub fn epochs(&self) -> Vec<EpochScores> {
-        self.scorer.epochs(&self.engine.learner)
+        self.scorer.epochs(&self.engine.runner)
     }
 
     /// Writes a snapshot preset, whole or not at all.
@@ -104,7 +104,7 @@ impl Simulation {
     }
 
     pub fn outcome(&self) -> Outcome {
-        self.scorer.outcome(&self.engine.learner)
+        self.scorer.outcome(&self.engine.runner)
     }
 
     pub fn history(&self) -> &History {
@@ -112,6 +112,6 @@ impl Simulation {
     }
 
     pub fn preset(&self) -> &Preset {
-        &self.engine.learner.preset
+        &self.engine.runner.preset
     }
 }

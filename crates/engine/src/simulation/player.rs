@@ -5,7 +5,7 @@ use std::thread;
 use firstsight_base::preset::Preset;
 use firstsight_base::recording::Segment;
 
-use crate::input::{Generator, GeneratorPosition, Input, Source, sort_segment};
+use crate::input::{Generator, GeneratorPosition, Input, Segments, sort_segment};
 
 /// Segments in one message between the threads: enough to make a wake-up's cost vanish.
 const PARCEL_SEGMENTS: usize = 8;
@@ -19,7 +19,7 @@ pub enum Threads {
 }
 
 pub struct Player {
-    source: Source,
+    source: Segments,
     /// The segment in play. Spent if it ends at or before `now_ns`.
     segment: Segment,
     now_ns: i64,
@@ -33,16 +33,16 @@ impl Player {
         position: Option<&GeneratorPosition>,
     ) -> Self {
         let spent = Segment { start_ns: now_ns, end_ns: now_ns, ..Segment::default() };
-        Self { source: Source::new(input, preset, now_ns, position), segment: spent, now_ns }
+        Self { source: Segments::new(input, preset, now_ns, position), segment: spent, now_ns }
     }
 
     pub fn position(&self) -> Option<GeneratorPosition> {
-        let Source::Generator(generator) = &self.source else { return None };
+        let Segments::Generator(generator) = &self.source else { return None };
         Some(generator.position(self.now_ns))
     }
 
     pub fn set_changes(&mut self, preset: &Preset) {
-        if let Source::Generator(generator) = &mut self.source {
+        if let Segments::Generator(generator) = &mut self.source {
             generator.set_changes(preset);
         }
     }
@@ -63,7 +63,7 @@ impl Player {
 
     /// Generates only what is played at once, so that the generator's position stays in step.
     fn play_whole_parcels(&mut self, until_ns: i64, hear: &mut impl FnMut(&Segment, i64)) -> bool {
-        let Source::Generator(generator) = &mut self.source else { return false };
+        let Segments::Generator(generator) = &mut self.source else { return false };
         let parcels = (until_ns - self.now_ns) / generator.segment_ns() / PARCEL_SEGMENTS as i64;
         if parcels < 2 {
             return false;

@@ -6,7 +6,7 @@ use firstsight_base::preset::Preset;
 use firstsight_base::recording::Segment;
 
 use super::Outcome;
-use super::learner::Learner;
+use super::runner::Runner;
 use crate::history::{EpochScores, History, Records};
 use crate::input::Input;
 
@@ -33,15 +33,15 @@ impl Scorer {
         }
     }
 
-    pub fn hear(&mut self, learner: &mut Learner, segment: &Segment, until_ns: i64) {
+    pub fn hear(&mut self, runner: &mut Runner, segment: &Segment, until_ns: i64) {
         self.records.events.clear();
         self.records.occurrences.clear();
         self.records.awake_at_epoch_ends.clear();
         self.records.of_learner.clear();
-        learner.hear(segment, until_ns, &mut self.records);
+        runner.hear(segment, until_ns, &mut self.records);
         self.history.append(&self.records, until_ns);
         if self.is_at_epoch_end() {
-            self.history.score_ended_epochs(&learner.preset, &self.records.awake_at_epoch_ends);
+            self.history.score_ended_epochs(&runner.preset, &self.records.awake_at_epoch_ends);
             if self.forgets_old_epochs {
                 self.history.forget_before(self.last_epoch_ns().start);
             }
@@ -61,22 +61,22 @@ impl Scorer {
             ..now_ns
     }
 
-    pub fn outcome(&self, learner: &Learner) -> Outcome {
-        let (preset, scored) = (&learner.preset, self.history.can_score());
+    pub fn outcome(&self, runner: &Runner) -> Outcome {
+        let (preset, scored) = (&runner.preset, self.history.can_score());
         Outcome {
             seed: preset.seed,
-            input_spikes: learner.input_spikes,
+            input_spikes: runner.input_spikes,
             scored,
-            epochs: self.epochs(learner),
+            epochs: self.epochs(runner),
         }
     }
 
     /// The last may be unfinished.
-    pub fn epochs(&self, learner: &Learner) -> Vec<EpochScores> {
+    pub fn epochs(&self, runner: &Runner) -> Vec<EpochScores> {
         let unfinished = (!self.is_at_epoch_end()).then(|| {
-            let settings = learner.preset.settings_at(self.history.end_ns() - 1);
+            let settings = runner.preset.settings_at(self.history.end_ns() - 1);
             EpochScores {
-                awake: learner.awake(),
+                awake: runner.awake(),
                 ..self.history.epoch_scores(self.last_epoch_ns(), &settings)
             }
         });

@@ -27,8 +27,8 @@ pub struct Setup {
 impl Setup {
     pub fn new(preset: Preset, input: Input) -> Result<Self> {
         let checkpoint = Checkpoint::start(Arc::new(preset), &input)?;
-        let history = checkpoint.learner.blank_history(&input);
-        let (preset, mut notes) = (&checkpoint.learner.preset, input.warnings());
+        let history = checkpoint.runner.blank_history(&input);
+        let (preset, mut notes) = (&checkpoint.runner.preset, input.warnings());
         notes.extend(explain_density(preset, &input).filter(|_| preset.settings.learner.on));
         Ok(Self { input, checkpoint, history, notes, is_resumed: false })
     }
@@ -56,6 +56,6 @@ impl Setup {
     }
 
     pub fn preset(&self) -> &Arc<Preset> {
-        &self.checkpoint.learner.preset
+        &self.checkpoint.runner.preset
     }
 }

@@ -10,8 +10,8 @@ use firstsight_base::time::MAX_NS;
 use serde::{Deserialize, Serialize};
 
 use super::engine::{Checkpoint, Engine};
-use super::learner::Learner;
 use super::one_pass::{self, OnePass};
+use super::runner::Runner;
 use crate::history::{History, SavedHistory};
 use crate::input::{GeneratorPosition, Input};
 use crate::network::SavedNetwork;
@@ -40,7 +40,7 @@ enum SavedInput {
 
 /// `history` ends at the engine's present.
 pub fn save(path: &Path, engine: &Engine, history: SavedHistory) -> Result<()> {
-    let Learner { preset, network, one_pass, now_ns, input_spikes, .. } = &engine.learner;
+    let Runner { preset, network, one_pass, now_ns, input_spikes, .. } = &engine.runner;
     if let Some((tape, one_pass)) = engine.input.tape().zip(one_pass.as_ref()) {
         return save_learner(path, preset, &one_pass.learner, tape.names.to_vec());
     }
@@ -147,8 +147,8 @@ impl State {
         }
         history.fit(&preset.settings);
         history.score_ended_epochs(&preset, &[]);
-        let learner = Learner::resume(preset, network, one_pass, self.time_ns, self.input_spikes);
-        Ok((Checkpoint { learner, position }, history))
+        let runner = Runner::resume(preset, network, one_pass, self.time_ns, self.input_spikes);
+        Ok((Checkpoint { runner, position }, history))
     }
 
     /// The neurons alone, for another input.
@@ -165,6 +165,6 @@ impl State {
         }
         let network = self.network.restore(&preset.settings, ids.len(), self.time_ns);
         let network = network.ok_or_else(|| inconsistent("network"))?;
-        Ok(Learner::resume(Arc::new(preset.clone()), network, None, self.time_ns, 0).learned(ids))
+        Ok(Runner::resume(Arc::new(preset.clone()), network, None, self.time_ns, 0).learned(ids))
     }
 }

@@ -90,7 +90,7 @@ proptest! {
         let unbroken = run(&preset, 3.5);
         prop_assert_eq!(second.history(), unbroken.history());
         prop_assert_eq!(second.epochs(), unbroken.epochs());
-        prop_assert_eq!(second.engine.learner.input_spikes, unbroken.engine.learner.input_spikes);
+        prop_assert_eq!(second.engine.runner.input_spikes, unbroken.engine.runner.input_spikes);
     }
 
     /// A change made in the past of a longer run, then saved, equals one scripted from the start.

@@ -16,7 +16,7 @@ pub use announcing::Announcer;
 
 use crate::background::{Background, channel_of, input_of};
 use crate::echo::Layer;
-use crate::memory::{Heard, LAYERS, Memory};
+use crate::memory::{LAYERS, Memory, Spike};
 use crate::neuron::{Moment, Neuron};
 use crate::population::Population;
 use crate::report::Event;
@@ -119,7 +119,7 @@ impl Learner {
     }
 
     /// Gives the spike, if the neurons heard it.
-    fn take_in(&mut self, time_ns: i64, id: u32, events: &mut Vec<Event>) -> Option<Heard> {
+    fn take_in(&mut self, time_ns: i64, id: u32, events: &mut Vec<Event>) -> Option<Spike> {
         self.wait_until(time_ns, events);
         match self.last_spike_ns.replace(time_ns) {
             None => self.population.neurons.iter_mut().for_each(|it| it.last_ns = time_ns),
@@ -133,7 +133,7 @@ impl Learner {
         }
         let (input, observed_ns) = (self.number_of(id), self.memory.observed_ns(time_ns));
         let (channel, share) = self.background.hear(input, observed_ns)?;
-        let spike = Heard { time_ns, channel, share };
+        let spike = Spike { time_ns, channel, share };
         self.memory.add(spike);
         let rate_hz = self.recent_rate_hz(time_ns);
         if rate_hz > MAX_RATE_HZ {

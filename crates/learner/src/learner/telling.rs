@@ -4,7 +4,7 @@ use firstsight_base::time::from_seconds;
 
 use super::Learner;
 use crate::background::input_of;
-use crate::memory::Heard;
+use crate::memory::Spike;
 use crate::neuron::{Confirmation, Neuron};
 use crate::population::MAX_PATTERNS;
 use crate::report::{Knowledge, Member, Occurrence, Pattern};
@@ -35,7 +35,7 @@ impl Learner {
 
     /// Roughly.
     pub fn size_bytes(&self) -> usize {
-        let of_neuron = |it: &Neuron| it.size_bytes() + it.viewed_spikes() * size_of::<Heard>();
+        let of_neuron = |it: &Neuron| it.size_bytes() + it.viewed_spikes() * size_of::<Spike>();
         self.background.size_bytes()
             + self.memory.size_bytes()
             + self.layers.iter().map(|it| it.size_bytes()).sum::<usize>()

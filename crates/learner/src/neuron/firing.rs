@@ -7,7 +7,7 @@ use firstsight_base::vector::LANES;
 
 use super::{Firing, Moment, Neuron};
 use crate::matching::{Hit, Match, Scene, background_hz};
-use crate::memory::{self, Heard};
+use crate::memory::{self, Spike};
 use crate::sight::Sight;
 use crate::template::{Place, STRETCHES};
 
@@ -42,7 +42,7 @@ impl Neuron {
     }
 
     /// Takes a spike of its `synapse`th member, which memory holds already. Gives whether it fires.
-    pub fn hear(&mut self, spike: &Heard, synapse: usize, moment: Moment<'_>) -> bool {
+    pub fn hear(&mut self, spike: &Spike, synapse: usize, moment: Moment<'_>) -> bool {
         let from_ns = self.earliest_ns(spike.time_ns, moment);
         self.hits.drain(..self.hits.partition_point(|hit| hit.time_ns < from_ns));
         self.hits.push(Hit::new(spike, &self.template.synapses[synapse]));
@@ -88,7 +88,7 @@ impl Neuron {
 
     pub(super) fn scene<'a>(
         &'a self,
-        spikes: &'a [Heard],
+        spikes: &'a [Spike],
         hits: &'a [Hit],
         background_hz: f32,
         level: Level,
@@ -107,7 +107,7 @@ impl Neuron {
     pub fn match_near(
         &self,
         place: Place,
-        spikes: &[Heard],
+        spikes: &[Spike],
         least_nats: f32,
         level: Level,
     ) -> Option<Match> {

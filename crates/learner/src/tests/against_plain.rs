@@ -7,12 +7,12 @@ use super::planted::{Recipe, USUAL};
 use super::{learn, plain, play};
 use crate::echo::Layer;
 use crate::matching::{Hit, Scene};
-use crate::memory::{self, Heard, Memory, TOLERANCES_NS};
+use crate::memory::{self, Memory, Spike, TOLERANCES_NS};
 use crate::template::{Synapse, Template};
 
-fn heard(recipe: &Recipe, spikes: &[(i64, u32)]) -> Vec<Heard> {
+fn heard(recipe: &Recipe, spikes: &[(i64, u32)]) -> Vec<Spike> {
     let share = 1.0 / recipe.inputs as f32;
-    spikes.iter().map(|&(time_ns, input)| Heard { time_ns, channel: 2 * input, share }).collect()
+    spikes.iter().map(|&(time_ns, input)| Spike { time_ns, channel: 2 * input, share }).collect()
 }
 
 proptest! {

@@ -1,10 +1,10 @@
 //! The two scores in scalar `f64`, as `docs/learning.md` gives them, with no shortcuts.
 
-use crate::memory::Heard;
+use crate::memory::Spike;
 use crate::template::{Place, Template};
 
 /// The log odds that the spikes hold the pattern at this place.
-pub fn potential(template: &Template, place: Place, spikes: &[Heard], background_hz: f64) -> f64 {
+pub fn potential(template: &Template, place: Place, spikes: &[Spike], background_hz: f64) -> f64 {
     let stretch = f64::from(place.stretch());
     let mut nats = 0.0;
     for spike in spikes {
@@ -25,10 +25,10 @@ pub fn potential(template: &Template, place: Place, spikes: &[Heard], background
 }
 
 /// The log odds that a share of `present` are copies of the spikes one lag earlier.
-pub fn echo(all: &[Heard], present: &[Heard], lag_ns: i64, tolerance_ns: i64, copied: f64) -> f64 {
+pub fn echo(all: &[Spike], present: &[Spike], lag_ns: i64, tolerance_ns: i64, copied: f64) -> f64 {
     let near =
         |time_ns: i64| all.iter().filter(move |it| (it.time_ns - time_ns).abs() <= tolerance_ns);
-    let odds = |spike: &Heard| {
+    let odds = |spike: &Spike| {
         let twin = near(spike.time_ns - lag_ns).find(|it| it.channel == spike.channel);
         let chance =
             twin.map(|it| (f64::from(spike.share) * near(it.time_ns).count() as f64).max(0.004));

@@ -6,7 +6,7 @@ use firstsight_base::preset::ReadOptions;
 use super::cells;
 use super::heading::{self, IsHeader, Row};
 use super::lines::{Lines, is_comment};
-use super::source::Source;
+use super::source::SourceFile;
 use super::table::{Body, HEAD_ROWS, Table, too_idle};
 
 const HEAD_BYTES: usize = 4 << 20;
@@ -15,7 +15,7 @@ const HEAD_LINE_BYTES: usize = 64 << 10;
 const LEAST_ROWS: usize = 5;
 const SEPARATOR_ROWS: usize = 100;
 
-pub fn open(source: Source, options: &ReadOptions, is_header: IsHeader) -> Result<Table> {
+pub fn open(source: SourceFile, options: &ReadOptions, is_header: IsHeader) -> Result<Table> {
     let path = source.path.clone();
     let mut lines = Lines::new(source, options.encoding.as_deref())?;
     let (mut comments, mut top, mut first_line) = (Vec::new(), Vec::new(), String::new());

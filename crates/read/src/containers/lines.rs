@@ -4,7 +4,7 @@ use encoding_rs::{Decoder, Encoding, UTF_8};
 use firstsight_base::error::{Error, Result, excerpt};
 use firstsight_base::files;
 
-use super::source::Source;
+use super::source::SourceFile;
 use crate::values::cell::SPREADSHEET_ERRORS;
 
 const CHUNK_BYTES: usize = 256 << 10;
@@ -13,7 +13,7 @@ const MAX_LINE_BYTES: usize = 32 << 20;
 const MAX_QUOTED_BYTES: usize = 4096;
 
 pub struct Lines {
-    source: Source,
+    source: SourceFile,
     /// `None` while all has been ASCII, which tells nothing of the encoding.
     decoder: Option<Decoder>,
     text: String,
@@ -25,7 +25,7 @@ pub struct Lines {
 }
 
 impl Lines {
-    pub fn new(source: Source, encoding: Option<&str>) -> Result<Self> {
+    pub fn new(source: SourceFile, encoding: Option<&str>) -> Result<Self> {
         source.check_text_length()?;
         let named = |name: &str| {
             Encoding::for_label_no_replacement(name.as_bytes()).ok_or_else(|| {

@@ -8,7 +8,7 @@ use firstsight_base::error::{Error, Result, excerpt};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, TypeStr};
 
 use super::array::{Array, Element, Values, each_record};
-use super::source::{Source, pickle};
+use super::source::{SourceFile, pickle};
 use super::tree::Node;
 
 const MAX_HEADER_BYTES: u64 = 1 << 16;
@@ -22,7 +22,7 @@ pub type Opener = Rc<dyn Fn(&mut dyn FnMut(&mut dyn Read) -> Result<()>) -> Resu
 pub fn open_file(path: &Path) -> Result<Node> {
     let owned = path.to_owned();
     let opener: Opener = Rc::new(move |read| {
-        read(&mut Source::open(&owned)?.into_bytes()).map_err(|error| error.in_file(&owned))
+        read(&mut SourceFile::open(&owned)?.into_bytes()).map_err(|error| error.in_file(&owned))
     });
     open(opener).map_err(|error| error.in_file(path))
 }

@@ -27,7 +27,7 @@ pub enum Kind {
     Xls,
 }
 
-pub struct Source {
+pub struct SourceFile {
     pub path: PathBuf,
     opening: Vec<u8>,
     bytes: Box<dyn Read>,
@@ -35,7 +35,7 @@ pub struct Source {
     bytes_read: u64,
 }
 
-impl Source {
+impl SourceFile {
     pub fn open(path: &Path) -> Result<Self> {
         let open = || {
             let file = File::open(path)?;

@@ -6,7 +6,7 @@ use firstsight_base::error::{Error, Result, excerpt};
 
 use super::{alf, nest, neuroscope, phy, spike_interface, suite2p, trees, wave_clus};
 use crate::containers::folder::{file_name, files_in, split_extension};
-use crate::containers::source::{Kind, Source};
+use crate::containers::source::{Kind, SourceFile};
 use crate::containers::tree::Node;
 use crate::containers::{mat5, npy};
 use crate::gather::import::Import;
@@ -124,7 +124,7 @@ fn read_alike(folder: &Path, files: &[PathBuf], import: &mut Import) -> Result<(
     };
     let extension = split_extension(first).1;
     let same_type = || files.iter().filter(|it| split_extension(it).1 == extension);
-    let kind = Source::open(first)?.kind()?;
+    let kind = SourceFile::open(first)?.kind()?;
     if !matches!(kind, Kind::Npy | Kind::Mat5) {
         if let Some(other) = same_type().find(|it| !alike.contains(it)) {
             import.warn(format!(
@@ -135,7 +135,8 @@ fn read_alike(folder: &Path, files: &[PathBuf], import: &mut Import) -> Result<(
         return per_file::read(&alike, import);
     }
     let matlab = |path: &PathBuf| {
-        mat5::open(Source::open(path)?.into_bytes(), &|_, _| true).map_err(|it| it.in_file(path))
+        mat5::open(SourceFile::open(path)?.into_bytes(), &|_, _| true)
+            .map_err(|it| it.in_file(path))
     };
     let channels: Vec<&PathBuf> =
         same_type().filter(|it| file_name(it).starts_with("times_")).collect();

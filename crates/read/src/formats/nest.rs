@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use firstsight_base::error::{Error, Result};
 
 use crate::containers::folder::{file_name, files_in, split_extension};
-use crate::containers::source::Source;
+use crate::containers::source::SourceFile;
 use crate::gather::import::Import;
 
 /// The name without its thread, which the files of one recorder share, and the thread.
@@ -61,7 +61,7 @@ pub fn file_among(files: &[PathBuf]) -> Result<Option<PathBuf>> {
     let is_nest = |file: &Path| {
         ["dat", "gdf"].contains(&split_extension(file).1.as_str())
             || has_default_name(file)
-            || Source::open(file)
+            || SourceFile::open(file)
                 .is_ok_and(|source| source.starts_with(b"# NEST") || source.starts_with(b"sender"))
     };
     let mut named =

@@ -10,7 +10,7 @@ use firstsight_base::recording::{Clock, Format, UnitChoice};
 use super::sorter;
 use crate::containers::folder::{file_name, find};
 use crate::containers::lines::Lines;
-use crate::containers::source::Source;
+use crate::containers::source::SourceFile;
 use crate::gather::import::Import;
 use crate::layouts::variables;
 use crate::values::cell::Cell;
@@ -114,7 +114,7 @@ fn read_group(
 ) -> Result<()> {
     import.reading.files.extend(paths.map(PathBuf::clone));
     let open = |path: &Path| {
-        let mut lines = Lines::new(Source::open(path)?, None)?;
+        let mut lines = Lines::new(SourceFile::open(path)?, None)?;
         lines.rewind();
         Ok(lines)
     };

@@ -9,7 +9,7 @@ use firstsight_base::recording::{Clock, UnitChoice};
 
 use crate::containers::array::Array;
 use crate::containers::folder::{file_name, find};
-use crate::containers::source::Source;
+use crate::containers::source::SourceFile;
 use crate::containers::{delimited, npy};
 use crate::gather::import::Import;
 use crate::values::names::Name;
@@ -106,7 +106,7 @@ pub fn mark(quality_of: impl Fn(&str) -> Option<String>, import: &mut Import) {
 
 fn qualities_in(path: &Path) -> Result<HashMap<String, String>> {
     let is_header = |names: &[Name]| names.iter().any(|name| name.has("id"));
-    let mut table = delimited::open(Source::open(path)?, &ReadOptions::default(), is_header)?;
+    let mut table = delimited::open(SourceFile::open(path)?, &ReadOptions::default(), is_header)?;
     let column = |list: &[&str]| {
         list.iter().find_map(|words| table.names.iter().position(|name| name.is(words)))
     };

@@ -8,7 +8,7 @@ use firstsight_base::recording::Format;
 
 use super::{auryn, nest};
 use crate::containers::folder::split_extension;
-use crate::containers::source::Source;
+use crate::containers::source::SourceFile;
 use crate::containers::table::Table;
 use crate::containers::{delimited, sheet};
 use crate::gather::import::Import;
@@ -16,7 +16,7 @@ use crate::layouts::detect::is_spike_header;
 use crate::layouts::{tabular, variables};
 use crate::values::names::Name;
 
-pub fn read(source: Source, import: &mut Import) -> Result<()> {
+pub fn read(source: SourceFile, import: &mut Import) -> Result<()> {
     let table = delimited::open(source, &import.options, is_spike_header)?;
     let (format, path) = (format_of(&table), table.path.clone());
     let others = match format {
@@ -35,7 +35,7 @@ pub fn read(source: Source, import: &mut Import) -> Result<()> {
         auryn::mention_other_ranks(&path, import);
     }
     for path in others {
-        let table = delimited::open(Source::open(&path)?, &import.options, is_spike_header)?;
+        let table = delimited::open(SourceFile::open(&path)?, &import.options, is_spike_header)?;
         import.reading.files.push(path.clone());
         read_table(table, import).map_err(|error| error.in_file(&path))?;
     }

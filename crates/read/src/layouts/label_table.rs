@@ -13,7 +13,7 @@ use firstsight_base::time::MAX_NS;
 use super::content::{Content, values};
 use super::roles::trial_columns;
 use crate::containers::heading::counts_up;
-use crate::containers::source::{Kind, Source};
+use crate::containers::source::{Kind, SourceFile};
 use crate::containers::table::{Line, Table};
 use crate::containers::{delimited, sheet, zipped};
 use crate::gather::ids::unguard;
@@ -54,7 +54,7 @@ pub fn read(path: &Path, coverage: &Coverage) -> Result<Labels> {
 fn open(path: &Path) -> Result<Table> {
     let is_header =
         |names: &[Name]| named_times(names).is_some() || names.iter().any(|it| it.is("trial"));
-    let source = Source::open(path)?;
+    let source = SourceFile::open(path)?;
     let is_workbook = match source.kind()? {
         Kind::Text => return delimited::open(source, &ReadOptions::default(), is_header),
         Kind::Zip => matches!(zipped::open(path)?, zipped::Zipped::Workbook),

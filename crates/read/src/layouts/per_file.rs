@@ -10,7 +10,7 @@ use super::content::{Content, find, has_index};
 use super::units;
 use crate::containers::delimited;
 use crate::containers::folder::{file_name, split_extension};
-use crate::containers::source::{Kind, Source};
+use crate::containers::source::{Kind, SourceFile};
 use crate::containers::table::Table;
 use crate::gather::import::Import;
 use crate::values::cell::Cell;
@@ -53,7 +53,7 @@ fn read_one(path: &Path, import: &mut Import) -> Result<()> {
         );
         Error::new(cause, "Name the spike file that you want")
     };
-    let source = Source::open(path)?;
+    let source = SourceFile::open(path)?;
     if source.kind()? != Kind::Text {
         return Err(not_one());
     }

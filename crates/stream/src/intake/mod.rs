@@ -49,7 +49,7 @@ impl GapCause {
 }
 
 #[derive(Debug)]
-pub enum Heard {
+pub enum Received {
     Passage(Passage),
     /// Comes before the passage that ends it.
     Gap(Range<i64>, GapCause),
@@ -96,7 +96,7 @@ pub struct Intake {
     gap: Option<GapCause>,
     now: Instant,
     heard_at: Instant,
-    heard: Vec<Heard>,
+    heard: Vec<Received>,
 }
 
 impl Intake {
@@ -164,14 +164,18 @@ impl Intake {
 
     /// Counts a message that could not be used.
     pub fn check(&mut self, outcome: Result<()>) {
-        self.heard.extend(outcome.err().map(Heard::Bad));
+        self.heard.extend(outcome.err().map(Received::Bad));
     }
 
     fn place_edges(&mut self) {
         for Edge { stream, line, own_ns, is_high, after_ns } in std::mem::take(&mut self.edges) {
             let time_ns = self.clocks.place_event(stream, own_ns, after_ns, self.now);
             self.follow_clocks();
-            self.heard.push(Heard::Edge { line: self.lines.all[line].clone(), time_ns, is_high });
+            self.heard.push(Received::Edge {
+                line: self.lines.all[line].clone(),
+                time_ns,
+                is_high,
+            });
         }
     }
 
@@ -185,7 +189,7 @@ impl Intake {
                 Step::Restart(end_ns) => self.open_gap(end_ns, GapCause::Restart),
                 Step::Zero(stream, time_ns) => self
                     .heard
-                    .push(Heard::Zero { stream: self.streams.all[stream].clone(), time_ns }),
+                    .push(Received::Zero { stream: self.streams.all[stream].clone(), time_ns }),
             }
         }
         self.clocks.steps = steps;
@@ -254,15 +258,15 @@ impl Intake {
             // A source that was only slow has left nothing out.
             && to_ns - from_ns >= if cause == GapCause::Quiet { SECOND } else { 1 }
         {
-            self.heard.push(Heard::Gap(from_ns..to_ns, cause));
+            self.heard.push(Received::Gap(from_ns..to_ns, cause));
             gap_ns = Some(from_ns..to_ns);
         }
         let names = names[std::mem::replace(&mut self.told_inputs, names.len())..].to_vec();
         let late = std::mem::take(&mut self.late);
-        self.heard.push(Heard::Passage(Passage { names, gap_ns, spikes, late, until_ns }));
+        self.heard.push(Received::Passage(Passage { names, gap_ns, spikes, late, until_ns }));
     }
 
-    pub fn take(&mut self) -> Vec<Heard> {
+    pub fn take(&mut self) -> Vec<Received> {
         self.cut_passage();
         std::mem::take(&mut self.heard)
     }

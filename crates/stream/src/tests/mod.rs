@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use firstsight_base::time::MS;
 
-use crate::intake::{GapCause, Heard, Intake};
+use crate::intake::{GapCause, Intake, Received};
 
 /// All that an intake gave, with times in milliseconds.
 #[derive(Debug, Default)]
@@ -34,11 +34,11 @@ impl Taken {
     }
 
     /// Checks on the way that the passages follow each other.
-    fn of(heard: Vec<Heard>) -> Self {
+    fn of(heard: Vec<Received>) -> Self {
         let (mut taken, mut names, mut until_ns) = (Self::default(), Vec::new(), i64::MIN);
         for heard in heard {
             match heard {
-                Heard::Passage(passage) => {
+                Received::Passage(passage) => {
                     assert!(
                         passage.spikes.is_sorted_by_key(|it| it.0) && passage.until_ns >= until_ns
                     );
@@ -55,12 +55,12 @@ impl Taken {
                     taken.spikes.extend(passage.spikes.into_iter().map(named));
                     taken.late.extend(passage.late.into_iter().map(named));
                 }
-                Heard::Gap(span_ns, cause) => {
+                Received::Gap(span_ns, cause) => {
                     taken.gaps.push((span_ns.start / MS..span_ns.end / MS, cause))
                 }
-                Heard::Edge { time_ns, .. } => taken.edges.push(time_ns / MS),
-                Heard::Bad(error) => taken.bad.push(error.to_string()),
-                Heard::Zero { .. } => {}
+                Received::Edge { time_ns, .. } => taken.edges.push(time_ns / MS),
+                Received::Bad(error) => taken.bad.push(error.to_string()),
+                Received::Zero { .. } => {}
             }
         }
         taken

@@ -8,11 +8,11 @@ use firstsight_base::preset::{Change, Preset};
 use firstsight_base::time::seconds;
 
 use crate::keeping::manifest::{Branch, RunRecord};
-use crate::live::{Fork, Session};
 use crate::news::News;
 use crate::runs::changes;
 use crate::runs::entry::Entry;
 use crate::state::{Rival, Workspace};
+use firstsight_live::{Fork, Session};
 
 impl Workspace {
     /// Takes up what has happened to the live run's timed changes.

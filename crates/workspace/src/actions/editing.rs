@@ -152,7 +152,7 @@ impl Workspace {
         runs.into_iter().for_each(|entry| self.runs.add(entry));
         self.sweeps.extend(sweeps);
         if let Some((key, set)) = labels {
-            self.shelf.get_or_new(&key).add_labels(set);
+            self.datasets.get_or_new(&key).add_labels(set);
             self.rescore();
         }
     }

@@ -9,13 +9,12 @@ use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Setup;
 
 use crate::keeping::manifest::RunRecord;
-use crate::listener::{Ending, Plan};
-use crate::listening::{Closed, Listening};
-use crate::live::{Heard, IDLE_BUDGET_BYTES};
+use crate::listening::{Closed, Ending, Listening, Plan};
 use crate::loading::{Arrival, Loading};
 use crate::news::News;
-use crate::recordings::dossier::Dossier;
+use crate::recordings::dataset::Dataset;
 use crate::state::Workspace;
+use firstsight_live::{IDLE_BUDGET_BYTES, StreamUpdate};
 
 impl Workspace {
     /// `make_plan` may read files. The stream's own go into a new folder inside `parent`.
@@ -66,7 +65,7 @@ impl Workspace {
         )
     }
 
-    fn follow_stream(&mut self, heard: &Heard) -> Result<()> {
+    fn follow_stream(&mut self, heard: &StreamUpdate) -> Result<()> {
         let Some(listening) = &self.listening else { return Ok(()) };
         let (tape, file) =
             (listening.tape.clone(), listening.spike_file().to_string_lossy().into_owned());
@@ -126,11 +125,11 @@ impl Workspace {
             was_following && (self.session.pace().is_playing || self.session.is_at_end());
         self.end_comparison();
         self.note_live_moment();
-        let dossier = self.shelf.get_or_new(&key);
-        dossier.unsaved = Some(dossier.share(&recording));
-        dossier.add_sources([file.clone()]);
+        let dataset = self.datasets.get_or_new(&key);
+        dataset.unsaved = Some(dataset.share(&recording));
+        dataset.add_sources([file.clone()]);
         let input = self
-            .shelf
+            .datasets
             .shared_input(Some(&key), Input::Recorded { recording, labels: Arc::default() });
         if is_on_view {
             self.runs.live_mut().idle = Some(self.session.run.clone());
@@ -144,17 +143,17 @@ impl Workspace {
         }
         if !listening.labels.occurrences.is_empty() {
             // They may be a camera's or a laser's, so scores go by them only on request.
-            let dossier = self.shelf.get_or_new(&key);
-            let scored_by = dossier.scored_by;
-            dossier
-                .add_labels(Dossier::label_set(&listening.labels_file(), listening.labels.clone()));
-            dossier.score_by(scored_by);
+            let dataset = self.datasets.get_or_new(&key);
+            let scored_by = dataset.scored_by;
+            dataset
+                .add_labels(Dataset::label_set(&listening.labels_file(), listening.labels.clone()));
+            dataset.score_by(scored_by);
         }
         if let Some(run) = self.runs.live_mut().idle.take() {
             if is_at_end {
                 self.runs.live_mut().record.now_ns = run.history.end_ns();
             }
-            let run = self.shelf.shared_run(Some(&key), run);
+            let run = self.datasets.shared_run(Some(&key), run);
             self.make_live(self.runs.live_id, run, false);
         }
         self.news.push(News::Listened {

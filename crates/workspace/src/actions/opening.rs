@@ -9,16 +9,16 @@ use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Setup;
 
 use crate::Request;
-use crate::experiment::{Key, Plan, SweepAxis};
 use crate::findings::search::Start;
 use crate::keeping::keeper::Errand;
-use crate::keeping::manifest::{Outlook, RunRecord};
+use crate::keeping::manifest::{RunRecord, ViewState};
 use crate::learning;
 use crate::loading::{self, Arrival, Loading, Opened, Opening, Unread};
 use crate::news::News;
 use crate::recordings::preview::Preview;
 use crate::state::{Deleted, Workspace};
-use crate::tuning::sweeps::Sweep;
+use crate::sweeps::Sweep;
+use firstsight_experiment::trials::{Key, Plan, SweepAxis};
 
 impl Workspace {
     /// A workspace, a preset, a snapshot, a spike file, or labels for the live recording.
@@ -84,7 +84,7 @@ impl Workspace {
         let (preset, notes, is_resumed) =
             (setup.preset().clone(), setup.notes.clone(), setup.is_resumed);
         if let Some(key) = &key {
-            self.shelf.take_read(key, &setup.input, &preset);
+            self.datasets.take_read(key, &setup.input, &preset);
             self.rescore();
         }
         let of_file = setup.input.recording().map(|it| it.warnings.clone()).unwrap_or_default();
@@ -112,7 +112,7 @@ impl Workspace {
         } else if preset.settings.learner.on {
             self.news.push(News::Learning);
         } else if !needs_settings
-            && self.dossier().is_some_and(|dossier| dossier.findings().is_some())
+            && self.dataset().is_some_and(|dataset| dataset.findings().is_some())
         {
             self.news.push(News::Found { has_restarted: false, was_too_sparse: false });
         }
@@ -135,7 +135,7 @@ impl Workspace {
             // Nothing else holds the settings as they stand.
             is_touched: is_tuned,
             speed: Some(self.session.pace().speed),
-            outlook: Outlook { selected: None, ..old.outlook.clone() },
+            view_state: ViewState { selected: None, ..old.view_state.clone() },
             pruning_spikes: old.pruning_spikes,
             ..RunRecord::default()
         };
@@ -199,7 +199,7 @@ impl Workspace {
     pub fn take_up_sweep(&mut self, index: usize, key: Option<Key>) {
         let Some(sweep) = self.sweeps.get(index) else { return };
         let spikes = self
-            .shelf
+            .datasets
             .get(sweep.record.recording.as_ref())
             .map(|it| it.spikes(self.keeper.folder.path()));
         let file = sweep.record.preset_file.clone();
@@ -213,7 +213,7 @@ impl Workspace {
             return Ok(());
         };
         let recording = self.sweeps[index].record.recording.clone();
-        let input = self.shelf.shared_input(recording.as_ref(), input);
+        let input = self.datasets.shared_input(recording.as_ref(), input);
         let plan = self.sweeps[index].plan(input)?;
         let Some(key) = key else { return self.sweeps[index].start(plan, &self.wake) };
         let values = plan.design.values(key.condition).into_iter();

@@ -9,14 +9,14 @@ use firstsight_base::recording::Labels;
 use firstsight_discovery::{Curation, Findings, Options};
 use firstsight_engine::simulation::{Obstacle, Setup};
 
-use crate::findings::judged::Judged;
 use crate::findings::search::Start;
+use crate::findings::undoable::UndoableFindings;
 use crate::keeping::manifest::RunRecord;
-use crate::live::Session;
 use crate::loading::{self, Loading};
 use crate::news::News;
-use crate::recordings::dossier::Dossier;
+use crate::recordings::dataset::Dataset;
 use crate::state::{Deleted, Workspace};
+use firstsight_live::Session;
 
 impl Workspace {
     pub fn open_labels(&mut self, path: PathBuf) -> Result<()> {
@@ -37,13 +37,13 @@ impl Workspace {
     }
 
     pub(super) fn take_labels(&mut self, key: &str, path: &std::path::Path, labels: Arc<Labels>) {
-        self.shelf.get_or_new(key).add_labels(Dossier::label_set(path, labels));
+        self.datasets.get_or_new(key).add_labels(Dataset::label_set(path, labels));
         self.rescore();
     }
 
     pub fn unload_labels(&mut self, index: usize) {
         let removed =
-            self.dossier_mut().and_then(|it| Some((it.key.clone(), it.remove_labels(index)?)));
+            self.dataset_mut().and_then(|it| Some((it.key.clone(), it.remove_labels(index)?)));
         if let Some(name) = removed.as_ref().map(|(_, set)| set.name()) {
             self.discard(
                 format!("The labels of {name} are unloaded."),
@@ -55,7 +55,7 @@ impl Workspace {
 
     /// A label set by its index, or with `None` the findings.
     pub fn score_by(&mut self, index: Option<usize>) {
-        self.dossier_mut().into_iter().for_each(|dossier| dossier.score_by(index));
+        self.dataset_mut().into_iter().for_each(|dataset| dataset.score_by(index));
         self.rescore();
     }
 
@@ -66,8 +66,8 @@ impl Workspace {
             [Some((self.runs.live_id, &mut self.session)), rival];
         for (id, session) in sessions.into_iter().flatten() {
             let key = self.runs.get(id).and_then(|it| it.record.recording.as_ref());
-            if let Some(dossier) = self.shelf.get(key) {
-                let (labels, file) = dossier.scoring(session.run.preset.settings.learner.on);
+            if let Some(dataset) = self.datasets.get(key) {
+                let (labels, file) = dataset.scoring(session.run.preset.settings.learner.on);
                 session.set_labels(labels, file);
             }
         }
@@ -75,14 +75,14 @@ impl Workspace {
 
     /// Searches the live recording if need be, and adds a run with the settings that suit it.
     pub fn discover(&mut self) {
-        self.runs.live_mut().record.awaits_findings = self.dossier().is_some();
-        self.dossier_mut().into_iter().for_each(|dossier| dossier.inquiry.was_searched = false);
+        self.runs.live_mut().record.awaits_findings = self.dataset().is_some();
+        self.dataset_mut().into_iter().for_each(|dataset| dataset.search.was_searched = false);
     }
 
     /// With what the user has asked of it. Undo brings back the findings that it replaces.
     pub fn search_again(&mut self) {
         let usual = || Options { seed: self.session.run.preset.seed, ..Options::default() };
-        let asked = self.dossier().and_then(Dossier::findings).map(|it| it.next_options().clone());
+        let asked = self.dataset().and_then(Dataset::findings).map(|it| it.next_options().clone());
         self.start_search(Start::Afresh(asked.unwrap_or_else(usual)));
     }
 
@@ -91,8 +91,8 @@ impl Workspace {
         // The learner has no use for the network's settings.
         let tunes =
             self.live().record.awaits_findings || !self.session.run.preset.settings.learner.on;
-        if let Some((dossier, recording)) = self.dossier_mut().zip(recording) {
-            dossier.inquiry.search(recording, start, tunes, &wake);
+        if let Some((dataset, recording)) = self.dataset_mut().zip(recording) {
+            dataset.search.search(recording, start, tunes, &wake);
         }
     }
 
@@ -105,16 +105,16 @@ impl Workspace {
     }
 
     pub fn undo_curation(&mut self) {
-        self.judge(Judged::undo);
+        self.judge(UndoableFindings::undo);
     }
 
     pub fn redo_curation(&mut self) {
-        self.judge(Judged::redo);
+        self.judge(UndoableFindings::redo);
     }
 
-    fn judge(&mut self, change: impl FnOnce(&mut Judged)) {
-        let Some(dossier) = self.dossier_mut() else { return };
-        dossier.judge(change);
+    fn judge(&mut self, change: impl FnOnce(&mut UndoableFindings)) {
+        let Some(dataset) = self.dataset_mut() else { return };
+        dataset.judge(change);
         // A recording is kept only as long as a run on it is.
         self.runs.live_mut().record.is_touched = true;
         self.rescore();
@@ -122,14 +122,14 @@ impl Workspace {
 
     pub fn cancel_discovery(&mut self) {
         self.runs.live_mut().record.awaits_findings = false;
-        self.dossier_mut().into_iter().for_each(|it| it.inquiry.cancel_search());
+        self.dataset_mut().into_iter().for_each(|it| it.search.cancel_search());
     }
 
     /// Whether the findings lacked the network's settings, which are now being chosen.
     fn starts_tuning(&mut self) -> bool {
-        let Some(inquiry) = self.dossier_mut().map(|it| &mut it.inquiry) else { return false };
-        let is_fresh = std::mem::take(&mut inquiry.was_tuned);
-        let whole = inquiry.found.as_ref().map(|it| &it.whole);
+        let Some(search) = self.dataset_mut().map(|it| &mut it.search) else { return false };
+        let is_fresh = std::mem::take(&mut search.was_tuned);
+        let whole = search.found.as_ref().map(|it| &it.whole);
         let untuned = whole.filter(|it| !is_fresh && it.settings == Settings::default());
         let start = untuned.map(|it| Start::From(Box::new(Findings::clone(it))));
         start.map(|it| self.start_search(it)).is_some()
@@ -137,20 +137,20 @@ impl Workspace {
 
     pub(super) fn poll_discovery(&mut self) -> Result<()> {
         let is_due =
-            |it: &Dossier| !it.inquiry.was_searched && it.inquiry.latest_findings().is_none();
-        if self.dossier().is_some_and(is_due) {
+            |it: &Dataset| !it.search.was_searched && it.search.latest_findings().is_none();
+        if self.dataset().is_some_and(is_due) {
             self.search_again();
         }
         let (live_key, mut is_found_now) = (self.live().record.recording.clone(), false);
-        for index in 0..self.shelf.all().len() {
-            if let Some(outcome) = self.shelf.all_mut()[index].poll() {
+        for index in 0..self.datasets.all().len() {
+            if let Some(outcome) = self.datasets.all_mut()[index].poll() {
                 outcome?;
-                is_found_now |= Some(&self.shelf.all()[index].key) == live_key.as_ref();
+                is_found_now |= Some(&self.datasets.all()[index].key) == live_key.as_ref();
                 self.rescore();
             }
         }
-        let settled = self.dossier().filter(|it| it.inquiry.share_searched().is_none());
-        let Some(findings) = settled.and_then(Dossier::findings).cloned() else {
+        let settled = self.dataset().filter(|it| it.search.share_searched().is_none());
+        let Some(findings) = settled.and_then(Dataset::findings).cloned() else {
             return Ok(());
         };
         if self.live().record.awaits_findings && self.starts_tuning() {

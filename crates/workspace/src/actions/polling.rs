@@ -6,8 +6,8 @@ use std::time::Instant;
 use firstsight_base::error::Result;
 
 use crate::state::{Rival, Workspace};
-use crate::tuning::curves::Curves;
-use crate::tuning::memo;
+use firstsight_experiment::tuning::curves::Curves;
+use firstsight_experiment::tuning::memo;
 
 impl Workspace {
     /// What goes wrong becomes news.
@@ -65,7 +65,7 @@ impl Workspace {
     fn poll_curves(&mut self) -> Result<()> {
         // The search needs both cores, and its findings will change the curves.
         let is_searching =
-            self.dossier().is_some_and(|dossier| dossier.inquiry.share_searched().is_some());
+            self.dataset().is_some_and(|dataset| dataset.search.share_searched().is_some());
         let Some(curves) = &mut self.curves else { return Ok(()) };
         curves.poll(&self.session.run, self.session.settings(), is_searching, &self.wake)
     }
@@ -82,9 +82,9 @@ impl Workspace {
             && self.loading.is_empty()
             && self.listening.as_ref().is_none_or(|it| !it.is_stopping)
             && (self.keeper.errands.is_empty() && !self.keeper.is_busy())
-            && self.dossier().is_none_or(|it| {
-                it.inquiry.share_searched().is_none()
-                    && (it.inquiry.was_searched || it.findings().is_some())
+            && self.dataset().is_none_or(|it| {
+                it.search.share_searched().is_none()
+                    && (it.search.was_searched || it.findings().is_some())
             })
     }
 }

@@ -13,15 +13,15 @@ use crate::Request;
 use crate::keeping::folder::{self, Folder};
 use crate::keeping::keeper::Keeper;
 use crate::keeping::manifest::{Manifest, RunId};
-use crate::live::{Run, Session, Waker};
 use crate::loading::{Opened, Purpose};
 use crate::news::News;
-use crate::recordings::dossier::Dossier;
-use crate::recordings::shelf::Shelf;
+use crate::recordings::dataset::Dataset;
+use crate::recordings::datasets::Datasets;
 use crate::runs::entry::Entry;
 use crate::runs::list::Runs;
 use crate::state::Workspace;
-use crate::tuning::sweeps::Sweep;
+use crate::sweeps::Sweep;
+use firstsight_live::{Run, Session, Waker};
 
 /// The runs that were live and compared.
 type OnView = [Option<RunId>; 2];
@@ -91,7 +91,7 @@ impl Workspace {
             tape_budget_bytes: Tape::BUDGET_BYTES,
             serial: 0,
             runs: Runs::new(),
-            shelf: Shelf::default(),
+            datasets: Datasets::default(),
             trash: Vec::new(),
             is_deletion_last: false,
             loading: VecDeque::new(),
@@ -159,12 +159,12 @@ impl Workspace {
         let (files, mut errors) = (manifest.files(), Vec::new());
         let Manifest { live, compared, mut runs, recordings, sweeps, .. } = manifest;
         for record in &recordings {
-            let (dossier, faults) = Dossier::load(record, &folder);
+            let (dataset, faults) = Dataset::load(record, &folder);
             if !faults.is_empty() {
-                let kept: Vec<String> = dossier.record().files().collect();
+                let kept: Vec<String> = dataset.record().files().collect();
                 errors.push((faults, record.files().filter(|file| !kept.contains(file)).collect()));
             }
-            self.shelf.add(dossier);
+            self.datasets.add(dataset);
         }
         for record in sweeps {
             if self.sweeps.iter().all(|known| known.record != record) {

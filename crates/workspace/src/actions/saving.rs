@@ -11,13 +11,13 @@ use firstsight_base::preset::Preset;
 
 use crate::keeping::keeper::{Done, Errand, Part};
 use crate::keeping::manifest::{self, Manifest, VERSION};
-use crate::live::Run;
 use crate::news::News;
-use crate::recordings::dossier::Dossier;
+use crate::recordings::dataset::Dataset;
 use crate::recordings::spikes;
 use crate::runs::entry::Entry;
 use crate::state::Workspace;
-use crate::tuning::sweeps::Sweep;
+use crate::sweeps::Sweep;
+use firstsight_live::Run;
 
 /// From the start of one save to the next: after the user's actions, and while time only passes.
 const AFTER_ACTION: Duration = Duration::from_secs(2);
@@ -46,11 +46,11 @@ impl Workspace {
             .chain(sweeps.iter().flat_map(|it| &it.recording))
             .collect();
         let recordings = self
-            .shelf
+            .datasets
             .all()
             .iter()
             .filter(|it| used.contains(&it.key))
-            .map(Dossier::record)
+            .map(Dataset::record)
             .collect();
         let compared = self.rival.as_ref().map(|rival| rival.id);
         Manifest {
@@ -153,13 +153,13 @@ impl Workspace {
             parts.extend(sweep_parts(sweep));
             wanted.extend(sweep.record.files());
         }
-        for dossier in self.shelf.all() {
-            if dossier.unsaved.is_some() {
+        for dataset in self.datasets.all() {
+            if dataset.unsaved.is_some() {
                 // A copy that is there already may be the damaged one that it was opened again for.
-                self.keeper.files.remove(&manifest::spikes_file(&dossier.key));
+                self.keeper.files.remove(&manifest::spikes_file(&dataset.key));
             }
-            parts.extend(dossier_parts(dossier));
-            wanted.extend(dossier.record().files());
+            parts.extend(dataset_parts(dataset));
+            wanted.extend(dataset.record().files());
         }
         parts.retain(|(name, _)| !self.keeper.files.contains(name));
         self.keeper.save(self.manifest(), parts, &wanted, export, &self.wake);
@@ -167,10 +167,10 @@ impl Workspace {
 
     /// Lets go of what is safe on disk, from the run that was used longest ago.
     fn park(&mut self) {
-        for dossier in self.shelf.all_mut() {
-            dossier
+        for dataset in self.datasets.all_mut() {
+            dataset
                 .unsaved
-                .take_if(|_| self.keeper.files.contains(&manifest::spikes_file(&dossier.key)));
+                .take_if(|_| self.keeper.files.contains(&manifest::spikes_file(&dataset.key)));
         }
         let key_of = |entry: &Entry| entry.record.recording.clone();
         let shown = [Some(self.runs.live_id), self.rival.as_ref().map(|rival| rival.id)];
@@ -236,20 +236,20 @@ fn sweep_parts(sweep: &Sweep) -> Vec<Part> {
     parts
 }
 
-fn dossier_parts(dossier: &Dossier) -> Vec<Part> {
+fn dataset_parts(dataset: &Dataset) -> Vec<Part> {
     let mut parts: Vec<Part> = Vec::new();
-    if let Some(recording) = dossier.unsaved.clone() {
+    if let Some(recording) = dataset.unsaved.clone() {
         parts.push((
-            manifest::spikes_file(&dossier.key),
+            manifest::spikes_file(&dataset.key),
             Box::new(move |path| spikes::write(path, &recording)),
         ));
     }
     if let Some((findings, name)) =
-        dossier.inquiry.found.as_ref().map(|it| (it.whole.clone(), it.file.clone()))
+        dataset.search.found.as_ref().map(|it| (it.whole.clone(), it.file.clone()))
     {
         parts.push((name, Box::new(move |path| manifest::write(path, &findings))));
     }
-    for set in dossier.label_sets.iter().cloned() {
+    for set in dataset.label_sets.iter().cloned() {
         parts.push((set.file, Box::new(move |path| manifest::write(path, &set.labels))));
     }
     parts

@@ -7,12 +7,12 @@ use firstsight_engine::input::Input;
 use firstsight_engine::simulation::{Setup, proxy_peak};
 
 use crate::keeping::manifest::{RunId, RunRecord};
-use crate::live::{Pace, Run, Session};
 use crate::loading::{self, Arrival, Loading, Purpose};
 use crate::news::News;
 use crate::recordings::spikes;
 use crate::runs::entry::Entry;
 use crate::state::{Deleted, Rival, Workspace};
+use firstsight_live::{Pace, Run, Session};
 
 /// The preset that the window opens on.
 pub const FIRST_PRESET: &str = "continual";
@@ -29,7 +29,7 @@ impl Workspace {
     ) -> Result<()> {
         let first_ns = setup.input.first_ns().unwrap_or(0);
         record.now_ns = if setup.is_resumed { setup.checkpoint.time_ns() } else { first_ns };
-        let run = self.shelf.shared_run(record.recording.as_ref(), Run::new(setup));
+        let run = self.datasets.shared_run(record.recording.as_ref(), Run::new(setup));
         self.settle_changes()?;
         let history = &self.session.run.history;
         let is_blank = history.end_ns() - history.start_ns() < GLIMPSE_NS
@@ -188,7 +188,7 @@ impl Workspace {
         let record = self.entry(id).map(|entry| entry.record.clone()).unwrap_or_default();
         let folder = self.keeper.folder.path();
         let spikes =
-            self.shelf.get(record.recording.as_ref()).map(|dossier| dossier.spikes(folder));
+            self.datasets.get(record.recording.as_ref()).map(|dataset| dataset.spikes(folder));
         let path = folder.join(record.file);
         move || match record.heard_file {
             Some(spike_file) => loading::heard(&path, spike_file.into()),
@@ -207,7 +207,7 @@ impl Workspace {
                 run.input.recording().filter(|_| entry.record.heard_file.is_some())
             {
                 let key = spikes::key(recording);
-                self.shelf.take_read(&key, &run.input, &run.preset);
+                self.datasets.take_read(&key, &run.input, &run.preset);
                 entry.move_to_recording(key);
                 is_recovered = true;
             }
@@ -227,7 +227,7 @@ impl Workspace {
 
     fn take_run(&mut self, id: RunId, run: Run, purpose: Purpose) -> Result<()> {
         let key = self.entry(id).and_then(|entry| entry.record.recording.clone());
-        let run = self.shelf.shared_run(key.as_ref(), run);
+        let run = self.datasets.shared_run(key.as_ref(), run);
         self.runs.get_mut(id).into_iter().for_each(|entry| entry.idle = None);
         if purpose != Purpose::Compare {
             self.make_live(id, run, false);

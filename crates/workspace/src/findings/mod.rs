@@ -1,5 +1,5 @@
 //! What the search finds in a recording, and what the user makes of it.
 
-pub mod inquiry;
-pub mod judged;
 pub mod search;
+pub mod state;
+pub mod undoable;

@@ -6,7 +6,7 @@ use firstsight_base::error::Result;
 use firstsight_base::recording::Recording;
 use firstsight_discovery::{Findings, Options, Progress};
 
-use crate::live::{Task, Waker};
+use firstsight_live::{Task, Waker};
 
 pub enum Start {
     Afresh(Options),

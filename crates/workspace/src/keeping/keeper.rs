@@ -11,7 +11,7 @@ use super::archive;
 use super::folder::Folder;
 use super::lock::Lock;
 use super::manifest::{self, Manifest};
-use crate::live::{Task, Waker};
+use firstsight_live::{Task, Waker};
 
 /// A file's name, and what writes it.
 pub type Part = (String, Box<dyn FnOnce(&Path) -> Result<()> + Send>);

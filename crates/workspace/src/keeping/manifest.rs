@@ -11,7 +11,7 @@ use firstsight_base::files;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::Design;
+use firstsight_experiment::trials::Design;
 
 pub const FILE_NAME: &str = "workspace.ron";
 pub const VERSION: u64 = 2;
@@ -74,7 +74,8 @@ pub struct RunRecord {
     pub end_ns: i64,
     pub now_ns: i64,
     pub speed: Option<f64>,
-    pub outlook: Outlook,
+    #[serde(rename = "outlook")]
+    pub view_state: ViewState,
     /// By key, the values that wait for a restart.
     pub pending: BTreeMap<String, f64>,
     /// What `pruning.min_spikes` was when pruning was turned off.
@@ -93,7 +94,7 @@ pub struct Branch {
 /// How the user last looked at a run.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Outlook {
+pub struct ViewState {
     pub span_ns: Option<i64>,
     pub selected: Option<u32>,
     pub inputs: Option<String>,

@@ -9,21 +9,21 @@ use firstsight_figure::found::plain_raster;
 use firstsight_read::ReadFailure;
 
 use crate::Request;
-use crate::live::{Task, Waker};
+use firstsight_live::{Task, Waker};
 
 pub struct Preview {
     /// Its options are the ones wanted now.
     pub request: Request,
     /// `None` until the first reading has ended.
-    pub sighting: Option<Sighting>,
+    pub attempt: Option<ReadAttempt>,
     /// It holds still while other options are tried.
     pub outline: Option<Outline>,
     /// The options of the last reading that was begun.
     tried: Option<ReadOptions>,
-    task: Option<Task<Sighting>>,
+    task: Option<Task<ReadAttempt>>,
 }
 
-pub struct Sighting {
+pub struct ReadAttempt {
     pub reading: Reading,
     /// What it holds, in a sentence.
     pub contents: Result<String>,
@@ -32,7 +32,7 @@ pub struct Sighting {
     pub raster: Option<Chart>,
 }
 
-impl Sighting {
+impl ReadAttempt {
     fn of(recording: Recording) -> Self {
         let Rates { spikes, neurons, observed_s, min_hz, median_hz, max_hz, .. } =
             recording.rates();
@@ -67,7 +67,7 @@ impl Preview {
     pub(crate) fn new(request: Request, failure: Option<ReadFailure>) -> Self {
         let tried = failure.as_ref().map(|_| request.read.clone());
         let outline = failure.as_ref().map(|it| it.reading.outline.clone());
-        Self { request, outline, sighting: failure.map(Sighting::of_failure), tried, task: None }
+        Self { request, outline, attempt: failure.map(ReadAttempt::of_failure), tried, task: None }
     }
 
     pub fn is_reading(&self) -> bool {
@@ -78,11 +78,11 @@ impl Preview {
     pub(crate) fn poll(&mut self, wake: &Waker) {
         if let Some(outcome) = Task::finish(&mut self.task) {
             let failed =
-                |error| Sighting::of_failure(ReadFailure { error, reading: Reading::default() });
-            let sighting = self.sighting.insert(outcome.unwrap_or_else(failed));
+                |error| ReadAttempt::of_failure(ReadFailure { error, reading: Reading::default() });
+            let attempt = self.attempt.insert(outcome.unwrap_or_else(failed));
             self.outline
-                .take_if(|old| old.variables.len() < sighting.reading.outline.variables.len());
-            self.outline.get_or_insert_with(|| sighting.reading.outline.clone());
+                .take_if(|old| old.variables.len() < attempt.reading.outline.variables.len());
+            self.outline.get_or_insert_with(|| attempt.reading.outline.clone());
         }
         if self.task.is_none() && self.is_reading() {
             let path = self.request.input.clone().unwrap_or_default();
@@ -94,7 +94,8 @@ impl Preview {
             };
             self.task = Some(Task::spawn("preview", wake, move |_| {
                 let attempt = read(&path, &options);
-                Ok(attempt.map_or_else(|failure| Sighting::of_failure(*failure), Sighting::of))
+                Ok(attempt
+                    .map_or_else(|failure| ReadAttempt::of_failure(*failure), ReadAttempt::of))
             }));
         }
     }

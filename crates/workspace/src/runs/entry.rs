@@ -6,7 +6,7 @@ use firstsight_base::preset::Preset;
 
 use super::edits::Edits;
 use crate::keeping::manifest::{self, RunId, RunRecord};
-use crate::live::Run;
+use firstsight_live::Run;
 
 pub struct Entry {
     pub record: RunRecord,

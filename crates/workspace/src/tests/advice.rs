@@ -1,7 +1,8 @@
 use firstsight_base::testing::preset;
 
+use firstsight_experiment::tuning::{Advice, Remedy, Review};
+
 use super::*;
-use crate::{Advice, Remedy, Review};
 
 fn review(workspace: &Workspace) -> Review {
     Review::new(&workspace.session.run, workspace.session.now_ns)

@@ -8,10 +8,10 @@ use firstsight_engine::simulation::Setup;
 use rayon::prelude::*;
 
 use super::*;
-use crate::live::Run;
-use crate::tuning::curves::Basis;
-use crate::tuning::memo::{self, Memo};
-use crate::tuning::probe::Probe;
+use firstsight_experiment::tuning::curves::Basis;
+use firstsight_experiment::tuning::memo::{self, Memo};
+use firstsight_experiment::tuning::probe::Probe;
+use firstsight_live::Run;
 
 fn finish_curves(workspace: &mut Workspace) {
     wait_until(|| (workspace.poll(), workspace.curves.as_ref().unwrap().are_finished()).1);
@@ -169,7 +169,7 @@ fn the_shipped_curves_are_what_the_presets_give() {
     memo::write_entries(&mut text, &fresh.own()).unwrap();
     if std::env::var_os("SHIP_CURVES").is_some() {
         let path =
-            firstsight_base::testing::project_file("crates/workspace/src/tuning/shipped.jsonl");
+            firstsight_base::testing::project_file("crates/experiment/src/tuning/shipped.jsonl");
         std::fs::write(path, &text).unwrap();
     }
     assert!(

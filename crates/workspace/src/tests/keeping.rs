@@ -5,7 +5,7 @@ use firstsight_base::testing::{folder, seeded};
 use proptest::prelude::*;
 
 use super::*;
-use crate::experiment::SweepAxis;
+use firstsight_experiment::trials::SweepAxis;
 
 /// A trunk and its branch.
 fn worked_on(home: Option<&Path>, threshold: f64) -> Workspace {
@@ -209,9 +209,9 @@ fn a_workspace_of_format_2_opens_whole_and_goes_on_to_the_same_events() {
     assert_eq!(workspace.errors(), "");
     assert_eq!(workspace.titles()[1..], ["B trunk", "C Threshold 25", "D spikes.csv"]);
     assert_eq!(workspace.sweeps[0].trials(), [2, 2]);
-    let dossier = workspace.dossier().unwrap();
+    let dataset = workspace.dataset().unwrap();
     assert_eq!(
-        (dossier.findings().unwrap().patterns.len(), dossier.label_sets[0].labels.names.len()),
+        (dataset.findings().unwrap().patterns.len(), dataset.label_sets[0].labels.names.len()),
         (1, 1)
     );
     let mut events = Vec::new();

@@ -14,7 +14,7 @@ use firstsight_stream::mock::{self, NetworkEvents};
 use firstsight_stream::{Line, Origin, TriggerRules};
 
 use super::{launch, small};
-use crate::listener::Plan;
+use crate::listening::Plan;
 use crate::{Request, Workspace, listening_preset};
 
 /// Sends the example recording.
@@ -186,7 +186,7 @@ fn a_stream_outlasts_a_crash() {
 
     let workspace = launch(Some(home.path()), None);
     assert_eq!(workspace.live().record.id, id);
-    assert!(workspace.dossier().is_some() && workspace.events() == live);
+    assert!(workspace.dataset().is_some() && workspace.events() == live);
 }
 
 #[test]

@@ -18,7 +18,7 @@ use firstsight_engine::network::Event;
 use firstsight_engine::simulation::Simulation;
 
 use super::{News, Opened, RunId, Workspace};
-use crate::live::Waker;
+use firstsight_live::Waker;
 
 fn launch(home: Option<&Path>, preset: Option<Preset>) -> Workspace {
     let wake: Waker = Arc::new(|| {});

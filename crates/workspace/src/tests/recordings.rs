@@ -63,16 +63,16 @@ fn labels_and_findings_live_side_by_side_and_labels_can_go() {
 fn a_recording_and_its_findings_come_back_without_its_files_or_a_search() {
     let (home, place) = (folder(), folder());
     let workspace = with_recording(small(Some(home.path())), place.path());
-    let (events, findings) = (workspace.events(), workspace.dossier().unwrap().findings().cloned());
+    let (events, findings) = (workspace.events(), workspace.dataset().unwrap().findings().cloned());
     workspace.quit();
     drop(place);
 
     let mut workspace =
         Workspace::launch(Some(home.path()), None, &(Arc::new(|| {}) as Waker)).unwrap();
     workspace.poll();
-    let dossier = workspace.dossier().unwrap();
-    assert!(dossier.inquiry.share_searched().is_none() && !events.is_empty());
-    assert_eq!((dossier.findings().cloned(), workspace.events()), (findings, events));
+    let dataset = workspace.dataset().unwrap();
+    assert!(dataset.search.share_searched().is_none() && !events.is_empty());
+    assert_eq!((dataset.findings().cloned(), workspace.events()), (findings, events));
     assert_eq!(pattern_names(&workspace), ["lap"]);
 }
 
@@ -80,11 +80,11 @@ fn a_recording_and_its_findings_come_back_without_its_files_or_a_search() {
 fn findings_do_not_move_on_from_a_run_that_is_being_tuned() {
     let (mut workspace, place) = (small(None), folder());
     workspace.open_path(&write_recording(place.path())[0]).unwrap();
-    wait_until(|| (workspace.poll_loading().unwrap(), workspace.dossier().is_some()).1);
+    wait_until(|| (workspace.poll_loading().unwrap(), workspace.dataset().is_some()).1);
     workspace.tune("neuron.threshold", 3.0);
-    assert!(workspace.dossier().unwrap().findings().is_some());
+    assert!(workspace.dataset().unwrap().findings().is_some());
     assert_eq!(workspace.session.settings().neuron.threshold, 3.0);
-    let chosen = |it: &Workspace| it.dossier().unwrap().findings().unwrap().settings;
+    let chosen = |it: &Workspace| it.dataset().unwrap().findings().unwrap().settings;
     assert_eq!(chosen(&workspace), Default::default(), "nothing is tuned until it is asked for");
     workspace.discover();
     workspace.settle();

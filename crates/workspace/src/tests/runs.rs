@@ -4,8 +4,8 @@ use firstsight_base::time::SECOND;
 use proptest::prelude::*;
 
 use super::*;
-use crate::experiment::{Key, SweepAxis};
 use crate::{ChangeEdit, Request, gestures};
+use firstsight_experiment::trials::{Key, SweepAxis};
 
 #[test]
 fn letters_go_on_past_z() {

@@ -1,4 +1,4 @@
-//! The shortcuts, and where the model comes from.
+//! The shortcuts, and where the state comes from.
 
 use egui::{Grid, Ui};
 
@@ -9,7 +9,7 @@ pub fn help_ui(ui: &mut Ui, takes_drops: bool) {
     ui.heading(concat!("firstsight ", env!("CARGO_PKG_VERSION")));
     widgets::hint(
         ui,
-        "The model is from Lightheart, Grainger and Lu, “Continual One-Shot Learning of Hidden Spike-Patterns with Neural \
+        "The state is from Lightheart, Grainger and Lu, “Continual One-Shot Learning of Hidden Spike-Patterns with Neural \
          Network Simulation Expansion and STDP Convergence Predictions”.",
     );
     ui.separator();

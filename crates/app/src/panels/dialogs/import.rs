@@ -5,7 +5,7 @@ use firstsight_base::error::excerpt;
 use firstsight_base::preset::ReadOptions;
 use firstsight_base::recording::{Outline, Reading};
 use firstsight_figure::{Axis, Chart, Ink};
-use firstsight_workspace::Sighting;
+use firstsight_workspace::ReadAttempt;
 
 use super::read_options::options_ui;
 use super::variables::variables_ui;
@@ -26,8 +26,8 @@ pub fn import_ui(cx: &Context<'_>, ui: &mut Ui) {
     ui.set_width(OPTIONS_WIDTH + READING_WIDTH + 20.0);
     let name = request.input.as_deref().and_then(|path| path.file_name());
     ui.heading(excerpt(&name.unwrap_or_default().to_string_lossy()));
-    if let Some(sighting) = &preview.sighting {
-        let (reading, mut options) = (&sighting.reading, request.read.clone());
+    if let Some(attempt) = &preview.attempt {
+        let (reading, mut options) = (&attempt.reading, request.read.clone());
         let files = (reading.files.len() > 1).then(|| format!(", {} files", reading.files.len()));
         widgets::hint(
             ui,
@@ -45,18 +45,18 @@ pub fn import_ui(cx: &Context<'_>, ui: &mut Ui) {
                     .outline
                     .as_ref()
                     .filter(|it| !it.variables.is_empty() && reading.container != Some("Parquet"));
-                offers_ui(cx, ui, outline, sighting, &mut options);
+                offers_ui(cx, ui, outline, attempt, &mut options);
                 match outline {
                     Some(outline) => variables_ui(ui, outline, &mut options, reading),
                     None => sample_ui(ui, reading),
                 }
-                sighting_ui(ui, sighting);
+                sighting_ui(ui, attempt);
             });
         });
         cx.send_all((options != request.read).then(|| Message::SetReadOptions(Box::new(options))));
     }
     ui.add_space(8.0);
-    let is_readable = preview.sighting.as_ref().is_some_and(|sighting| sighting.contents.is_ok());
+    let is_readable = preview.attempt.as_ref().is_some_and(|attempt| attempt.contents.is_ok());
     ui.horizontal(|ui| {
         let open = |ui: &mut Ui| {
             widgets::primary_button(ui, "Open", "Add a run on the file, read in this way.")
@@ -86,14 +86,14 @@ fn offers_ui(
     cx: &Context<'_>,
     ui: &mut Ui,
     outline: Option<&Outline>,
-    sighting: &Sighting,
+    attempt: &ReadAttempt,
     options: &mut ReadOptions,
 ) {
-    let last = cx.view.preferences.reading_of(sighting.reading.shape).filter(|it| *it != options);
+    let last = cx.view.preferences.reading_of(attempt.reading.shape).filter(|it| *it != options);
     let likely = outline
         .iter()
         .flat_map(|it| &it.suggestions)
-        .filter(|_| sighting.contents.is_err() && options.axes.is_empty());
+        .filter(|_| attempt.contents.is_err() && options.axes.is_empty());
     let offers: Vec<(&str, &ReadOptions)> = last
         .map(|it| ("As last time: ", it))
         .into_iter()
@@ -118,7 +118,7 @@ fn offers_ui(
     });
 }
 
-fn sighting_ui(ui: &mut Ui, Sighting { reading, contents, warnings, raster }: &Sighting) {
+fn sighting_ui(ui: &mut Ui, ReadAttempt { reading, contents, warnings, raster }: &ReadAttempt) {
     let blank = || {
         let axis = |title| Axis::named(title, [0.0, 1.0], Vec::new());
         let empty_note = Some("The spikes show here once the file can be read.".to_owned());

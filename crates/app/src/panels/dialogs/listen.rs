@@ -1,7 +1,7 @@
 //! File → Listen: where the spikes come from, and where triggers would go.
 
 use egui::{DragValue, Grid, TextEdit, Ui};
-use firstsight_workspace::listener::Plan;
+use firstsight_workspace::listening::Plan;
 
 use crate::context::Context;
 use crate::listen_form::{ListenForm, SourceKind};

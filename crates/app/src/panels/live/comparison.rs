@@ -4,8 +4,8 @@ use egui::{Grid, RichText, ScrollArea, Ui};
 use firstsight_base::recording::PatternId;
 use firstsight_base::time::seconds;
 use firstsight_figure::{Ink, pattern_label};
+use firstsight_live::Run;
 use firstsight_workspace::gestures;
-use firstsight_workspace::live::Run;
 
 use crate::context::Context;
 use crate::digest::{NeuronRow, Standings};

@@ -2,7 +2,7 @@
 
 use egui::{CollapsingHeader, ScrollArea, Ui};
 use firstsight_base::preset::{Action, Effect, PARAMETERS, Parameter, Settings};
-use firstsight_workspace::{main_parameters, slider_range};
+use firstsight_experiment::tuning::{main_parameters, slider_range};
 
 use super::obstacle::{obstacle_ui, why_dead};
 use super::outcome;

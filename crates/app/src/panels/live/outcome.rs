@@ -4,8 +4,8 @@ use egui::text::{LayoutJob, TextFormat};
 use egui::{Align2, FontId, Mesh, Pos2, Rect, Sense, Ui, pos2, vec2};
 use firstsight_base::preset::Settings;
 use firstsight_base::time::seconds;
+use firstsight_experiment::tuning::{curves::Curve, probe::Outcome, symptom};
 use firstsight_figure::Ink;
-use firstsight_workspace::{Curve, Outcome, symptom};
 
 use crate::context::Context;
 use crate::message::Message;

@@ -4,8 +4,8 @@ use egui::Ui;
 use firstsight_base::time::seconds;
 use firstsight_figure::{Chart, Ink};
 use firstsight_learner::Knowledge;
+use firstsight_live::Run;
 use firstsight_workspace::Entry;
-use firstsight_workspace::live::Run;
 
 use crate::choices::Pane;
 use crate::context::Context;

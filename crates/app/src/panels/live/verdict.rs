@@ -3,8 +3,8 @@
 use egui::{Align, Layout, RichText, Ui};
 use egui_material_icons::icons;
 use firstsight_engine::history::Checkup;
+use firstsight_experiment::tuning::{Advice, Remedy};
 use firstsight_figure::Ink;
-use firstsight_workspace::{Advice, Remedy};
 
 use crate::context::Context;
 use crate::message::Message;

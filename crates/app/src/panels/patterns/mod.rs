@@ -15,7 +15,7 @@ use crate::message::Message;
 
 pub fn side_ui(cx: &Context<'_>, ui: &mut Ui) {
     let Some(gallery) = &cx.digest.gallery else { return };
-    let searched = cx.workspace.dossier().and_then(|dossier| dossier.inquiry.share_searched());
+    let searched = cx.workspace.dataset().and_then(|dataset| dataset.search.share_searched());
     let frame = egui::Frame::new().inner_margin(egui::Margin { top: 8, ..egui::Margin::ZERO });
     Panel::bottom("search and export").frame(frame).resizable(false).show(ui, |ui| {
         search::search_ui(cx, ui, &gallery.subject, searched);

@@ -25,7 +25,7 @@ pub fn plots_ui(cx: &Context<'_>, ui: &mut Ui) {
     let (Some(browser), Some(spikes), Some(portrait)) =
         (gallery.subject.browser, &gallery.spikes, &gallery.portrait)
     else {
-        let note = match cx.workspace.dossier().and_then(|dossier| dossier.inquiry.share_searched())
+        let note = match cx.workspace.dataset().and_then(|dataset| dataset.search.share_searched())
         {
             Some(_) => "Patterns appear here as they are found.",
             None => "Nothing repeats more than it would by chance, so there is no pattern to show.",
@@ -40,7 +40,7 @@ pub fn plots_ui(cx: &Context<'_>, ui: &mut Ui) {
 fn invitation_ui(cx: &Context<'_>, ui: &mut Ui) {
     ui.add_space(0.3 * ui.available_height());
     ui.vertical_centered(|ui| {
-        if cx.workspace.dossier().is_some() {
+        if cx.workspace.dataset().is_some() {
             ui.heading("This recording has not been searched");
             return cx.button(
                 ui,
