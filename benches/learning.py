@@ -7,6 +7,7 @@ python benches/learning.py BINARY cost [SPIKES OLD_BINARY]
 """
 
 import csv
+import json
 import subprocess
 import sys
 import tempfile
@@ -40,9 +41,9 @@ def by_pattern(path: Path, *columns: str) -> dict[str, Array]:
     return {name: np.array(rows) for name, rows in groups.items()}
 
 
-def learn(spikes: object) -> dict[str, Array]:
-    run(binary, "learn", spikes, "--out", folder)
-    return by_pattern(folder / "detections.csv", "time_s")
+def learn(spikes: object, *flags: object) -> dict[str, Any]:
+    words = [binary, "learn", spikes, "--out", folder, "--json", *flags]
+    return json.loads(subprocess.run([*map(str, words)], capture_output=True, check=True).stdout)
 
 
 def save(times_s: Array, neurons: Array) -> Path:
@@ -51,31 +52,23 @@ def save(times_s: Array, neurons: Array) -> Path:
     return folder / "spikes.npz"
 
 
-def marked(times_s: Array, spans_s: Array) -> Array:
-    return ((times_s >= spans_s[:, 0] - SLACK_S) & (times_s <= spans_s[:, 1] + SLACK_S)).any(0)
-
-
-def f_score(times_s: Array, spans_s: Array) -> float:
-    """A second detection in one span counts against it."""
-    return float(2 * marked(times_s, spans_s).sum() / (len(times_s) + len(spans_s)))
-
-
-def score(name: object, spikes: object, labels: dict[str, Array]) -> float:
-    found = learn(spikes)
-    firings = by_pattern(folder / "firings.csv", "time_s", "neuron")
-    every = np.concatenate([np.empty((0, 2)), *firings.values()])
-    scores, fired = [], []
-    for spans_s in labels.values():
-        best = max(found, key=lambda it: f_score(found[it], spans_s), default=None)
-        scores.append(f_score(found[best], spans_s) if best else 0)
-        if best and scores[-1] > 0.5:
-            own_s = every[np.isin(every[:, 1], firings.get(best, every[:0])[:, 1]), :1]
-            fired.append(1 + marked(own_s, spans_s).argmax())
+def score(name: object, spikes: object, labels: Path) -> float:
+    facts = learn(spikes, "--labels", labels, "--slack", SLACK_S)
+    spans_s, fired = by_pattern(labels, "start_s", "end_s"), []
+    firings = np.concatenate(
+        [np.empty((0, 2)), *by_pattern(folder / "firings.csv", "time_s", "neuron").values()]
+    )
+    neurons = {it["pattern"]: it["neuron"] for it in facts["patterns"]}
+    for label in facts["labels"]:
+        if label["f_score"] > 0.5:
+            first_s = firings[firings[:, 1] == neurons[label["pattern"]], 0].min()
+            fired.append(np.searchsorted(spans_s[label["name"]][:, 0] - SLACK_S, first_s))
+    mean = float(np.mean([it["f_score"] for it in facts["labels"]]))
     print(
-        f"{name}: F {np.mean(scores or [0]):.2f}, {len(found)} patterns for {len(labels)};",
+        f"{name}: F {mean:.2f}, {len(neurons)} patterns for {len(spans_s)};",
         f"first fired in occurrence {np.median(fired or [0]):g}",
     )
-    return float(np.mean(scores or [0]))
+    return mean
 
 
 def shifted(spikes: str) -> None:
@@ -85,7 +78,9 @@ def shifted(spikes: str) -> None:
     length_s, counts = np.ptp(times_s), []
     for seed in SEEDS:
         shifts_s = np.random.default_rng(seed).uniform(0, length_s, neurons.max() + 1)
-        counts.append(len(learn(save((times_s + shifts_s[neurons]) % length_s, neurons))))
+        counts.append(
+            len(learn(save((times_s + shifts_s[neurons]) % length_s, neurons))["patterns"])
+        )
     print(f"{spikes}: nothing confirmed in {counts.count(0)} of {len(counts)}")
 
 
@@ -111,8 +106,9 @@ def few_units(seed: int) -> float:
             np.concatenate([at + np.cumsum(it) for at, it in zip(bursts_s, gaps_s, strict=True)])
         )
     neurons = np.repeat(np.arange(30), [len(it) for it in trains_s])
-    spans_s = np.column_stack([starts_s, starts_s + lengths_s])
-    return score(f"seed {seed}", save(np.concatenate(trains_s), neurons), {"run": spans_s})
+    rows = [f"{at},{at + length},run" for at, length in zip(starts_s, lengths_s, strict=True)]
+    (labels := folder / "labels.csv").write_text("\n".join(["start_s,end_s,pattern", *rows]))
+    return score(f"seed {seed}", save(np.concatenate(trains_s), neurons), labels)
 
 
 def cost(neurons: int, rate_hz: float, length_s: int, pattern_s: float) -> tuple[float, float]:
@@ -142,7 +138,7 @@ with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
     if part == "score":
         for spikes, known in zip(files[::2], files[1::2], strict=True):
-            score(spikes, spikes, by_pattern(Path(known), "start_s", "end_s"))
+            score(spikes, spikes, Path(known))
     elif part == "shifted":
         for spikes in files:
             shifted(spikes)

@@ -20,4 +20,6 @@ mod library;
 
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use library::{EpochScores, Error, Event, EventKind, Preset, Simulation};
+pub use library::{
+    EpochScores, Error, Event, EventKind, Learner, Pattern, Preset, Simulation, discover, learn,
+};

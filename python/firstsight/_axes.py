@@ -7,13 +7,13 @@ from ._command import Error
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# The window's.
+# The window's, whose patterns take them from the far end.
 _COLOURS = ["#E69F00", "#3A9FDB", "#009E73", "#CC79A7", "#D55E00", "#005A9C", "#A89B00", "#7B4FC9"]
 GREY = "#69717E"
 
 
 def colour(pattern: int) -> str:
-    return _COLOURS[(pattern - 1) % len(_COLOURS)]
+    return _COLOURS[-pattern % len(_COLOURS)]
 
 
 def axes_or_new(ax: "Axes | None") -> "Axes":

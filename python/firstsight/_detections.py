@@ -1,8 +1,9 @@
 """What the search and the learner both give: detections, members, and a plot of them."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,27 +20,41 @@ if TYPE_CHECKING:
 REPLAY_SPEED = 2.7
 
 
-class Shape(Protocol):
-    @property
-    def number(self) -> int: ...
-    @property
-    def kind(self) -> str: ...
-    @property
-    def members(self) -> Array: ...
-    @property
-    def starts_s(self) -> Array: ...
-    @property
-    def speeds(self) -> Array: ...
-    @property
-    def length_s(self) -> float: ...
+@dataclass(frozen=True, eq=False, repr=False)
+class Shape:
+    """Forwards, member `m` fires in occurrence `o` at `starts_s[o] + offsets_s[m] / speeds[o]`."""
+
+    number: int
+    kind: str
+    members: Array
+    offsets_s: Array
+    starts_s: Array
+    speeds: Array
+    length_s: float
+    score: float
+    name: str | None = field(default=None, kw_only=True)
+    origin: str = field(default="search", kw_only=True)
+
+    def to_pandas(self) -> Any:
+        """The members and their offsets."""
+        return Table({"neuron": self.members, "offset_s": self.offsets_s}).to_pandas()
+
+    def _heading(self) -> str:
+        title = f"Pattern {self.number}" + (f" ({self.name})" if self.name else "")
+        return f"{title}: {self.kind} of {len(self.members)} neurons, {self.length_s:.3g} s"
+
+
+def _read(path: Path) -> Table:
+    texts = dict.fromkeys(["trial", "neuron", "name", "curation"], words)
+    return read_csv(path, pattern=whole_numbers, **texts)
 
 
 def read_tables(
     out: Path, source: Input, member_texts: Iterable[Iterable[str]]
 ) -> tuple[Table, Table, Array]:
     """The detections and members with the user's ids, and the command's text for each trial."""
-    detections = read_csv(out / "detections.csv", pattern=whole_numbers, trial=words)
-    members = read_csv(out / "members.csv", pattern=whole_numbers, neuron=words)
+    detections = _read(out / "detections.csv")
+    members = _read(out / "members.csv")
     trial_texts = detections.trial
     members.columns["neuron"] = source.neurons.restore(it for own in member_texts for it in own)
     detections.columns["trial"] = restore_trials(source.trials, trial_texts)
@@ -50,10 +65,16 @@ def restore_trials(ids: Ids, texts: Array) -> Array:
     return ids.restore(texts.tolist()) if (texts != "").any() else np.full(len(texts), None)
 
 
-def arrays_of(number: int, members: Table, detections: Table) -> tuple[Array, Array, Array, Array]:
-    """A pattern's members, offsets, starts and speeds."""
-    own, seen = (table[table.pattern == number] for table in (members, detections))
-    return own.neuron, own.offset_s, seen.start_s, seen.speed
+def fields_of(facts: Mapping[str, Any], members: Table, detections: Table) -> dict[str, Any]:
+    """Those of a `Shape`, and its label, from a pattern's JSON."""
+    own, seen = (table[table.pattern == facts["pattern"]] for table in (members, detections))
+    names = "kind", "length_s", "score", "name", "origin", "label"
+    arrays = {"members": own.neuron, "offsets_s": own.offset_s, "starts_s": seen.start_s}
+    return (
+        {it: facts.get(it) for it in names}
+        | arrays
+        | {"number": facts["pattern"], "speeds": seen.speed}
+    )
 
 
 def is_replay(speeds: Array) -> Array:
@@ -78,7 +99,7 @@ def detect(name: str, saved: bytes, other: Input, progress: bool) -> Table:
         (start := folder / name).write_bytes(saved)
         options = [f"--start-from={start}", "--hold", f"--out={folder / 'out'}"]
         call(["learn", other.file(folder), *other.flags, *options], folder, progress)
-        seen = read_csv(folder / "out" / "detections.csv", pattern=whole_numbers, trial=words)
+        seen = _read(folder / "out" / "detections.csv")
     columns = {"time_s": seen.time_s, "pattern": seen.pattern}
     if (seen.trial != "").any() or other.trials.values is not None:
         columns["trial"] = other.trials.restore(seen.trial.tolist())

@@ -20,17 +20,9 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Pattern:
-    """Forwards, member `m` fires in occurrence `o` at `starts_s[o] + offsets_s[m] / speeds[o]`."""
+class Pattern(_detections.Shape):
+    """One that the search has found."""
 
-    number: int
-    kind: str
-    members: Array
-    offsets_s: Array
-    starts_s: Array
-    speeds: Array
-    length_s: float
-    score: float
     chance_score: float
     p_value: float
     label: dict[str, Any] | None
@@ -42,19 +34,12 @@ class Pattern:
         """For each occurrence, whether it runs backwards, or several times as fast as usual."""
         return _detections.is_replay(self.speeds)
 
-    def to_pandas(self) -> Any:
-        """The members and their offsets."""
-        return Table({"neuron": self.members, "offset_s": self.offsets_s}).to_pandas()
-
     def __repr__(self) -> str:
         replays = int(self.is_replay.sum())
         times = f"{len(self.starts_s) - replays} times"
         times += f" and {replays} replays" if replays else ""
         piece = f", a piece of pattern {self.piece_of}" if self.piece_of else ""
-        return (
-            f"Pattern {self.number}: {self.kind} of {len(self.members)} neurons, "
-            f"{self.length_s:.3g} s, {times}, p ≤ {self.p_value:.2g}{piece}"
-        )
+        return f"{self._heading()}, {times}, p ≤ {self.p_value:.2g}{piece}"
 
 
 @dataclass(frozen=True)
@@ -155,6 +140,7 @@ def discover(
     min_length_s: float | None = None,
     max_length_s: float | None = None,
     labels: "str | os.PathLike[str] | None" = None,
+    slack_s: float | None = None,
     progress: bool = True,
     **reading: Any,
 ) -> Findings:
@@ -162,8 +148,9 @@ def discover(
 
     If `spikes` is an array of times, in seconds or with a unit, `neurons` and `trials` give each
     spike's. With any other spikes, `neurons` lists those to keep. `labels` is a file of known
-    occurrences, which the search never sees. `reading` takes the command's reading flags, such as
-    `time_unit="ms"`, `exclude=[3, 7]` or `from_s=60`.
+    occurrences, which the search never sees, and `slack_s` how far outside one a detection counts.
+    `reading` takes the command's reading flags, such as `time_unit="ms"`,
+    `exclude=[3, 7]` or `from_s=60`.
     """
     source, known = (
         Input(spikes, neurons, trials, reading),
@@ -171,7 +158,10 @@ def discover(
     )
     bounds = {"max-patterns": max_patterns, "min-length": min_length_s, "max-length": max_length_s}
     with scratch() as folder:
-        out, options = folder / "out", [*source.flags, *known, *flags({"seed": seed} | bounds)]
+        out, options = (
+            folder / "out",
+            [*source.flags, *known, *flags({"seed": seed, "slack": slack_s} | bounds)],
+        )
         facts = call(
             ["discover", source.file(folder), *options, f"--tables={out}"], folder, progress
         )
@@ -180,10 +170,9 @@ def discover(
         search = _Search(source, known, (out / "findings.json").read_bytes(), texts, trial_texts)
 
     def pattern(it: dict[str, Any]) -> Pattern:
-        arrays = _detections.arrays_of(it["pattern"], members, detections)
-        scores = it["length_s"], it["score"], it["chance_score"], it["p_value"]
-        remarks = it.get("label"), it["replay_chance_share"], it["piece_of"]
-        return Pattern(it["pattern"], it["kind"], *arrays, *scores, *remarks)
+        names = "chance_score", "p_value", "replay_chance_share", "piece_of"
+        own = {name: it[name] for name in names}
+        return Pattern(**_detections.fields_of(it, members, detections), **own)
 
     return Findings(
         list(map(pattern, facts["patterns"])), detections, members, facts["warnings"], search

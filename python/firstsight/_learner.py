@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,31 +23,17 @@ _NOTHING = "No pattern was confirmed"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LearnedPattern:
-    """As a `Pattern`. The two times are None for one that came with `start_from`."""
+class LearnedPattern(_detections.Shape):
+    """The two times are None for one that came with `start_from`."""
 
-    number: int
-    kind: str
-    members: Array
-    offsets_s: Array
-    starts_s: Array
-    speeds: Array
-    length_s: float
-    score: float
     first_sight_s: float | None
     confirmed_s: float | None
     label: dict[str, Any] | None
-
-    def to_pandas(self) -> Any:
-        """The members and their offsets."""
-        return Table({"neuron": self.members, "offset_s": self.offsets_s}).to_pandas()
+    origin: str = field(default="repeat", kw_only=True)
 
     def __repr__(self) -> str:
         since = "" if self.confirmed_s is None else f", confirmed at {self.confirmed_s:.1f} s"
-        return (
-            f"Pattern {self.number}: {self.kind} of {len(self.members)} neurons, "
-            f"{self.length_s:.3g} s, {len(self.starts_s)} times{since}"
-        )
+        return f"{self._heading()}, {len(self.starts_s)} times{since}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -129,6 +115,7 @@ def learn(
     hold: bool = False,
     set: Mapping[str, Any] | None = None,
     labels: "str | os.PathLike[str] | None" = None,
+    slack_s: float | None = None,
     progress: bool = True,
     **reading: Any,
 ) -> Learner:
@@ -141,7 +128,12 @@ def learn(
     with scratch() as folder:
         out, start = folder / "out", start_file(start_from, folder)
         options = {"start-from": start, "hold": hold, "labels": labels and Path(labels), "out": out}
-        arguments = [source.file(folder), *source.flags, *flags(options), *overrides(set)]
+        arguments = [
+            source.file(folder),
+            *source.flags,
+            *flags(options | {"slack": slack_s}),
+            *overrides(set),
+        ]
         facts = call(["learn", *arguments], folder, progress)
         texts = [pattern["members"] for pattern in facts["patterns"]]
         detections, members, trial_texts = _detections.read_tables(out, source, texts)
@@ -149,9 +141,8 @@ def learn(
         saved = (out / "learner.ron").read_bytes()
 
     def pattern(it: dict[str, Any]) -> LearnedPattern:
-        arrays = _detections.arrays_of(it["pattern"], members, detections)
-        facts = it["length_s"], it["score"], it["first_sight_s"], it["confirmed_s"]
-        return LearnedPattern(it["pattern"], it["kind"], *arrays, *facts, it.get("label"))
+        own = {name: it[name] for name in ("first_sight_s", "confirmed_s")}
+        return LearnedPattern(**_detections.fields_of(it, members, detections), **own)
 
     tables = detections, members, firings
     patterns = list(map(pattern, facts["patterns"]))

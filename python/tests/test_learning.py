@@ -84,3 +84,22 @@ def test_nothing_learned_is_an_ordinary_result(planted: Planted) -> None:
     assert len(learner.apply(*planted[:2])) == len(firstsight.discover(*noise).apply(*noise)) == 0
     with pytest.raises(firstsight.Error, match="trial_s"):
         firstsight.learn(*noise, set={"learner.trial_s": -1})
+
+
+def test_a_name_and_the_slack_come_through(planted: Planted, tmp_path: Path) -> None:
+    firstsight.learn(*planted[:2]).save(tmp_path / "plain.ron")
+    firstsight.learn(*planted[:2], start_from=tmp_path / "plain.ron").save(tmp_path / "again.ron")
+    text = (tmp_path / "again.ron").read_text().split("state:")[0] + ")"
+    (tmp_path / "named.ron").write_text(text.replace("name: None", 'name: "lap"'))
+    rows = [f"{it + 0.5},{it + 0.6},late" for it in planted.starts_s]
+    (labels := tmp_path / "late.csv").write_text("\n".join(["start_s,end_s,pattern", *rows]))
+    learner = firstsight.learn(
+        *planted[:2], start_from=tmp_path / "named.ron", labels=labels, slack_s=0.5
+    )
+    pattern = learner.patterns[0]
+    assert (pattern.name, pattern.origin, set(learner.detections.name)) == (
+        "lap",
+        "repeat",
+        {"lap"},
+    )
+    assert pattern.label["slack_s"] == 0.5 and pattern.label["f_score"] > 0.9

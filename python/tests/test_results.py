@@ -41,6 +41,22 @@ def test_findings_equal_the_commands(planted: Planted, spike_file: Path, tmp_pat
 
 
 def test_replays_are_counted_and_drawn_apart() -> None:
+    rng, order = np.random.default_rng(1), np.linspace(0, 1, 40)
+    runs = [it + 4 * order + rng.normal(0, 0.1, 40) for it in np.repeat(np.arange(20) * 9.0, 3)]
+    replays = [
+        it + 0.2 * order[::-1] for it in 200 + np.sort(rng.uniform(0, 9, 12)) + 10 * np.arange(12)
+    ]
+    times_s = np.concatenate([*runs, *replays, rng.uniform(0, 330, 8000)])
+    neurons = np.concatenate([np.tile(np.arange(40), 72), rng.integers(0, 80, 8000)])
+    found = firstsight.discover(times_s + 1, neurons)
+    pattern = found.patterns[0]
+    assert (pattern.is_replay.sum(), len(pattern.starts_s)) == (12, 32)
+    assert 0 < pattern.replay_chance_share <= 0.1 and (found.detections.score > 0).all()
+    assert "20 times and 12 replays" in repr(pattern) and "replays" in repr(found)
+    assert [len(it.get_xdata()) for it in found.plot().lines if it.get_label() == "replay"] == [12]
+
+
+def test_partial_replays_are_counted_and_drawn_apart() -> None:
     rng, order, members = np.random.default_rng(1), np.linspace(0, 1, 50), np.arange(50)
     starts_s = 1 + 12 * np.arange(20) + rng.uniform(0, 6, 20)
     runs = [(it + 4 * order + rng.normal(0, 0.15, 50), members) for it in np.repeat(starts_s, 4)]

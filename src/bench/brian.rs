@@ -8,7 +8,7 @@ use firstsight_base::files;
 use firstsight_base::preset::Preset;
 use firstsight_base::time::{SECOND, seconds};
 use firstsight_engine::input::{Generator, Input, random_weights};
-use firstsight_engine::simulation::Runner;
+use firstsight_engine::simulation::Model;
 
 use super::measure::{each_segment, report, timed_s};
 
@@ -21,7 +21,9 @@ pub fn compare() -> Result<()> {
         return Ok(());
     };
     let preset = Preset::built_in("static")?;
-    let mut network = Runner::new(preset.clone().into(), &Input::Generated)?.network;
+    let Model::Network(mut network) = Model::new(&preset, &Input::Generated)? else {
+        return Ok(());
+    };
     let (mut ours_s, mut events, mut spikes) = (0.0, Vec::new(), Vec::new());
     each_segment(Generator::new(&preset, None), DURATION_NS, |segment| {
         ours_s += timed_s(|| network.run(segment.start_ns, &segment.spikes, &mut events)).0;

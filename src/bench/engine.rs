@@ -143,7 +143,14 @@ fn screening() -> Result<()> {
         let now_ns = WARM_NS + moment * 4 * MS;
         simulation.advance(now_ns, Threads::One, |_| {});
         for ((_, level), time_s, called) in &mut kernels {
-            let mut screen = || simulation.engine.runner.network.called_sleepers(*level, now_ns);
+            let mut screen = || {
+                simulation
+                    .engine
+                    .runner
+                    .model
+                    .network()
+                    .map(|it| it.called_sleepers(*level, now_ns))
+            };
             // The kernel before it has left its own data in the caches.
             screen();
             let (took_s, numbers) = timed_s(screen);

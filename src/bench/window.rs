@@ -119,7 +119,8 @@ fn dense_run() -> Result<()> {
     let folder =
         tempfile::tempdir().map_err(|error| Error::writing(&std::env::temp_dir(), &error))?;
     let path = folder.path().join("dense.ron");
-    let (save_s, saved) = timed_s(|| screen.session().run.clone().save_snapshot(&path, END_NS));
+    let (save_s, saved) =
+        timed_s(|| screen.session().run.clone().save_snapshot(&path, END_NS, |_| {}));
     saved?;
     let (open_s, opened) = timed_s(|| Request::for_preset(&path).open());
     opened?;

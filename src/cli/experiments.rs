@@ -137,7 +137,7 @@ fn carry_out(plan: &Plan, flags: &WorkFlags, inputs: &[PathBuf]) -> Result<()> {
     let (bar, progress) = (console::progress_bar(Some(100 * to_do as u64)), Progress::default());
     let (mut unprinted, mut done) =
         (keys.iter().filter(|_| flags.json).peekable(), keys.len() - to_do);
-    let mut take = |trials: Vec<experiment::Trial>| {
+    let mut take = |trials: Vec<trials::Trial>| {
         store.as_mut().map_or(Ok(()), |store| store.append(&trials))?;
         done += trials.len();
         trials.into_iter().for_each(|trial| results.add(trial));

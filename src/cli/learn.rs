@@ -6,15 +6,15 @@ use firstsight_base::error::Result;
 use firstsight_base::files::{self, AtomicFile};
 use firstsight_base::interrupt;
 use firstsight_base::preset::ReadOptions;
-use firstsight_engine::input::Input;
 use firstsight_engine::simulation::{Setup, Simulation, Threads, member_ids};
-use firstsight_figure::learned::tables::{FIRINGS_HEADER, write_firings};
-use firstsight_figure::tables::write_header;
-use firstsight_workspace::{LEARNING_FILES, Request, learning_setup, write_patterns};
+use firstsight_figure::patterns::tables;
+use firstsight_figure::tables::{FIRINGS_HEADER, write_firings, write_header};
+use firstsight_workspace::{LEARNING_FILES, Request, learning_setup};
 
 use super::console;
+use super::learned_report::Pass;
 use super::options::LearnerFlags;
-use super::pass_report::{Pass, Report};
+use super::pattern_report::PatternReport;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -38,7 +38,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let request = Request {
         input: Some(arguments.file.clone()),
         read: arguments.read.clone(),
-        labels: arguments.learner.labels.clone(),
+        labels: arguments.learner.scoring.labels.clone(),
         overrides: arguments.learner.overrides(),
         ..Request::default()
     };
@@ -54,34 +54,28 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let at_s = simulation.time_s();
         console::tell(format_args!("Interrupted at {at_s:.3} s; the results reach that far."));
     }
-    let (engine, preset, no_labels) = (&simulation.engine, simulation.preset(), Default::default());
+    let (engine, preset) = (&simulation.engine, simulation.preset());
+    let (ids, labels) = (&member_ids(preset, &engine.input), &engine.input.labels());
     let pass = Pass {
         title: format!("learn {}", preset.source_name()),
         spikes: engine.runner.input_spikes,
         neurons: engine.input.count(preset),
         span_ns: engine.input.first_ns().unwrap_or_default()..engine.now_ns(),
-        ids: member_ids(preset, &engine.input),
-        labels: if let Input::Recorded { labels, .. } = &engine.input {
-            labels
-        } else {
-            &no_labels
-        },
+        on_trial: 0,
+        warnings,
+        report: PatternReport::new(ids, labels, &arguments.learner.scoring),
     };
-    let report = Report::new(pass, engine.runner.knowledge().unwrap_or_default(), warnings);
+    let pass =
+        pass.knowing(engine.runner.model.learner().map(|it| it.knowledge()).unwrap_or_default());
     if let Some((folder, firings)) = arguments.out.as_deref().zip(firings) {
         firings.commit()?;
-        write_patterns(
-            folder,
-            &report.knowledge.patterns,
-            &report.pass.ids,
-            engine.input.coverage(),
-        )?;
+        tables::save_in(folder, &pass.report.patterns, ids, engine.input.coverage())?;
         simulation.save(&folder.join(LEARNING_FILES[3]))?;
     }
     if arguments.json {
-        console::print_json(&report.json())
+        console::print_json(&pass.json())
     } else {
-        console::print(report.summary(arguments.out.as_deref(), LEARNING_FILES[3]))
+        console::print(pass.summary(arguments.out.as_deref(), LEARNING_FILES[3]))
     }
 }
 

@@ -19,8 +19,9 @@ use indicatif::ProgressBar;
 use serde_json::json;
 
 use super::console;
+use super::learned_report::Pass;
 use super::options::LearnerFlags;
-use super::pass_report::{self, Pass};
+use super::pattern_report::PatternReport;
 
 /// The JSON result lists no more.
 const MAX_WARNINGS: usize = 100;
@@ -72,7 +73,7 @@ impl Arguments {
         let request = Request { overrides: learner.overrides(), ..Request::default() };
         let preset = listening_preset(&request, learner.start_from.as_deref())?;
         let inputs: Vec<PathBuf> =
-            learner.start_from.iter().chain(&learner.labels).cloned().collect();
+            learner.start_from.iter().chain(&learner.scoring.labels).cloned().collect();
         let outputs: Vec<PathBuf> =
             self.out.iter().flat_map(|it| LEARNING_FILES.map(|name| it.join(name))).collect();
         files::protect_inputs(&inputs, &outputs, "Give --out another folder")?;
@@ -91,7 +92,7 @@ impl Arguments {
     fn labels(&self) -> Result<Option<Labels>> {
         let read =
             |path: &PathBuf| firstsight_read::labels(path, &Recording::from_spikes(vec![(0, 0)]));
-        self.learner.labels.as_ref().map(read).transpose()
+        self.learner.scoring.labels.as_ref().map(read).transpose()
     }
 }
 
@@ -148,12 +149,14 @@ fn conclude(
             Error::new("no spike was heard", "Check what it sends, and any warning above");
         return Err(failure.unwrap_or(silence.at(speaker.source)));
     };
-    let (title, labels) =
-        (format!("listen {}", speaker.source), labels.as_ref().unwrap_or(&of_ttl));
-    let pass = Pass { title, spikes: status.spikes, neurons: status.inputs, span_ns, ids, labels };
-    let report = pass_report::Report::new(pass, knowledge, speaker.warnings);
+    let (title, warnings) = (format!("listen {}", speaker.source), speaker.warnings);
+    let report =
+        PatternReport::new(&ids, labels.as_ref().unwrap_or(&of_ttl), &arguments.learner.scoring);
+    let (spikes, neurons) = (status.spikes, status.inputs);
+    let pass =
+        Pass { title, spikes, neurons, span_ns, on_trial: 0, warnings, report }.knowing(knowledge);
     if arguments.json {
-        let mut result = report.json();
+        let mut result = pass.json();
         let Status { late, bad, gaps, .. } = status;
         for (key, value) in [
             ("event", json!("result")),
@@ -165,7 +168,7 @@ fn conclude(
         }
         console::print_json(&result)?;
     } else {
-        console::tell(report.summary(arguments.out.as_deref(), SPIKES_FILE));
+        console::tell(pass.summary(arguments.out.as_deref(), SPIKES_FILE));
     }
     console::tell(format_args!("In all: {}.", status.mishaps()));
     // A reader that has left, as `head` does, is no error.

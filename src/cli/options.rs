@@ -43,12 +43,21 @@ pub struct LearnerFlags {
     /// Learns nothing more, and only detects
     #[arg(long, requires = "start_from")]
     pub hold: bool,
-    /// Known occurrences (start_s,end_s,pattern) to compare with; the learner never sees them
-    #[arg(long, value_name = "FILE")]
-    pub labels: Option<PathBuf>,
+    #[command(flatten)]
+    pub scoring: ScoringFlags,
     /// Overrides a parameter, such as learner.threshold_nats=4; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
+}
+
+#[derive(clap::Args)]
+pub struct ScoringFlags {
+    /// Known occurrences (start_s,end_s,pattern), for scoring only
+    #[arg(long, value_name = "FILE")]
+    pub labels: Option<PathBuf>,
+    /// How far outside a label an occurrence still counts
+    #[arg(long = "slack", value_name = "SECONDS", default_value = "0", allow_negative_numbers = true, value_parser = firstsight_pattern::parse_slack)]
+    pub slack_ns: i64,
 }
 
 impl LearnerFlags {

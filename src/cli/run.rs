@@ -67,8 +67,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         files.finish(&simulation)?;
     }
     explain_obstacle(&simulation);
-    if let Some(census) = simulation.engine.runner.network.census().filter(|it| it.crowded_out > 0)
-    {
+    let census = simulation.engine.runner.model.network().and_then(|it| it.census());
+    if let Some(census) = census.filter(|it| it.crowded_out > 0) {
         console::tell(format_args!(
             "note: {} memory.budget_mb sets the budget.",
             explain_crowding(census.crowded_out)

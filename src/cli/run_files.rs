@@ -1,5 +1,6 @@
 //! What `run --out` writes. Rows are streamed, so nothing is lost when the history drops its past.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
@@ -103,9 +104,10 @@ impl RunFiles {
         files::write_atomically(&folder.join("latencies.csv"), |out| {
             write_survivors(out, spool, &living, simulation.engine.input.coverage())
         })?;
-        let (network, input) = (&simulation.engine.runner.network, &simulation.engine.input);
+        let (network, input) = (simulation.engine.runner.model.network(), &simulation.engine.input);
         files::write_atomically(&folder.join("weights.csv"), |out| {
             writeln!(out, "{}", tables::WEIGHTS_HEADER)?;
+            let Some(network) = network else { return Ok(()) };
             // Thousands of sleepers that have never spiked would take hundreds of megabytes.
             let proven = network.all_neurons().filter(|neuron| neuron.has_own_weights());
             let numbers: BTreeSet<u32> =
@@ -148,7 +150,12 @@ fn write_survivors(
 }
 
 fn write_figures(folder: &Path, simulation: &Simulation) -> Result<()> {
-    let (history, preset) = (simulation.history(), simulation.preset());
+    let (mut history, preset) = (Cow::Borrowed(simulation.history()), simulation.preset());
+    if let Some(learner) = simulation.engine.runner.model.learner() {
+        let slack_ns = history.can_score().then_some(0);
+        history.to_mut().set_patterns(learner.knowledge().patterns.with_merges(), slack_ns);
+    }
+    let history = &*history;
     let span_ns = history.start_ns()..history.end_ns().max(history.start_ns() + 1);
     let settings = preset.settings_at(span_ns.end);
     let raster = |title: &str, end_ns: i64| {

@@ -64,7 +64,15 @@ fn labels_are_compared_with_the_findings_and_do_not_change_them() {
     let mut labelled =
         place.run("discover a.csv --time-unit ms --seed 9 --json --labels laps.csv").json();
     let label = labelled["patterns"][0].as_object_mut().and_then(|fields| fields.remove("label"));
-    assert_eq!(label, Some(serde_json::json!({ "name": "lap", "recall": 1.0, "precision": 0.8 })));
+    let mut wanted = serde_json::json!({ "name": "lap", "recall": 1.0, "precision": 0.8, "f_score": 24.0 / 27.0, "slack_s": 0.0 });
+    assert_eq!(label.as_ref(), Some(&wanted));
+    wanted["pattern"] = 1.into();
+    let labels =
+        labelled.as_object_mut().and_then(|fields| fields.remove("labels")).expect("labels");
+    let of = |name: &str| {
+        labels.as_array().and_then(|all| all.iter().find(|it| it["name"] == name)).expect(name)
+    };
+    assert!(*of("lap") == wanted && of("rest")["pattern"].is_null(), "{labels}");
     assert_eq!(labelled, plain);
     assert_eq!(
         (plain["seed"].as_u64(), plain["patterns"][0]["occurrences"].as_u64()),
@@ -101,6 +109,7 @@ fn errors_name_the_place() {
         ("a.csv --labels missing.csv", "missing.csv"),
         ("a.csv --out bad.csv/found", "bad.csv"),
         ("a.csv --seed -1", "--seed"),
+        ("a.csv --slack -1", "--slack"),
         ("a.csv --max-patterns 0", "--max-patterns"),
         ("a.csv --min-length -1", "--min-length"),
         ("a.csv --min-length 2 --max-length 1", "--max-length"),
@@ -127,6 +136,27 @@ fn saved_findings_spare_a_search_and_fit_only_their_spikes() {
         .run("discover b.csv --time-unit ms --findings quick/findings.json")
         .assert_refusal(&["findings.json", "not of these spikes"]);
     place.run("discover a.csv --findings b.csv").assert_refusal(&["b.csv", "no findings"]);
+}
+
+#[test]
+fn verdicts_in_findings_reach_both_commands_and_the_learner_that_is_saved() {
+    let place = Workplace::with_file("a.csv", recording(1, 15).0);
+    place.write("b.csv", recording(2, 10).0);
+    place.run("discover a.csv --time-unit ms --tables found").success();
+    place.write(
+        "named.json",
+        place.read("found/findings.json").replacen("\"name\":null", "\"name\":\"lap\"", 1),
+    );
+    for command in [
+        "discover a.csv --findings named.json --tables one",
+        "learn b.csv --start-from named.json --out two",
+        "learn a.csv --start-from two/learner.ron --hold --out three",
+    ] {
+        let pattern = &place.run(&format!("{command} --time-unit ms --json")).json()["patterns"][0];
+        assert!(pattern["name"] == "lap" && pattern["origin"] == "search", "{command}: {pattern}");
+        let table = place.read(&format!("{}/detections.csv", command.rsplit(' ').next().unwrap()));
+        assert!(table.starts_with("time_s,pattern,start_s,trial,speed,name,curation,score\n"));
+    }
 }
 
 #[test]

@@ -31,6 +31,10 @@ fn a_sequence_is_learned_with_its_members_in_order_and_its_history() {
     assert!((starts_s[2]..starts_s[8]).contains(&time_s("confirmed_s")), "{pattern}");
     assert!((time_s("length_s") - 0.14).abs() < 0.03, "{pattern}");
     assert_one_in_each(&times_s(&place, "out/detections.csv"), &starts_s);
+    assert!(pattern["origin"] == "repeat" && pattern.get("name").is_some_and(|it| it.is_null()));
+    assert!(
+        place.read("out/detections.csv").starts_with("time_s,pattern,start_s,trial,speed,score\n")
+    );
     assert!(place.read("out/firings.csv").starts_with("time_s,neuron,pattern\n"));
     let members = rows(&place, "out/members.csv");
     assert_eq!(members.iter().map(|row| &row[1]).collect::<Vec<_>>(), SEQUENCE);
@@ -49,6 +53,26 @@ fn labels_are_compared_and_change_nothing() {
     assert_eq!(facts["patterns"][0]["label"]["recall"], 1.0);
     for table in ["firings.csv", "detections.csv", "members.csv"] {
         assert_eq!(place.read(&format!("plain/{table}")), place.read(&format!("labelled/{table}")));
+    }
+}
+
+#[test]
+fn slack_widens_the_labels_and_each_is_hit_once() {
+    let (text, starts_s) = recording(3, 15);
+    let place = Workplace::with_file("a.csv", text);
+    let late = starts_s.iter().map(|start_s| format!("{},{},late\n", start_s + 0.3, start_s + 0.4));
+    place.write("late.csv", format!("start_s,end_s,pattern\n{}", late.collect::<String>()));
+    place.write("all.csv", "start_s,end_s,pattern\n4000,4040,all\n");
+    for command in ["learn", "discover"] {
+        let run =
+            |flags: &str| place.run(&format!("{command} a.csv --time-unit ms --labels {flags}"));
+        let label =
+            |flags: &str| run(&format!("{flags} --json")).json()["patterns"][0]["label"].clone();
+        assert_eq!(label("late.csv")["f_score"], 0.0);
+        let widened = label("late.csv --slack 0.3");
+        assert!(widened["f_score"] == 1.0 && widened["slack_s"] == 0.3, "{widened}");
+        assert_eq!(label("all.csv")["precision"], 1.0 / 15.0);
+        assert!(run("late.csv --slack 0.3").success().output.contains("1.00, with 0.3 s of slack"));
     }
 }
 

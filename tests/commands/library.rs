@@ -2,7 +2,8 @@
 
 use firstsight::{EpochScores, Error, Event, EventKind, Preset, Simulation};
 
-use crate::workplace::Workplace;
+use crate::planted::{number, rows};
+use crate::workplace::{Workplace, in_project};
 
 #[test]
 fn a_run_is_saved_and_goes_on_as_the_command_does() -> Result<(), Box<dyn std::error::Error>> {
@@ -30,6 +31,32 @@ fn a_run_is_saved_and_goes_on_as_the_command_does() -> Result<(), Box<dyn std::e
         serde_json::from_value::<Vec<EpochScores>>(printed["epochs"].clone())?,
         second.epochs()
     );
+    Ok(())
+}
+
+#[test]
+fn patterns_are_those_of_the_commands() -> Result<(), Error> {
+    let path = in_project("assets/example.csv");
+    let place = Workplace::with_file("a.csv", std::fs::read_to_string(path).expect("the example"));
+    let spike = |row: &csv::StringRecord| (number(&row[0]), number(&row[1]) as u32);
+    let spikes: Vec<_> = rows(&place, "a.csv").iter().rev().map(spike).collect();
+    let both = [firstsight::learn(spikes.clone())?, firstsight::discover(spikes, 1)?];
+    for (command, patterns) in ["learn", "discover"].into_iter().zip(both) {
+        let printed = place.run(&format!("{command} a.csv --json")).json();
+        assert_eq!(patterns.len(), 3);
+        for (own, printed) in patterns.iter().zip(printed["patterns"].as_array().expect("patterns"))
+        {
+            assert_eq!(
+                printed["members"],
+                serde_json::json!(Vec::from_iter(own.members.iter().map(u32::to_string)))
+            );
+            assert!(
+                printed["origin"] == own.origin && printed["occurrences"] == own.starts_s.len()
+            );
+        }
+    }
+    assert!(firstsight::learn([(f64::NAN, 1)]).is_err() && firstsight::learn([])?.is_empty());
+    assert!(firstsight::discover([], 1)?.is_empty());
     Ok(())
 }
 

@@ -1,12 +1,12 @@
 //! Which pattern and occurrence the Patterns view shows.
 
-use firstsight_discovery::Findings;
+use firstsight_pattern::{Pattern, PatternList};
 
 use super::choices::Direction;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Browser {
-    pub place: usize,
+    pub number: u32,
     pub occurrence: usize,
     /// The span of the raster, over the occurrence's.
     pub lengths: f64,
@@ -15,17 +15,21 @@ pub struct Browser {
 
 impl Default for Browser {
     fn default() -> Self {
-        Self { place: 0, occurrence: 0, lengths: 3.0, has_all_neurons: false }
+        Self { number: 1, occurrence: 0, lengths: 3.0, has_all_neurons: false }
     }
 }
 
 impl Browser {
-    /// The nearest that these findings have. `None` if they have no pattern.
-    pub fn within(self, findings: &Findings) -> Option<Self> {
-        let place = self.place.min(findings.patterns.len().checked_sub(1)?);
-        let occurrence =
-            self.occurrence.min(findings.patterns[place].occurrences_ns.len().checked_sub(1)?);
-        Some(Self { place, occurrence, lengths: self.lengths.clamp(1.2, 400.0), ..self })
+    /// The nearest that this list has, and its place there. `None` if it has no pattern.
+    pub fn within(self, list: &PatternList) -> Option<(Self, usize)> {
+        let place =
+            list.partition_point(|it| it.number < self.number).min(list.len().checked_sub(1)?);
+        let Pattern { number, occurrences, .. } = &list[place];
+        let occurrence = self.occurrence.min(occurrences.len().saturating_sub(1));
+        Some((
+            Self { number: *number, occurrence, lengths: self.lengths.clamp(1.2, 400.0), ..self },
+            place,
+        ))
     }
 
     pub fn zoomed(self, factor: f64) -> Self {
@@ -40,9 +44,9 @@ impl Browser {
     }
 
     /// The occurrence of that pattern which is nearest to the time.
-    pub fn near(self, findings: &Findings, place: usize, time_ns: i64) -> Self {
-        let times_ns = findings.patterns.get(place).map_or(&[][..], |it| &it.detections_ns);
-        let occurrence = (0..times_ns.len()).min_by_key(|&at| times_ns[at].abs_diff(time_ns));
-        Self { place, occurrence: occurrence.unwrap_or(0), ..self }
+    pub fn near(self, Pattern { number, occurrences, .. }: &Pattern, time_ns: i64) -> Self {
+        let occurrence =
+            (0..occurrences.len()).min_by_key(|&at| occurrences[at].time_ns.abs_diff(time_ns));
+        Self { number: *number, occurrence: occurrence.unwrap_or(0), ..self }
     }
 }

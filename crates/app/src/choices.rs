@@ -1,10 +1,11 @@
 //! The things among which the user chooses. Views and messages are both made of them.
 
 use firstsight_base::error::{Error, Result};
-use firstsight_base::preset::{Kind, PARAMETERS, Parameter, Settings};
+use firstsight_base::preset::{Kind, Parameter, Settings};
 use firstsight_experiment::trials::{Metric, SweepAxis};
+use firstsight_experiment::tuning::main_parameters;
 use firstsight_figure::Quiz;
-use firstsight_live::Session;
+use firstsight_live::{Run, Session};
 use firstsight_workspace::Workspace;
 use serde::{Deserialize, Serialize};
 
@@ -53,14 +54,8 @@ pub enum Plot {
     Recall,
     Experiment,
     Found(Exhibit),
-    Learned(Sheet),
-}
-
-/// The one-pass learner's tables.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Sheet {
-    Detections,
-    Members,
+    /// A table of what the live run has learned.
+    Learned(Exhibit),
 }
 
 /// What the Patterns view exports.
@@ -122,13 +117,15 @@ impl Plot {
             Self::Weights => "Weights",
             Self::Recall => "Recall",
             Self::Experiment => "Experiment",
-            Self::Learned(Sheet::Detections) => "Detections",
-            Self::Learned(Sheet::Members) => "Members",
-            Self::Found(exhibit) => {
+            Self::Found(exhibit) | Self::Learned(exhibit) => {
                 ["Detections", "Members", "Summary", "Lanes", "Spikes", "Mean", "Aligned", "Score"]
                     [exhibit as usize]
             }
         }
+    }
+
+    pub fn is_offered(self, run: &Run) -> bool {
+        run.offers().weights || !matches!(self, Self::Weights | Self::Potential | Self::Recall)
     }
 
     pub fn is_only_a_table(self) -> bool {
@@ -138,7 +135,7 @@ impl Plot {
     pub fn refuse_empty(self, workspace: &Workspace) -> Result<()> {
         let Session { run, now_ns, .. } = &workspace.session;
         match self {
-            Self::Weights | Self::Potential if run.preset.settings.learner.on => Err(Error::new(
+            _ if !self.is_offered(run) => Err(Error::new(
                 "the one-pass learner has no such plot",
                 "Export its members, in the Learned tab",
             )),
@@ -151,20 +148,16 @@ impl Plot {
             Self::Experiment if workspace.sweeps.is_empty() => {
                 Err(Error::new("there is no experiment to export", "Run one first"))
             }
-            Self::Found(exhibit) => {
-                let settled = workspace.dataset().filter(|it| it.search.share_searched().is_none());
-                match settled.and_then(|dataset| dataset.findings()) {
-                    None => Err(Error::new(
-                        "there are no findings to export",
-                        "Open a spike file, and let its search end",
-                    )),
-                    Some(findings)
-                        if findings.patterns.is_empty() && exhibit.is_of_one_pattern() =>
-                    {
-                        Err(Error::new("no pattern was found", "Export the lanes or a table"))
-                    }
-                    Some(_) => Ok(()),
-                }
+            Self::Found(_)
+                if workspace.dataset().is_none_or(|it| it.share_searched().is_some()) =>
+            {
+                Err(Error::new(
+                    "there are no findings to export",
+                    "Open a spike file, and let its search end",
+                ))
+            }
+            Self::Found(exhibit) if workspace.listed.is_empty() && exhibit.is_of_one_pattern() => {
+                Err(Error::new("no pattern was found", "Export the lanes or a table"))
             }
             _ => Ok(()),
         }
@@ -222,6 +215,9 @@ pub enum Export {
     Preset,
     Snapshot,
     Workspace,
+    /// These two are the commands' `learner.ron` and `findings.json`.
+    Learner,
+    Findings,
     Plot {
         plot: Plot,
         format: Format,
@@ -240,7 +236,8 @@ pub enum Format {
 impl Export {
     pub fn extension(self) -> &'static str {
         match self {
-            Self::Preset | Self::Snapshot => "ron",
+            Self::Preset | Self::Snapshot | Self::Learner => "ron",
+            Self::Findings => "json",
             Self::Workspace => firstsight_base::files::WORKSPACE_EXTENSION,
             Self::Plot { format: Format::Svg, .. } => "svg",
             Self::Plot { format: Format::Png(_), .. } => "png",
@@ -288,14 +285,14 @@ pub struct SweepRange {
     pub values: usize,
 }
 
-impl Default for SweepForm {
-    fn default() -> Self {
-        let ranges = vec![SweepRange::around(&PARAMETERS[0], &Settings::default())];
+impl SweepForm {
+    /// Of the parameter that matters most in a run that starts with these settings.
+    pub fn new(start: &Settings) -> Self {
+        let ranges =
+            main_parameters(start).iter().take(1).map(|it| SweepRange::around(it, start)).collect();
         Self { ranges, count: 5, duration_s: 75.0, metric: Metric::Successful }
     }
-}
 
-impl SweepForm {
     pub fn axes(&self) -> Result<Vec<SweepAxis>> {
         self.ranges
             .iter()

@@ -5,14 +5,13 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use firstsight_base::recording::{Labels, PatternId};
+use firstsight_base::recording::PatternId;
 use firstsight_base::time;
-use firstsight_discovery::Findings;
 use firstsight_engine::history::{Growth, History, Learning, Life, Score, Verdict};
 use firstsight_experiment::tuning::{Review, tuned_ns};
-use firstsight_figure::{LatencyGrid, found};
+use firstsight_figure::LatencyGrid;
 use firstsight_live::Run;
-use firstsight_workspace::{Dataset, RunId, Workspace};
+use firstsight_workspace::{RunId, Workspace};
 
 use super::charts::Timeline;
 use super::choices::{LatencyStyle, Page, Tab};
@@ -37,7 +36,6 @@ pub struct Digest {
     pub remembered: Remembered,
     /// Only while the Patterns view is on show.
     pub gallery: Option<Gallery>,
-    matches: Option<Matches>,
     /// Rises at each refresh.
     pub version: u64,
     /// With the two runs' presents.
@@ -49,7 +47,7 @@ pub struct Digest {
 struct DigestKey {
     serial: u64,
     revision: u64,
-    /// For each run, the occurrences that the learner knows, by which it may be scored.
+    /// For each run, where its learned patterns lie in memory. They move when they change.
     learned: [usize; 2],
     rival: Option<RunId>,
     tab: Tab,
@@ -59,6 +57,8 @@ struct DigestKey {
 /// One run at one moment. Every panel takes its scores from here, so they cannot disagree.
 #[derive(Default)]
 pub struct Standings {
+    /// The scores are taken from the one until the other.
+    pub from_ns: i64,
     pub time_ns: i64,
     /// How far back the scores reach.
     pub window_s: f64,
@@ -70,7 +70,7 @@ pub struct Standings {
     pub growth: Growth,
     /// Those that passed their trial come first.
     pub neurons: Vec<NeuronRow>,
-    /// The latest patterns. Empty unless a tab shows them.
+    /// How soon a network answered the latest patterns. Empty unless a tab shows them.
     pub patterns: Vec<(PatternId, Learning)>,
     pub latency: LatencyGrid,
 }
@@ -86,16 +86,13 @@ impl Digest {
     pub fn refresh(&mut self, workspace: &Workspace, view: &View) {
         let subject = Subject::new(workspace, view.browser).filter(|_| view.page == Page::Patterns);
         self.gallery = subject.map(|subject| Gallery::refreshed(self.gallery.take(), subject));
-        self.matches =
-            workspace.dataset().and_then(|it| Matches::refreshed(self.matches.take(), it));
         self.timeline.refresh(workspace);
         let (session, rival) = (&workspace.session, workspace.rival.as_ref());
         let key = DigestKey {
             serial: workspace.serial,
             revision: session.revision,
-            learned: [&Some(session), &rival.map(|it| &it.session)].map(|it| {
-                it.iter().flat_map(|it| &it.knowledge.patterns).map(|it| it.occurrences.len()).sum()
-            }),
+            learned: [&Some(session), &rival.map(|it| &it.session)]
+                .map(|it| it.map_or(0, |it| Arc::as_ptr(it.run.history.patterns()).addr())),
             rival: rival.map(|rival| rival.id),
             tab: view.tab,
             style: view.latency_style(workspace),
@@ -133,30 +130,6 @@ impl Digest {
         (self.made_from, self.due) = (Some((key, [now_ns, rival_ns])), Some(began + rest));
         self.version += 1;
     }
-
-    /// Which label a pattern marks best, in words. A search's patterns have none until it ends.
-    pub fn label_match(&self, findings: &Arc<Findings>, place: usize) -> Option<&String> {
-        self.matches.as_ref().filter(|it| Arc::ptr_eq(&it.findings, findings))?.words.get(place)
-    }
-}
-
-struct Matches {
-    findings: Arc<Findings>,
-    labels: Arc<Labels>,
-    words: Vec<String>,
-}
-
-impl Matches {
-    fn refreshed(old: Option<Self>, dataset: &Dataset) -> Option<Self> {
-        let (findings, labels) = (dataset.findings()?, &dataset.shown_labels()?.labels);
-        let holds =
-            |old: &Self| Arc::ptr_eq(&old.findings, findings) && Arc::ptr_eq(&old.labels, labels);
-        Some(old.filter(holds).unwrap_or_else(|| Self {
-            findings: findings.clone(),
-            labels: labels.clone(),
-            words: findings.patterns.iter().map(|it| found::match_text(it, labels)).collect(),
-        }))
-    }
 }
 
 /// Those that came last in the span, as many as the latency grid has room for.
@@ -179,8 +152,7 @@ impl Standings {
         review: &Review,
     ) -> Self {
         let (history, settings) = (&run.history, run.preset.settings_at(time_ns));
-        let from_ns =
-            (time_ns - time::from_seconds(settings.scoring.window_s)).max(history.start_ns());
+        let from_ns = history.window_start_ns(time_ns, &settings);
         let scored_from_ns = review.change.as_ref().map_or(from_ns, |it| it.at_ns.max(from_ns));
         let row = |life| {
             let score = history.score_since(life, scored_from_ns..time_ns, &settings.scoring);
@@ -197,7 +169,7 @@ impl Standings {
         };
         neurons.sort_by_cached_key(|row| (is_idle(row.number), row.verdict.is_none()));
         let mut patterns = Vec::new();
-        if matches!(tab, Tab::Patterns | Tab::Compare) {
+        if matches!(tab, Tab::Patterns | Tab::Compare) && !run.offers().patterns {
             let latest = history.pattern_lengths_ns(i64::MIN..time_ns).into_keys().rev();
             let learning = history.learnings(time_ns, &run.preset, run.input.count(&run.preset));
             patterns.extend(latest.take(MAX_PATTERNS).map(|pattern| (pattern, learning(pattern))));
@@ -225,6 +197,7 @@ impl Standings {
         }
         let (window_s, growth) = (time::seconds(time_ns - scored_from_ns), history.growth(time_ns));
         Self {
+            from_ns: scored_from_ns,
             time_ns,
             window_s,
             is_since_change: scored_from_ns > from_ns,

@@ -3,11 +3,9 @@
 use std::sync::Arc;
 
 use firstsight_base::recording::{Labels, Recording};
-use firstsight_discovery::{Findings, Pattern};
-use firstsight_figure::Chart;
-use firstsight_figure::found::{self, Known};
-use firstsight_learner::Knowledge;
-use firstsight_workspace::{Dataset, Workspace};
+use firstsight_figure::{Chart, patterns};
+use firstsight_pattern::{Pattern, PatternList};
+use firstsight_workspace::Workspace;
 
 use super::browser::Browser;
 
@@ -15,73 +13,48 @@ use super::browser::Browser;
 #[derive(Clone)]
 pub struct Subject {
     pub recording: Arc<Recording>,
-    pub findings: Arc<Findings>,
-    labels: Option<(Arc<Labels>, u32)>,
-    /// What the live run has learned by now.
-    pub knowledge: Arc<Knowledge>,
-    /// `None` if there is no pattern.
-    pub browser: Option<Browser>,
+    pub list: Arc<PatternList>,
+    labels: Option<Arc<Labels>>,
+    /// With its pattern's place in the list. `None` if there is no pattern.
+    pub browser: Option<(Browser, usize)>,
 }
 
 impl Subject {
     pub fn new(workspace: &Workspace, browser: Browser) -> Option<Self> {
-        let (dataset, recording) =
-            (workspace.dataset()?, workspace.session.run.input.recording()?.clone());
-        let findings = dataset.search.latest_findings()?.clone();
-        let labels = dataset
-            .shown_labels()
-            .map(|set| (set.labels.clone(), Dataset::first_label_id_beside(&findings)));
-        Some(Self {
-            recording,
-            browser: browser.within(&findings),
-            findings,
-            labels,
-            knowledge: workspace.session.knowledge.clone(),
-        })
+        let (recording, list) =
+            (workspace.session.run.input.recording()?.clone(), workspace.listed.clone());
+        let labels = workspace.shown_labels().cloned();
+        Some(Self { recording, browser: browser.within(&list), list, labels })
     }
 
-    pub fn known(&self) -> Option<Known<'_>> {
-        self.labels.as_ref().map(|(labels, first_id)| Known { labels, first_id: *first_id })
+    pub fn labels(&self) -> &Labels {
+        static NONE: Labels = Labels { names: Vec::new(), occurrences: Vec::new() };
+        self.labels.as_deref().unwrap_or(&NONE)
+    }
+
+    pub fn pattern(&self) -> Option<&Pattern> {
+        Some(&self.list[self.browser?.1])
     }
 
     pub fn overview(&self) -> [Chart; 2] {
-        found::overview(&self.recording, &self.findings, self.known(), &self.knowledge.patterns)
+        patterns::overview(&self.recording, &self.list, self.labels())
     }
 
     pub fn spikes(&self) -> Option<Chart> {
-        let Browser { place, occurrence, lengths, has_all_neurons } = self.browser?;
-        Some(found::occurrence_chart(
-            &self.recording,
-            &self.findings,
-            self.known(),
-            [place, occurrence],
-            (lengths, has_all_neurons),
-        ))
+        let (Browser { occurrence, lengths, has_all_neurons, .. }, place) = self.browser?;
+        let (shown, others) =
+            ((&self.list[place], occurrence), has_all_neurons.then_some(&*self.list));
+        Some(patterns::occurrence_chart(&self.recording, self.labels(), shown, lengths, others))
     }
 
-    fn pattern(&self) -> Option<&Pattern> {
-        Some(&self.findings.patterns[self.browser?.place])
-    }
-
-    pub fn mean(&self) -> Option<Chart> {
-        Some(found::mean_chart(&self.recording, self.pattern()?))
-    }
-
-    pub fn aligned(&self) -> Option<Chart> {
-        Some(found::aligned_chart(&self.recording, self.pattern()?))
-    }
-
-    pub fn score(&self) -> Option<Chart> {
-        Some(found::score_chart(&self.findings, self.browser?.place))
-    }
-
-    fn portrait(&self) -> Option<[Chart; 3]> {
-        Some([self.mean()?, self.aligned()?, self.score()?])
-    }
-
-    fn has_data_of(&self, other: &Self) -> bool {
-        let labels = |it: &Self| it.labels.as_ref().map(|labels| Arc::as_ptr(&labels.0));
-        Arc::ptr_eq(&self.findings, &other.findings) && labels(self) == labels(other)
+    /// The mean, the aligned occurrences, and the score.
+    pub fn portrait(&self) -> Option<[Chart; 3]> {
+        let (recording, it) = (&self.recording, self.pattern()?);
+        Some([
+            patterns::mean_chart(recording, it),
+            patterns::aligned_chart(recording, it),
+            patterns::score_chart(it),
+        ])
     }
 }
 
@@ -94,23 +67,23 @@ pub struct Gallery {
 
 impl Gallery {
     pub fn refreshed(old: Option<Self>, subject: Subject) -> Self {
-        let old = old.filter(|old| old.subject.has_data_of(&subject));
-        let was = old.as_ref().map(|old| old.subject.browser);
-        let mut gallery = old.unwrap_or_else(|| Self {
-            subject: subject.clone(),
-            overview: subject.overview(),
-            spikes: None,
-            portrait: None,
-        });
-        let (old, new) = (&gallery.subject.knowledge, &subject.knowledge);
-        if !Arc::ptr_eq(old, new) && old.patterns != new.patterns {
+        let data = |it: &Subject| (Arc::as_ptr(&it.recording), it.labels.as_ref().map(Arc::as_ptr));
+        let Some(mut gallery) = old.filter(|old| data(&old.subject) == data(&subject)) else {
+            let (overview, spikes, portrait) =
+                (subject.overview(), subject.spikes(), subject.portrait());
+            return Self { subject, overview, spikes, portrait };
+        };
+        let old = &gallery.subject;
+        let is_new_list = !Arc::ptr_eq(&old.list, &subject.list) && old.list != subject.list;
+        if is_new_list {
             gallery.overview = subject.overview();
         }
-        if was != Some(subject.browser) {
+        if is_new_list || old.browser != subject.browser {
             gallery.spikes = subject.spikes();
-        }
-        if was.flatten().map(|it| it.place) != subject.browser.map(|it| it.place) {
-            gallery.portrait = subject.portrait();
+            let shape = |it: &Pattern| (it.number, it.members.clone(), it.occurrences.clone());
+            if old.pattern().map(shape) != subject.pattern().map(shape) {
+                gallery.portrait = subject.portrait();
+            }
         }
         Self { subject, ..gallery }
     }

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use firstsight_base::error::Error;
 use firstsight_base::preset::{Action, Parameter, ReadOptions};
 use firstsight_base::recording::PatternId;
-use firstsight_discovery::Curation;
+use firstsight_discovery::Options;
 use firstsight_experiment::trials::Key;
+use firstsight_pattern::Curation;
 use firstsight_workspace::{ChangeEdit, Request, RunId, Unread};
 
 use super::browser::Browser;
@@ -127,10 +128,13 @@ pub enum Message {
 
     /// Adds a run of the one-pass learner on the live recording.
     Learn,
-    Discover,
+    /// Adds a run of the paper's network, with settings that suit what the search finds.
+    AddSuitedNetwork,
     CancelDiscovery,
     SearchAgain,
-    Curate(Curation),
+    AskOfNextSearch(Options),
+    Curate(u32, Curation),
+    SetSlack(i64),
     Browse(Browser),
     /// A label set by its index, or with `None` the findings.
     ScoreBy(Option<usize>),

@@ -9,7 +9,7 @@ use flate2::{Compression, read::ZlibDecoder, write::ZlibEncoder};
 use serde::{Deserialize, Deserializer, Serializer, de, ser};
 
 /// Above anything that a run can hold in one array.
-const MAX_UNPACKED_BYTES: u64 = 32 << 20;
+const MAX_UNPACKED_BYTES: u64 = 96 << 20;
 
 pub trait Number: Copy {
     fn append_to(self, bytes: &mut Vec<u8>);

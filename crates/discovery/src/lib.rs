@@ -5,9 +5,7 @@
 //! Its folders are its stages, and each uses only those before it: `prepare`, `fit`, `guess`,
 //! `significance`, `conditions`. `search` runs them, and `networks` tunes networks to what was found.
 
-mod agreement;
 mod conditions;
-mod curation;
 mod findings;
 mod fit;
 mod guess;
@@ -27,9 +25,7 @@ use std::sync::Arc;
 use firstsight_base::error::Result;
 use firstsight_base::recording::Recording;
 
-pub use agreement::Agreement;
-pub use curation::Curation;
-pub use findings::{Findings, Pattern, Test};
+pub use findings::Findings;
 pub use networks::detectors::Detectors;
 pub use options::Options;
 pub use progress::Progress;
@@ -40,18 +36,21 @@ use prepare::prepared::Remarks;
 pub fn find(recording: &Recording, options: &Options, progress: &Progress) -> Result<Findings> {
     let mut remarks = Remarks::default();
     let patterns = search::find_patterns(recording, options, progress, &mut remarks)?;
-    let (Remarks { notes, warnings }, inputs) = (remarks, recording.names.len());
+    let mut findings = Findings::of(patterns, recording.names.len(), options.clone());
+    (findings.notes, findings.warnings) = (remarks.notes, remarks.warnings);
     progress.reach(0.85);
-    Ok(Findings { notes, warnings, ..Findings::of(patterns, inputs, options.clone()) })
+    Ok(findings)
 }
 
 /// Adds the settings with which the network learns them.
 pub fn with_settings(
     recording: &Arc<Recording>,
-    findings: Findings,
+    mut findings: Findings,
     progress: &Progress,
 ) -> Result<Findings> {
-    let settings = networks::live::choose_settings(recording, &findings.patterns, progress, 0.15)?;
+    let tested = findings.patterns.iter().filter(|it| it.significance.is_some());
+    let patterns: Vec<_> = tested.cloned().collect();
+    findings.settings = networks::live::choose_settings(recording, &patterns, progress, 0.15)?;
     progress.reach(1.0);
-    Ok(Findings { settings, ..findings })
+    Ok(findings)
 }

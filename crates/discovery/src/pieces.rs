@@ -1,9 +1,7 @@
 //! Which patterns are pieces of stronger ones, such as what follows each run along a track.
 
 use firstsight_base::recording::Coverage;
-
-use super::findings::Pattern;
-use super::fit::timing::median;
+use firstsight_pattern::{Pattern, median};
 
 /// Of a piece's occurrences, this share beyond chance comes at one lag from the other's.
 const TOGETHER: f64 = 0.6;
@@ -17,16 +15,14 @@ pub fn mark(patterns: &mut [Pattern], coverage: &Coverage) {
             .map(|host| (host, share_beside(&patterns[place], &patterns[host], coverage)));
         let best =
             shares.filter(|it| it.1 >= TOGETHER).min_by(|one, other| other.1.total_cmp(&one.1));
-        patterns[place].piece_of = best.map(|it| it.0);
+        patterns[place].piece_of = best.map(|it| patterns[it.0].number);
     }
 }
 
 fn share_beside(piece: &Pattern, host: &Pattern, coverage: &Coverage) -> f64 {
     // Trials lie end to end, so conditions that take turns would keep time too.
     let trial_of = |time_ns: i64| coverage.trial_at(time_ns).map(|it| it.span_ns.start);
-    let times_ns =
-        |it: &Pattern| -> Vec<i64> { it.runs().map(|at| it.detections_ns[at]).collect() };
-    let (own_ns, theirs_ns) = (times_ns(piece), times_ns(host));
+    let (own_ns, theirs_ns) = (piece.detections_ns(), host.detections_ns());
     let lag_ns = |&time_ns: &i64| {
         let next = theirs_ns.partition_point(|&it| it < time_ns);
         theirs_ns
@@ -39,7 +35,7 @@ fn share_beside(piece: &Pattern, host: &Pattern, coverage: &Coverage) -> f64 {
     };
     let lags_ns: Vec<i64> = own_ns.iter().filter_map(lag_ns).collect();
     let (reach_ns, slack_ns) =
-        (host.length_ns() + piece.length_ns() / 2, host.length_ns().max(piece.length_ns()) / 3);
+        (host.length_ns + piece.length_ns / 2, host.length_ns.max(piece.length_ns) / 3);
     let Some(usual_ns) = median(lags_ns.clone()).filter(|it| it.abs() <= reach_ns) else {
         return 0.0;
     };

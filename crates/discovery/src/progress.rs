@@ -4,8 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use firstsight_base::error::{Error, Result};
-
-use super::findings::Pattern;
+use firstsight_pattern::Pattern;
 
 const WHOLE: f64 = 1e6;
 

@@ -6,10 +6,10 @@ use firstsight_base::error::{Error, Result, excerpt};
 use firstsight_base::files;
 use firstsight_base::preset::Learned;
 use firstsight_base::recording::Recording;
-use firstsight_learner::{Lesson, teach};
+use firstsight_learner::teach;
 use serde::{Deserialize, Serialize};
 
-use super::findings::{Findings, Pattern};
+use super::findings::Findings;
 
 const VERSION: u64 = 1;
 const FIX: &str = "Name the findings.json that `discover` wrote for this spike file";
@@ -34,34 +34,23 @@ impl Findings {
     }
 
     fn as_learned(&self, recording: &Recording) -> Learned {
-        let lesson = |(place, pattern): (usize, &Pattern)| {
-            let forwards = (0..pattern.detections_ns.len()).find(|&at| pattern.speed(at) > 0.0);
-            let middle_ns =
-                forwards.map_or(0, |at| pattern.offset_ns(at, pattern.detections_ns[at]));
-            let timed = pattern.detections_ns.iter().enumerate();
-            Lesson {
-                number: place as u32 + 1,
-                members_ns: pattern
-                    .members
-                    .iter()
-                    .map(|it| (it.input, it.offset_ns - middle_ns))
-                    .collect(),
-                occurrences: timed.map(|(at, &time_ns)| (time_ns, pattern.speed(at))).collect(),
-            }
-        };
-        let lessons: Vec<Lesson> = self.with_merges().standing().map(lesson).collect();
-        Learned {
-            inputs: recording.names.clone(),
-            patterns: teach(recording, &lessons),
-            ..Learned::default()
-        }
+        let patterns = teach(recording, self.patterns.with_merges().standing());
+        Learned { inputs: recording.names.clone(), patterns, ..Learned::default() }
     }
 
     /// The patterns in a file of findings, for a learner that is to hear `recording`, or a stream.
     pub fn load_learned(path: &Path, recording: Option<&Recording>) -> Result<Learned> {
         let saved = Self::read(path)?;
         match (recording.filter(|it| saved.fits(it)), saved.learned) {
-            (_, Some(learned)) => learned.check().map(|()| learned).map_err(|error| error.in_file(path)),
+            (_, Some(mut learned)) => {
+    // Earlier releases wrote neither here, and a person may have edited the verdicts.
+    for it in &mut learned.patterns {
+        if let Some(found) = saved.findings.patterns.numbered(it.number) {
+            (it.origin, it.verdict) = (found.origin, found.verdict.clone());
+        }
+    }
+    learned.check().map(|()| learned).map_err(|error| error.in_file(path))
+}
             (Some(recording), None) => Ok(saved.findings.as_learned(recording)),
             (None, None) => Err(Error::new(
                 "these findings are of other spikes, and do not give their neurons' ids",

@@ -2,9 +2,9 @@
 
 use firstsight_base::error::Result;
 use firstsight_base::recording::Recording;
+use firstsight_pattern::{Pattern, Significance};
 
 use super::conditions::{self, Found};
-use super::findings::{Pattern, Significance};
 use super::fit::grow::{Grower, Lengths, levels};
 use super::fit::members::{MIN_MEMBERS, MIN_OCCURRENCES};
 use super::fit::template::Template;
@@ -109,8 +109,11 @@ pub fn find_patterns(
             options.max_patterns
         ));
     }
-    let mut patterns: Vec<Pattern> =
-        found.into_iter().take(options.max_patterns).map(|it| it.pattern).collect();
+    let mut patterns: Vec<Pattern> = (1..)
+        .zip(found)
+        .take(options.max_patterns)
+        .map(|(number, it)| Pattern { number, ..it.pattern })
+        .collect();
     pieces::mark(&mut patterns, &recording.coverage);
     Ok(patterns)
 }
@@ -283,14 +286,14 @@ impl Search<'_> {
             let pattern =
                 timing::describe(self.prepared, &self.left, &template, &replays, significance);
             let is_too_short =
-                self.options.min_length_ns.is_some_and(|least_ns| pattern.length_ns() < least_ns);
-            if is_too_short || pattern.occurrences_ns.len() < MIN_OCCURRENCES {
+                self.options.min_length_ns.is_some_and(|least_ns| pattern.length_ns < least_ns);
+            if is_too_short || pattern.occurrences.len() < MIN_OCCURRENCES {
                 continue;
             }
             template.remove_from(&mut self.left);
             let (anchors, speeds) = replays.found.iter().map(|it| (it.peak.tick, it.speed)).unzip();
             Template { anchors, speeds, ..template.clone() }.remove_from(&mut self.left);
-            self.progress.show(pattern.clone());
+            self.progress.show(Pattern { number: self.kept.len() as u32 + 1, ..pattern.clone() });
             self.kept.push(template);
             self.patterns.push(pattern);
         }

@@ -21,6 +21,8 @@ pub struct LatencyGrid {
 #[derive(Clone, Debug)]
 pub struct LatencyColumn {
     pub number: u32,
+    /// The learner's pattern that it fires for, with its number and name.
+    pub pattern: Option<(PatternId, String)>,
     pub has_passed: bool,
     pub score: Score,
     /// The spikes shown, as indices into the life's.
@@ -34,8 +36,8 @@ pub struct LatencyColumn {
 pub struct LatencyRow {
     pub pattern: PatternId,
     pub label: String,
-    /// Its longest occurrence, with the grace.
-    pub length_ms: f64,
+    /// From the earliest firing, if that is before its occurrence, to the longest one's end with the grace.
+    pub range_ms: [f64; 2],
 }
 
 impl LatencyColumn {
@@ -50,16 +52,18 @@ impl LatencyColumn {
             history.life(self.number).and_then(|life| life.spikes_ns.get(self.spikes.clone()));
         let grace_ns = time::from_milliseconds(settings.scoring.grace_ms);
         let spikes = spikes_ns.unwrap_or_default().iter().enumerate().step_by(stride);
-        spikes.map(move |(index, &time_ns)| (index, history.latency_ms(time_ns, grace_ns)))
+        let number = self.number;
+        spikes.map(move |(index, &time_ns)| (index, history.latency_ms(number, time_ns, grace_ns)))
     }
 
     pub fn heading(&self) -> [String; 3] {
         let Self { number, score, .. } = self;
+        let name = self.pattern.as_ref().map_or_else(|| format!("#{number}"), |it| it.1.clone());
         if score.spikes == 0 {
-            return [format!("#{number}"), "–".to_owned(), "–".to_owned()];
+            return [name, "–".to_owned(), "–".to_owned()];
         }
         [
-            format!("#{number}"),
+            name,
             format!("{:.0}%", 100.0 * score.hit_share()),
             format!("{:.*} Hz", self.false_alarm_decimals, score.false_alarm_hz),
         ]
@@ -73,7 +77,7 @@ impl LatencyGrid {
         let now_ns = span_ns.end;
         Self::scored(history, settings, span_ns, |life| {
             let until_ns = scored_until_ns(life, now_ns, settings);
-            Some(history.recent_score(life, until_ns, &settings.scoring))
+            Some(history.recent_score(life, until_ns, settings))
         })
     }
 
@@ -97,10 +101,18 @@ impl LatencyGrid {
                 Some(i64::MAX)
             }
         });
+        if settings.offers().patterns {
+            let own = history.patterns().standing().flat_map(|it| it.neurons());
+            lives = own
+                .filter_map(|&it| history.life(it))
+                .filter(|it| it.has_passed(now_ns, settings))
+                .collect();
+        }
         let column = |life: &Life| {
             let before = |time_ns| life.spikes_in(i64::MIN..time_ns).len();
             Some(LatencyColumn {
                 number: life.number,
+                pattern: history.pattern_of(life.number).map(|it| (it.id(), it.short_title())),
                 has_passed: life.has_passed(now_ns, settings),
                 score: score(life)?,
                 spikes: before(span_ns.start)..before(now_ns),
@@ -108,20 +120,24 @@ impl LatencyGrid {
                 false_alarm_decimals: settings.scoring.false_alarm_decimals(1),
             })
         };
-        let row = |(pattern, length_ns)| LatencyRow {
-            pattern,
-            label: pattern_label(history, pattern),
-            length_ms: time::milliseconds(length_ns) + settings.scoring.grace_ms,
+        let columns: Vec<_> = lives.into_iter().filter_map(column).collect();
+        let of_patterns = columns.iter().filter(|it| it.pattern.is_some());
+        let latencies: Vec<_> = of_patterns
+            .flat_map(|it| it.latencies(history, settings, 1))
+            .filter_map(|it| it.1)
+            .collect();
+        let row = |(pattern, length_ns)| {
+            let usual_ms = [0.0, time::milliseconds(length_ns) + settings.scoring.grace_ms];
+            let own_ms = latencies.iter().filter(|it| it.0 == pattern).map(|it| it.1);
+            let range_ms = own_ms.fold(usual_ms, |[low, high], it| [low.min(it), high.max(it)]);
+            LatencyRow { pattern, label: pattern_label(history, pattern), range_ms }
         };
-        Self {
-            columns: lives.into_iter().filter_map(column).collect(),
-            rows: history.pattern_lengths_ns(span_ns.clone()).into_iter().map(row).collect(),
-        }
+        Self { columns, rows: history.pattern_lengths_ns(span_ns).into_iter().map(row).collect() }
     }
 
     /// Of every row.
     pub fn unit(&self) -> Unit {
-        Unit::suiting(self.rows.iter().map(|row| row.length_ms / 1e3).fold(0.0, f64::max))
+        Unit::suiting(self.rows.iter().map(|row| row.range_ms[1] / 1e3).fold(0.0, f64::max))
     }
 
     /// Why there is nothing to show.
@@ -142,9 +158,12 @@ impl LatencyGrid {
         const MAX_DOTS: usize = 200_000;
         let window_s = settings.scoring.window_s;
         let when = if settings.input.fresh_epochs { " in which its pattern played" } else { "" };
-        let mut title = format!(
-            "Latency. Above each neuron: its hit share and false alarms in the last {window_s} s{when}"
-        );
+        let mut title = match settings.offers().patterns {
+            true => "Latency. Above each pattern: its hit share and false alarms so far".to_owned(),
+            false => format!(
+                "Latency. Above each neuron: its hit share and false alarms in the last {window_s} s{when}"
+            ),
+        };
         // Of too many, the latest are the ones still at work.
         let passed = self.columns.iter().filter(|column| column.has_passed).count();
         let columns = &self.columns[passed.saturating_sub(MAX_COLUMNS)..];
@@ -222,11 +241,9 @@ fn cell(
     let first = column.first_number as f64;
     let x = Axis::whole("", [first - 0.9, first + column.spikes.len() as f64 - 0.1]);
     let name: String = row.label.chars().take(14).collect();
-    let mut chart = Chart::new(
-        "",
-        x,
-        Axis::new(name, [-0.05, 1.02].map(|share| share * row.length_ms * per_ms)),
-    );
+    let [low, high] = row.range_ms.map(|ms| ms * per_ms);
+    let y = Axis::new(name, [-0.05, 1.02].map(|share| low + share * (high - low)));
+    let mut chart = Chart::new("", x, y);
     let (mut inside, mut outside) = (Vec::new(), Vec::new());
     for &(index, latency) in latencies {
         match latency.filter(|latency| latency.0 == row.pattern) {
@@ -257,7 +274,8 @@ pub fn latency_over_time(
     let spikes = events.iter().filter(|event| event.kind == EventKind::Spike);
     let mut marks: BTreeMap<Option<PatternId>, Vec<[f64; 2]>> = BTreeMap::new();
     for spike in spikes.step_by(events.len().div_ceil(MAX_MARKS).max(1)) {
-        let (pattern, latency_ms) = history.latency_ms(spike.time_ns, grace_ns).unzip();
+        let (pattern, latency_ms) =
+            history.latency_ms(spike.neuron, spike.time_ns, grace_ns).unzip();
         marks
             .entry(pattern)
             .or_default()
@@ -265,6 +283,8 @@ pub fn latency_over_time(
     }
     let size = if events.len() > 1500 { 2.0 } else { 4.0 };
     for (pattern, points) in marks {
+        chart.y.range[0] =
+            points.iter().fold(chart.y.range[0], |low, it| low.min(it[1] - 0.1 * longest_ms));
         let name = pattern.map_or("outside".to_owned(), |pattern| pattern_label(history, pattern));
         chart.add(name, Ink::of(pattern), 1.0, Shape::marks(Glyph::Dot, size, points));
     }

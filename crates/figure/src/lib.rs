@@ -1,15 +1,14 @@
-//! Charts as data, made from histories and findings, and their SVG, PNG and CSV files.
+//! Charts as data, made from histories and patterns, and their SVG, PNG and CSV files.
 //!
 //! It must never know a window, a thread or a workspace.
 
 mod chart;
-pub mod found;
 mod gaps;
 mod growth;
 mod latency;
-pub mod learned;
 mod page;
 mod palette;
+pub mod patterns;
 mod png;
 mod quiz;
 mod raster;

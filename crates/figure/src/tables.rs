@@ -8,10 +8,12 @@ use firstsight_base::time::ExactSeconds;
 use firstsight_engine::history::History;
 use firstsight_engine::input::Input;
 use firstsight_engine::network::Event;
+use firstsight_learner as learner;
 
 use super::{Chart, Shape};
 
 pub const EVENTS_HEADER: &str = "time_s,event,neuron";
+pub const FIRINGS_HEADER: &str = "time_s,neuron,pattern";
 pub const LATENCIES_HEADER: &str = "neuron,spike,time_s,pattern,latency_ms";
 pub const WEIGHTS_HEADER: &str = "neuron,input,weight";
 
@@ -54,6 +56,18 @@ pub fn write_events(out: &mut dyn Write, events: &[Event], coverage: &Coverage) 
     events.iter().try_for_each(write)
 }
 
+pub fn write_firings(
+    out: &mut dyn Write,
+    events: &[learner::Event],
+    coverage: &Coverage,
+) -> io::Result<()> {
+    events.iter().filter(|it| it.kind == learner::EventKind::Fired).try_for_each(|it| {
+        let pattern = it.pattern.map(|number| number.to_string()).unwrap_or_default();
+        write!(out, "{},{},{pattern}", ExactSeconds(it.time_ns), it.neuron)?;
+        end_row(out, coverage, it.time_ns)
+    })
+}
+
 /// The row of a neuron's `spike`th spike.
 pub fn write_latency(
     out: &mut dyn Write,
@@ -64,7 +78,7 @@ pub fn write_latency(
     time_ns: i64,
 ) -> io::Result<()> {
     write!(out, "{neuron},{spike},{},", ExactSeconds(time_ns))?;
-    match history.latency_ms(time_ns, grace_ns) {
+    match history.latency_ms(neuron, time_ns, grace_ns) {
         Some((pattern, latency_ms)) => {
             write!(out, "{},{latency_ms:.6}", csv_text(&history.pattern_name(pattern)))?
         }

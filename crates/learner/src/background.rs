@@ -4,7 +4,6 @@
 //! change nothing.
 
 use firstsight_base::time::{MS, SECOND};
-use serde::{Deserialize, Serialize};
 
 /// Gaps of 1, 2–3, 4–7… ticks.
 const BUCKETS: usize = 20;
@@ -32,21 +31,21 @@ pub fn input_of(channel: u32) -> u32 {
     channel / 2
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub struct Background {
-    inputs: Vec<Input>,
-    spikes: u64,
-    counted_spikes: u64,
+    pub inputs: Vec<Input>,
+    pub spikes: u64,
+    pub counted_spikes: u64,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
-struct Input {
-    among_spikes: Train,
-    in_milliseconds: Train,
+#[derive(Clone, Default)]
+pub struct Input {
+    pub among_spikes: Train,
+    pub in_milliseconds: Train,
     /// Among the spikes that count.
-    channels: [Train; 2],
+    pub channels: [Train; 2],
     /// The spikes of its present burst so far.
-    burst: u32,
+    pub burst: u32,
 }
 
 impl Background {
@@ -83,13 +82,13 @@ struct Chance {
     usual: f32,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
-struct Train {
-    last_tick: u64,
-    last_ns: i64,
+#[derive(Clone, Default)]
+pub struct Train {
+    pub last_tick: u64,
+    pub last_ns: i64,
     /// For each bucket: the gaps that ended in it, and the ticks that gaps spent in it.
-    ended: [f32; BUCKETS],
-    spent: [f32; BUCKETS],
+    pub ended: [f32; BUCKETS],
+    pub spent: [f32; BUCKETS],
 }
 
 impl Train {

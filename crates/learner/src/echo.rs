@@ -10,7 +10,6 @@ use std::sync::LazyLock;
 
 use fearless_simd::{Level, dispatch, f32x4, f32x8, prelude::*};
 use firstsight_base::time::SECOND;
-use serde::{Deserialize, Serialize};
 
 use crate::memory::{
     self, HORIZON_NS, LAYERS, Memory, Spike, TOLERANCES_NS, Trace, quarter_octaves,
@@ -18,11 +17,11 @@ use crate::memory::{
 
 /// The shares of the spikes that may be copies: from a faint pattern's to one's that stands alone.
 const COPIED: Scores = [0.06, 0.16, 0.35, 0.7];
-const KINDS: usize = 4;
-type Scores = [f32; KINDS];
+pub const KINDS: usize = 4;
+pub type Scores = [f32; KINDS];
 /// The floor is taken back to zero here, before its size costs digits.
 const MAX_FLOOR_NATS: f32 = 16_384.0;
-const MAX_LAGS: i64 = 1 << 15;
+pub const MAX_LAGS: i64 = 1 << 15;
 const MAX_VOTES: usize = 256;
 /// In tolerances: the shortest lag, the wait for a better score, and the longest repeat.
 const MIN_LAG: i64 = 6;
@@ -97,24 +96,23 @@ pub struct Echo {
     pub nats: f32,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-struct Peak {
-    nats: f32,
-    lag: i64,
+#[derive(Clone, Copy)]
+pub struct Peak {
+    pub nats: f32,
+    pub lag: i64,
     /// An index into [`COPIED`].
-    kind: usize,
-    time_ns: i64,
+    pub kind: usize,
+    pub time_ns: i64,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Layer {
-    index: usize,
+    pub index: usize,
     /// A lag's score is how far it stands above the floor.
-    #[serde(with = "sparse")]
-    heights: Vec<Scores>,
-    floor: Scores,
-    tick: i64,
-    peak: Option<Peak>,
+    pub heights: Vec<Scores>,
+    pub floor: Scores,
+    pub tick: i64,
+    pub peak: Option<Peak>,
 }
 
 impl Layer {
@@ -277,29 +275,5 @@ impl Layer {
             #[cfg(test)]
             nats,
         })
-    }
-}
-
-/// The number of lags, and the heights that are not zero.
-mod sparse {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
-
-    use super::{KINDS, MAX_LAGS, Scores};
-
-    pub fn serialize<S: Serializer>(heights: &[Scores], serializer: S) -> Result<S::Ok, S::Error> {
-        let alive: Vec<_> = heights.iter().enumerate().filter(|it| *it.1 != [0.0; KINDS]).collect();
-        (heights.len(), alive).serialize(serializer)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(
-        deserializer: D,
-    ) -> Result<Vec<Scores>, D::Error> {
-        let (lags, alive) = <(usize, Vec<(usize, Scores)>)>::deserialize(deserializer)?;
-        let mut heights = vec![[0.0; KINDS]; lags.min(MAX_LAGS as usize + 2)];
-        for (lag, scores) in alive {
-            *heights.get_mut(lag).ok_or_else(|| de::Error::custom("there is no such lag"))? =
-                scores;
-        }
-        Ok(heights)
     }
 }

@@ -17,6 +17,7 @@ mod neuron;
 mod population;
 mod report;
 mod rivals;
+mod saved;
 mod sight;
 mod teach;
 mod template;
@@ -24,7 +25,5 @@ mod template;
 mod tests;
 
 pub use learner::{Announcer, Learner, MAX_RATE_HZ};
-pub use report::{
-    Announcement, Event, EventKind, FULL_NOTE, Knowledge, Member, Occurrence, Pattern,
-};
-pub use teach::{Lesson, teach};
+pub use report::{Announcement, Event, EventKind, FULL_NOTE, Knowledge};
+pub use teach::teach;

@@ -8,7 +8,6 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use firstsight_base::vector::{LANES, Lanes, ln};
-use serde::{Deserialize, Serialize};
 
 use crate::memory::{self, Spike};
 use crate::template::{Place, REACH, STRETCHES, Synapse, Template, bump, seconds_between};
@@ -19,14 +18,14 @@ pub const MAX_ODDS: f32 = 400.0;
 const FACTORS: usize = 12;
 
 /// A member's spike.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Hit {
     pub time_ns: i64,
     pub offset_s: f32,
     /// One over its synapse's reach.
-    per_s: f32,
+    pub per_s: f32,
     /// Its synapse's peak rate over its share.
-    lift_hz: f32,
+    pub lift_hz: f32,
 }
 
 impl Hit {
@@ -56,7 +55,7 @@ impl Hit {
     }
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Match {
     pub place: Place,
     pub nats: f32,

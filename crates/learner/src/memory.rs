@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use firstsight_base::time::{NEVER_NS, SECOND};
-use serde::{Deserialize, Serialize};
 
 pub const HORIZON_NS: i64 = 300 * SECOND;
 pub const MAX_SPIKES: usize = 1 << 17;
@@ -12,7 +11,7 @@ pub const LAYERS: usize = 6;
 pub const TOLERANCES_NS: [i64; LAYERS] =
     [2_000_000, 6_000_000, 18_000_000, 54_000_000, 162_000_000, 486_000_000];
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Spike {
     pub time_ns: i64,
     pub channel: u32,
@@ -20,7 +19,7 @@ pub struct Spike {
     pub share: f32,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub struct Trace {
     pub time_ns: i64,
     /// For each layer, the [`quarter_octaves`] of the number of spikes within its tolerance.
@@ -39,10 +38,10 @@ pub fn quarter_octaves(value: f32) -> u8 {
 }
 
 /// A queue that is one slice.
-#[derive(Clone, Serialize, Deserialize)]
-struct Queue<T> {
-    items: Vec<T>,
-    first: usize,
+#[derive(Clone)]
+pub struct Queue<T> {
+    pub items: Vec<T>,
+    pub first: usize,
 }
 
 impl<T> Default for Queue<T> {
@@ -64,20 +63,20 @@ impl<T> Queue<T> {
     }
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub struct Memory {
-    spikes: Queue<Spike>,
-    traces: Vec<Queue<Trace>>,
+    pub spikes: Queue<Spike>,
+    pub traces: Vec<Queue<Trace>>,
     /// How many spikes have been forgotten, and the time of the last.
-    forgotten: usize,
-    forgotten_ns: Option<i64>,
+    pub forgotten: usize,
+    pub forgotten_ns: Option<i64>,
     /// For each layer, counted from the first spike ever: the next spike whose crowd is to be
     /// counted, and the first of that crowd.
-    cursors: [[usize; 2]; LAYERS],
+    pub cursors: [[usize; 2]; LAYERS],
     /// The stretches that were observed. The last has no end while it goes on.
-    stretches_ns: Vec<Range<i64>>,
+    pub stretches_ns: Vec<Range<i64>>,
     /// The length of all that have ended.
-    ended_ns: i64,
+    pub ended_ns: i64,
 }
 
 impl Memory {

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use firstsight_base::time::seconds;
-use serde::{Deserialize, Serialize};
 
 use crate::echo::Echo;
 use crate::memory::Spike;
@@ -17,7 +16,7 @@ pub const MAX_PATTERNS: usize = 256;
 /// Of the spikes that neurons keep around their sights.
 const MAX_VIEWED_SPIKES: usize = 1 << 19;
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub struct Population {
     /// In order of their numbers.
     pub neurons: Vec<Neuron>,
@@ -27,10 +26,8 @@ pub struct Population {
     /// The earlier pattern that each of these proved to be.
     pub merged: BTreeMap<u32, u32>,
     /// For each channel, its neurons and their synapses, by place.
-    #[serde(skip)]
-    wiring: Vec<Vec<(usize, usize)>>,
-    #[serde(skip)]
-    is_wired: bool,
+    pub wiring: Vec<Vec<(usize, usize)>>,
+    pub is_wired: bool,
 }
 
 fn event(neuron: &Neuron, kind: EventKind, time_ns: i64) -> Event {
@@ -40,6 +37,18 @@ fn event(neuron: &Neuron, kind: EventKind, time_ns: i64) -> Event {
 impl Population {
     pub fn patterns(&self) -> impl Iterator<Item = &Neuron> {
         self.neurons.iter().filter(|it| it.confirmation.is_some())
+    }
+
+    /// The pattern that a person has merged this neuron's into, under the number that it has now.
+    pub fn host_of(&self, neuron: &Neuron) -> Option<&Neuron> {
+        let host = neuron.verdict.merged_into?;
+        let host = self.merged.get(&host).copied().unwrap_or(host);
+        self.patterns().find(|it| it.pattern() == Some(host) && it.verdict.merged_into.is_none())
+    }
+
+    /// The later numbers that proved to be this pattern.
+    pub fn absorbed_by(&self, pattern: u32) -> Vec<u32> {
+        self.merged.iter().filter(|it| *it.1 == pattern).map(|it| *it.0).collect()
     }
 
     fn rewire(&mut self) {
@@ -189,6 +198,9 @@ impl Population {
                 .filter(|it| **it == later.pattern)
                 .for_each(|it| *it = earlier.pattern);
             self.merged.insert(later.pattern, earlier.pattern);
+            // A rejected piece must not take a good pattern with it.
+            neuron.verdict.is_rejected &= loser.verdict.is_rejected;
+            neuron.verdict.name = neuron.verdict.name.take().or(loser.verdict.name);
         }
         if has_won { self.meet_rivals(winner, moment, events) } else { None }
     }

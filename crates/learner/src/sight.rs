@@ -3,15 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use crate::memory::{self, Memory, Spike};
 use crate::template::Place;
 
 /// A template is fitted to the latest so many sights.
 pub const MAX_VIEWS: usize = 24;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Sight {
     pub place: Place,
     /// Zero for the two that a neuron was built from, until they have been matched.
@@ -21,7 +19,6 @@ pub struct Sight {
 }
 
 /// The spikes around a sight, within one observed stretch.
-#[derive(Serialize, Deserialize)]
 pub struct View {
     pub span_ns: Range<i64>,
     pub spikes: Vec<Spike>,

@@ -6,6 +6,7 @@ use firstsight_base::preset::{LearnedMember, LearnedPattern};
 use firstsight_base::recording::Recording;
 use firstsight_base::time::seconds;
 use firstsight_base::vector::{LANES, best_level};
+use firstsight_pattern::{Occurrence, Origin, Pattern, Verdict};
 
 use crate::background::{Background, channel_of, input_of};
 use crate::fit::{MAX_LENGTH_S, Outline, fit};
@@ -17,35 +18,35 @@ use crate::template::{MIN_WIDTH_S, Place, STRETCHES, Synapse, Template};
 /// Each fit can change the width threefold.
 const FITS: usize = 4;
 
-pub struct Lesson {
-    pub number: u32,
-    /// Each input, with its offset from an occurrence's time.
-    pub members_ns: Vec<(u32, i64)>,
-    /// Each occurrence's time, and its speed.
-    pub occurrences: Vec<(i64, f32)>,
-}
+/// A pattern that has a member.
+struct Taught<'a>(&'a Pattern);
 
-impl Lesson {
+impl Taught<'_> {
+    /// Each member's input, and its offset from a detection.
+    fn members_s(&self) -> impl Iterator<Item = (u32, f32)> {
+        let middle_ns = self.0.middle_ns();
+        self.0.members.iter().map(move |it| (it.input, seconds(it.offset_ns - middle_ns) as f32))
+    }
+
     fn outline(&self) -> Outline {
-        let offsets_s = self.members_ns.iter().map(|it| seconds(it.1) as f32);
-        let offsets_s = offsets_s.map(|it| it.clamp(-MAX_LENGTH_S, MAX_LENGTH_S));
+        let offsets_s = self.members_s().map(|it| it.1.clamp(-MAX_LENGTH_S, MAX_LENGTH_S));
         let core_s =
             offsets_s.fold([0.0_f32; 2], |[first, last], it| [first.min(it), last.max(it)]);
         Outline {
             core_s,
             width_s: ((core_s[1] - core_s[0]) / 30.0).max(4.0 * MIN_WIDTH_S),
-            members: self.members_ns.len(),
+            members: self.0.members.len(),
         }
     }
 
     /// From all over the recording, and without the replays, which no lane is fast enough for.
     fn places(&self) -> Vec<Place> {
-        let place = |&(anchor_ns, speed): &(i64, f32)| {
+        let place = |&Occurrence { time_ns: anchor_ns, speed, .. }: &Occurrence| {
             let miss = |lane: &usize| (STRETCHES[*lane] * speed - 1.0).abs();
             let lane = (0..LANES).min_by(|a, b| miss(a).total_cmp(&miss(b)))?;
             (miss(&lane) < 0.25).then_some(Place { anchor_ns, lane })
         };
-        let all: Vec<Place> = self.occurrences.iter().filter_map(place).collect();
+        let all: Vec<Place> = self.0.occurrences.iter().filter_map(place).collect();
         let count = all.len().min(MAX_VIEWS);
         (0..count).map(|at| all[at * all.len() / count]).collect()
     }
@@ -53,15 +54,15 @@ impl Lesson {
     /// What the search says, for where the spikes that count say too little.
     fn plain_template(&self) -> Template {
         let Outline { core_s: [first_s, last_s], width_s, .. } = self.outline();
-        let synapse = |&(input, offset_ns): &(u32, i64)| Synapse {
+        let synapse = |(input, offset_s): (u32, f32)| Synapse {
             channel: channel_of(input, false),
-            offset_s: (seconds(offset_ns) as f32).clamp(first_s, last_s),
+            offset_s: offset_s.clamp(first_s, last_s),
             width_s,
             hit_share: 0.6,
             nats: 1.0,
             is_sure: true,
         };
-        Template::new(self.members_ns.iter().map(synapse).collect(), width_s)
+        Template::new(self.members_s().map(synapse).collect(), width_s)
     }
 
     fn learn(&self, recording: &Recording, spikes: &[Spike]) -> LearnedPattern {
@@ -84,28 +85,35 @@ impl Lesson {
             outline.width_s = fitted.width_s;
             template = Template::new(fitted.synapses, fitted.width_s);
         }
-        let neuron = Neuron::given(self.number, self.number, template, speed_nats(&sights));
+        let neuron = Neuron::given(self.0.number, template, speed_nats(&sights));
         let score = |it: &Sight| Some(neuron.match_near(it.place, spikes, 0.0, best_level())?.nats);
         let mut scores: Vec<f32> = sights.iter().map(|it| score(it).unwrap_or_default()).collect();
         scores.sort_by(f32::total_cmp);
         let usual_nats = scores.get(scores.len() / 2).copied().unwrap_or_default();
         LearnedPattern {
             usual_nats,
-            ..as_learned(self.number, &neuron.template, &neuron.speed_nats, |input| input)
+            origin: self.0.origin,
+            verdict: self.0.verdict.clone(),
+            ..as_learned(self.0.number, &neuron.template, &neuron.speed_nats, |input| input)
         }
     }
 }
 
-/// Each lesson has a member. The patterns' inputs are the recording's.
-pub fn teach(recording: &Recording, lessons: &[Lesson]) -> Vec<LearnedPattern> {
-    if lessons.is_empty() {
+/// The patterns' inputs are the recording's.
+pub fn teach<'a>(
+    recording: &Recording,
+    patterns: impl Iterator<Item = &'a Pattern>,
+) -> Vec<LearnedPattern> {
+    let taught: Vec<Taught<'_>> =
+        patterns.filter(|it| !it.members.is_empty()).map(Taught).collect();
+    if taught.is_empty() {
         return Vec::new();
     }
-    let spans_of = |lesson: &Lesson| {
-        let surroundings_s = lesson.outline().surroundings_s();
-        lesson.places().into_iter().map(move |it| it.span_ns(surroundings_s))
+    let spans_of = |pattern: &Taught<'_>| {
+        let surroundings_s = pattern.outline().surroundings_s();
+        pattern.places().into_iter().map(move |it| it.span_ns(surroundings_s))
     };
-    let wanted_ns = firstsight_base::recording::joined(lessons.iter().flat_map(spans_of).collect());
+    let wanted_ns = firstsight_base::recording::joined(taught.iter().flat_map(spans_of).collect());
     let (mut background, mut spikes) = (Background::default(), Vec::new());
     for (&time_ns, &input) in recording.times_ns.iter().zip(&recording.inputs) {
         if let Some((channel, share)) = background.hear(input, time_ns - recording.first_ns())
@@ -114,7 +122,7 @@ pub fn teach(recording: &Recording, lessons: &[Lesson]) -> Vec<LearnedPattern> {
             spikes.push(Spike { time_ns, channel, share });
         }
     }
-    lessons.iter().map(|lesson| lesson.learn(recording, &spikes)).collect()
+    taught.iter().map(|it| it.learn(recording, &spikes)).collect()
 }
 
 pub fn as_learned(
@@ -139,5 +147,7 @@ pub fn as_learned(
         usual_nats: 0.0,
         speed_nats: *speed_nats,
         members: template.synapses.iter().map(member).collect(),
+        origin: Origin::Repeat,
+        verdict: Verdict::default(),
     }
 }

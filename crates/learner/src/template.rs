@@ -6,7 +6,6 @@ use std::ops::Range;
 
 use firstsight_base::time::from_seconds;
 use firstsight_base::vector::LANES;
-use serde::{Deserialize, Serialize};
 
 use crate::background::input_of;
 
@@ -35,7 +34,7 @@ pub fn seconds_between(from_ns: i64, to_ns: i64) -> f32 {
     (to_ns - from_ns) as f32 * 1e-9
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Synapse {
     pub channel: u32,
     pub offset_s: f32,
@@ -57,7 +56,7 @@ impl Synapse {
 }
 
 /// Where an occurrence lies, and at which of the speeds.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
     pub anchor_ns: i64,
     pub lane: usize,
@@ -82,7 +81,7 @@ impl Place {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Template {
     /// At least one, in order of their inputs.
     pub synapses: Vec<Synapse>,
@@ -94,7 +93,7 @@ pub struct Template {
     pub extent_s: [f32; 2],
     pub expected_spikes: f32,
     /// The expected spikes per second of all members, at even steps over the extent.
-    profile_hz: Vec<f32>,
+    pub profile_hz: Vec<f32>,
 }
 
 impl Template {

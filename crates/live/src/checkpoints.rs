@@ -75,7 +75,8 @@ impl Checkpoints {
 
     pub fn size_bytes(&self) -> usize {
         let newcomers = |pair: &[Arc<Checkpoint>]| {
-            pair[1].runner.network.newcomers_bytes(pair[1].time_ns() - pair[0].time_ns())
+            let network = pair[1].runner.model.network();
+            network.map_or(0, |it| it.newcomers_bytes(pair[1].time_ns() - pair[0].time_ns()))
         };
         self.0
             .iter()

@@ -52,7 +52,7 @@ pub struct Sample {
     pub time_ns: i64,
     /// Of all inputs, since the run began.
     pub input_spikes: u64,
-    /// `None` where only the input has been played again.
+    /// `None` where only the input has been played again, or there is no network.
     pub proxy: Option<f32>,
     pub neuron: Option<f32>,
 }
@@ -96,13 +96,13 @@ impl Detail {
         });
         (self.end_ns, self.sample_ns) = (engine.now_ns(), sample_ns);
         if self.end_ns == next_sample_ns {
-            let (network, time_ns) = (&engine.runner.network, self.end_ns);
-            let neuron = watch.neuron.and_then(|number| network.potential(number, time_ns));
+            let (network, time_ns) = (engine.runner.model.network(), self.end_ns);
+            let neuron = watch.neuron.and_then(|number| network?.potential(number, time_ns));
             let input_spikes = engine.runner.input_spikes;
             self.samples.push(Sample {
                 time_ns,
                 input_spikes,
-                proxy: Some(network.proxy_potential(time_ns)),
+                proxy: network.map(|it| it.proxy_potential(time_ns)),
                 neuron,
             });
         }

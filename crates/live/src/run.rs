@@ -6,12 +6,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 
 use firstsight_base::error::Result;
-use firstsight_base::preset::Preset;
+use firstsight_base::preset::{Offers, Preset};
 use firstsight_base::recording::{Labels, Tape};
 use firstsight_engine::history::{History, Records};
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::{self, Checkpoint, Engine, Setup, Threads};
-use firstsight_learner::Knowledge;
+use firstsight_pattern::PatternList;
 
 use super::checkpoints::{self, Checkpoints};
 use super::detail::{Detail, Watch};
@@ -50,6 +50,10 @@ impl Run {
             checkpoints,
             needs_replay,
         }
+    }
+
+    pub fn offers(&self) -> Offers {
+        self.preset.settings.offers()
     }
 
     pub fn end_ns(&self) -> Option<i64> {
@@ -129,14 +133,14 @@ impl Run {
 
     /// Whether its latencies count from its own patterns' starts, as the learner's do without labels.
     pub fn is_self_scored(&self) -> bool {
-        self.preset.settings.learner.on
+        self.offers().patterns
             && self.preset.recording.as_ref().is_some_and(|it| it.labels.is_none())
     }
 
-    pub fn score_by_own(&mut self, knowledge: &Knowledge) {
-        if self.is_self_scored() {
-            Arc::make_mut(&mut self.history).set_labels(&knowledge.as_labels());
-        }
+    /// Shows and scores the learner's patterns as this list has them.
+    pub fn set_patterns(&mut self, learned: &PatternList, slack_ns: i64) {
+        let slack_ns = (!self.is_self_scored()).then_some(slack_ns);
+        Arc::make_mut(&mut self.history).set_patterns(learned.with_merges(), slack_ns);
     }
 
     pub(super) fn append(&mut self, records: &Records, end_ns: i64) {
@@ -184,12 +188,19 @@ impl Run {
         detail
     }
 
-    pub fn save_snapshot(self, path: &Path, time_ns: i64) -> Result<()> {
+    /// `amend` may change what decides no event.
+    pub fn save_snapshot(
+        self,
+        path: &Path,
+        time_ns: i64,
+        amend: impl FnOnce(&mut Engine),
+    ) -> Result<()> {
         let mut engine = self.engine_before(time_ns);
         let history = self.history.to_saved(time_ns.max(engine.now_ns()));
         // While the history is shared, the window has to copy it to add to it.
         drop(self);
         engine.advance(time_ns, Threads::One, &mut Records::default(), |_, _| {});
+        amend(&mut engine);
         simulation::save_snapshot(path, &engine, history)
     }
 

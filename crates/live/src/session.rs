@@ -178,7 +178,6 @@ impl Session {
         self.census = advance.census;
         if let Some(knowledge) = advance.knowledge.filter(|it| *it != *self.knowledge) {
             self.knowledge = Arc::new(knowledge);
-            self.run.score_by_own(&self.knowledge);
         }
         let sought_ns = self.wanted_ns.or(self.seek_under_way.map(|seek| seek.0));
         self.now_ns =
@@ -426,7 +425,6 @@ impl Session {
     /// See [`Run::set_labels`].
     pub fn set_labels(&mut self, labels: &Arc<Labels>, file: Option<&Path>) {
         self.run.set_labels(labels, file);
-        self.run.score_by_own(&self.knowledge);
         self.revision += 1;
     }
 

@@ -75,7 +75,7 @@ proptest! {
 
         let folder = folder();
         let path = folder.path().join("moment.ron");
-        session.run.clone().save_snapshot(&path, save_ns)?;
+        session.run.clone().save_snapshot(&path, save_ns, |_| {})?;
         let mut reopened = Simulation::open_generated(&path)?;
         reopened.run_until(4.0);
         prop_assert_eq!(reopened.events().collect::<Vec<_>>(), expected);
@@ -144,11 +144,14 @@ fn reveal_finds_the_inputs_of_the_pattern_without_being_told() {
     go_to(&mut session, 10 * SECOND);
     let (history, settings) = (session.run.history.clone(), session.settings());
     let score = |life: &&firstsight_engine::history::Life| {
-        history.recent_score(life, 10 * SECOND, &settings.scoring)
+        history.recent_score(life, 10 * SECOND, &settings)
     };
     let best = history.alive(10 * SECOND).into_iter().max_by_key(|life| score(life).hits).unwrap();
-    let neuron =
-        Inspected::of(&session.run.engine_at(10 * SECOND).runner.network, best.number).unwrap();
+    let neuron = Inspected::of(
+        session.run.engine_at(10 * SECOND).runner.model.network().unwrap(),
+        best.number,
+    )
+    .unwrap();
     let order = reveal_order(&session.run, &neuron, 10 * SECOND);
 
     let spikes = session.run.detail(0..4 * SECOND, session.watch()).spikes;

@@ -9,6 +9,7 @@ use firstsight_base::preset::{Action, Change, Preset};
 use firstsight_base::time::{self, MAX_NS};
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Engine;
+use firstsight_learner::Learner;
 
 use super::checkpoints;
 use super::detail::{Detail, Watch};
@@ -183,17 +184,17 @@ impl Worker {
         }
         (advance.now_ns, advance.is_seeking) = (now_ns, self.seek_to_ns.is_some());
         advance.speed_reached = self.clock.speed_reached;
-        advance.census = self.engine.runner.network.census();
+        let (network, learner) =
+            (self.engine.runner.model.network(), self.engine.runner.model.learner());
+        advance.census = network.and_then(|it| it.census());
         if !advance.is_seeking {
-            let revision = self.engine.runner.one_pass.as_ref().map(|it| it.learner.revision());
+            let revision = learner.map(Learner::revision);
             if std::mem::replace(&mut self.sent_revision, revision) != revision {
-                advance.knowledge = self.engine.runner.knowledge();
+                advance.knowledge = learner.map(Learner::knowledge);
             }
             advance.detail = Some(std::mem::replace(&mut self.detail, Detail::starting_at(now_ns)));
-            advance.inspected = self
-                .watch
-                .neuron
-                .and_then(|number| Inspected::of(&self.engine.runner.network, number));
+            advance.inspected =
+                self.watch.neuron.and_then(|number| Inspected::of(network?, number));
         }
         match self.backlog.back_mut() {
             Some(Report::Advanced(unsent)) => unsent.absorb(advance, self.watch.span_ns),

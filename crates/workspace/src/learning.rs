@@ -4,20 +4,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use firstsight_base::error::{Error, Result};
-use firstsight_base::files;
 use firstsight_base::preset::{Document, Learned, LearnerSettings, Preset};
-use firstsight_base::recording::{Coverage, Tape};
+use firstsight_base::recording::Tape;
 use firstsight_discovery::Findings;
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::{Setup, State, explain_density};
-use firstsight_figure::learned::tables;
-use firstsight_learner::Pattern;
+use firstsight_figure::patterns::tables::FILES;
 
 use crate::request::{Request, open_input};
 
 const PRESET_NAME: &str = "learner";
-pub const LEARNING_FILES: [&str; 4] =
-    ["firings.csv", "detections.csv", "members.csv", "learner.ron"];
+pub const LEARNING_FILES: [&str; 4] = ["firings.csv", FILES[0], FILES[1], "learner.ron"];
 
 /// `request` names a spike file and no preset. `start` is a saved learner or a file of findings.
 pub fn learning_setup(request: &Request, start: Option<&Path>) -> Result<Setup> {
@@ -31,8 +28,12 @@ pub fn learning_setup(request: &Request, start: Option<&Path>) -> Result<Setup> 
 pub fn listening_preset(request: &Request, start: Option<&Path>) -> Result<Preset> {
     let (mut preset, _) = request.settings_only()?;
     start_from(&mut preset, request, start, &Input::Streamed(Arc::new(Tape::new(Vec::new(), 0))))?;
+    Ok(for_learner(preset))
+}
+
+fn for_learner(mut preset: Preset) -> Preset {
     (preset.name, preset.settings.learner.on) = (PRESET_NAME.to_owned(), true);
-    Ok(preset)
+    preset
 }
 
 fn start_from(
@@ -49,18 +50,6 @@ fn start_from(
     request.override_start(preset)
 }
 
-/// Writes detections.csv and members.csv. `ids` has each member's.
-pub fn write_patterns(
-    folder: &Path,
-    patterns: &[Pattern],
-    ids: &[String],
-    coverage: &Coverage,
-) -> Result<()> {
-    let [_, detections, members, _] = LEARNING_FILES.map(|name| folder.join(name));
-    files::write_atomically(&detections, |out| tables::write_detections(out, patterns, coverage))?;
-    files::write_atomically(&members, |out| tables::write_members(out, patterns, ids))
-}
-
 /// A spike file that is opened with no settings gets the learner, unless it is of the paper's kind.
 pub(crate) fn as_usual(request: &Request, setup: Setup) -> Result<Setup> {
     let is_bare =
@@ -71,9 +60,8 @@ pub(crate) fn as_usual(request: &Request, setup: Setup) -> Result<Setup> {
     Ok(setup)
 }
 
-pub(crate) fn with_learner(mut preset: Preset, input: Input) -> Result<Setup> {
-    (preset.name, preset.settings.learner.on) = (PRESET_NAME.to_owned(), true);
-    Setup::new(preset, input)
+pub(crate) fn with_learner(preset: Preset, input: Input) -> Result<Setup> {
+    Setup::new(for_learner(preset), input)
 }
 
 fn saved_start(path: &Path, input: &Input) -> Result<(Learned, LearnerSettings)> {
@@ -89,7 +77,7 @@ fn saved_start(path: &Path, input: &Input) -> Result<(Learned, LearnerSettings)>
             "Name the learner.ron that `learn` wrote, or the findings.json that `discover` wrote";
         Error::new("it holds no patterns of the one-pass learner", fix).in_file(path)
     };
-    if !preset.settings.learner.on {
+    if !preset.settings.offers().patterns {
         return Err(refusal());
     }
     let Some(text) = state else {

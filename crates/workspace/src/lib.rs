@@ -22,8 +22,9 @@ mod sweeps;
 mod tests;
 
 pub use actions::FIRST_PRESET;
+pub use findings::numbering::Numbering;
 pub use keeping::manifest::{RunId, ViewState};
-pub use learning::{LEARNING_FILES, learning_setup, listening_preset, write_patterns};
+pub use learning::{LEARNING_FILES, learning_setup, listening_preset};
 pub use loading::{Opened, Opening, Unread};
 pub use news::News;
 pub use recordings::dataset::Dataset;

@@ -12,6 +12,8 @@ use firstsight_base::recording::{Labels, Recording};
 use firstsight_discovery::Findings;
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Setup;
+use firstsight_experiment::trials::Key;
+use firstsight_live::{Run, Task, Waker};
 use firstsight_read::ReadFailure;
 
 use crate::keeping::manifest::RunId;
@@ -19,8 +21,6 @@ use crate::learning;
 use crate::listening::{LABELS_FILE, Plan};
 use crate::recordings::spikes::{self, Spikes};
 use crate::request::{Request, open_input};
-use firstsight_experiment::trials::Key;
-use firstsight_live::{Run, Task, Waker};
 
 /// A run that the user asked for, with its files read.
 pub struct Opened {

@@ -8,6 +8,10 @@ use firstsight_base::error::Error;
 use firstsight_base::preset::{Parameter, Preset, Settings};
 use firstsight_base::recording::Labels;
 use firstsight_engine::simulation::Obstacle;
+use firstsight_experiment::tuning::curves::Curves;
+use firstsight_learner::Knowledge;
+use firstsight_live::{Run, Session, Waker};
+use firstsight_pattern::PatternList;
 
 use super::news::News;
 use crate::keeping::keeper::Keeper;
@@ -20,8 +24,6 @@ use crate::recordings::preview::Preview;
 use crate::runs::entry::Entry;
 use crate::runs::list::Runs;
 use crate::sweeps::Sweep;
-use firstsight_experiment::tuning::curves::Curves;
-use firstsight_live::{Run, Session, Waker};
 
 /// The user's work: runs, recordings, labels, findings and experiments.
 pub struct Workspace {
@@ -38,8 +40,11 @@ pub struct Workspace {
     pub(crate) runs: Runs,
     pub(crate) datasets: Datasets,
     pub(crate) trash: Vec<Deleted>,
-    /// Whether undoing would bring something back from the trash.
-    pub(crate) is_deletion_last: bool,
+    pub(crate) last_edit: LastEdit,
+    /// The one list of the live run's recording, with its merges made.
+    pub listed: Arc<PatternList>,
+    /// For the live run and the compared one.
+    pub(crate) listed_from: [Option<ListedFrom>; 2],
     /// Taken in the order in which they were asked for.
     pub(crate) loading: VecDeque<Loading>,
     pub(crate) keeper: Keeper,
@@ -50,6 +55,17 @@ pub struct Workspace {
     pub(crate) tape_budget_bytes: usize,
     pub(crate) wake: Waker,
 }
+
+/// What undoing would take back.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum LastEdit {
+    Run,
+    Deletion,
+    Curation,
+}
+
+/// What a learner knew, its session's revision, and how many patterns a search had found.
+pub(crate) type ListedFrom = (Arc<Knowledge>, u64, Option<usize>);
 
 /// The run that the live one is compared with.
 pub struct Rival {

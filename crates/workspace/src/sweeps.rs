@@ -8,10 +8,10 @@ use crossbeam_channel::Receiver;
 use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::Preset;
 use firstsight_engine::input::Input;
-
-use crate::keeping::manifest::{self, SweepRecord};
 use firstsight_experiment::trials::{self, Plan, Progress, Results, Shard, Trial};
 use firstsight_live::{Task, Waker};
+
+use crate::keeping::manifest::{self, SweepRecord};
 
 pub struct Sweep {
     pub(crate) record: SweepRecord,

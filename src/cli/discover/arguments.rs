@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use firstsight_base::preset::ReadOptions;
 use firstsight_discovery::Options;
 
+use crate::cli::options::ScoringFlags;
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A spike file
@@ -13,9 +15,8 @@ pub struct Arguments {
     /// Decides which parts are held out, and the surrogates
     #[arg(long, value_name = "N", default_value_t = 1, allow_negative_numbers = true, value_parser = firstsight_base::preset::parse_seed)]
     pub seed: u64,
-    /// Known occurrences (start_s,end_s,pattern) to compare the findings with; the search never sees them
-    #[arg(long, value_name = "FILE")]
-    pub labels: Option<PathBuf>,
+    #[command(flatten)]
+    pub scoring: ScoringFlags,
     /// The search stops at this many patterns
     #[arg(long, value_name = "N", default_value_t = Options::USUAL_MAX_PATTERNS as u16, allow_negative_numbers = true, value_parser = clap::value_parser!(u16).range(1..=1000))]
     pub max_patterns: u16,

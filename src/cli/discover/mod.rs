@@ -13,11 +13,13 @@ use firstsight_base::interrupt;
 use firstsight_base::recording::Recording;
 use firstsight_discovery::{Detectors, Findings, Options, Progress};
 use firstsight_figure::Figure;
+use firstsight_figure::patterns::tables;
 
 pub use arguments::Arguments;
 
 use super::console;
-use report::{DETECTORS_FILE, LEARNING_FILE, Report, TABLE_FILES, figure_name};
+use super::pattern_report::PatternReport;
+use report::{DETECTORS_FILE, FINDINGS_FILE, LEARNING_FILE, Report, figure_name};
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let options = Options {
@@ -31,6 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let recording = Arc::new(firstsight_read::recording(&arguments.file, &arguments.read)?);
     let own = arguments.read.label_column.as_ref().map(|_| &arguments.file);
     let labels = arguments
+        .scoring
         .labels
         .as_ref()
         .or(own)
@@ -44,8 +47,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     interrupt::catch(|| {});
     let folder = arguments.out.as_ref().or(arguments.tables.as_ref());
     if let Some(folder) = folder {
-        let most = earlier.as_ref().map_or(options.max_patterns, |it| it.patterns.len());
-        check_folder(folder, arguments, &recording, most)?;
+        let numbers =
+            earlier.as_ref().map_or((1..=arguments.max_patterns.into()).collect(), |it| {
+                it.patterns.iter().map(|it| it.number).collect()
+            });
+        check_folder(folder, arguments, &recording, numbers)?;
     }
     let (findings, detectors) = with_progress_bar(|progress| {
         let findings = earlier
@@ -60,7 +66,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     findings.warnings.iter().for_each(|note| console::tell(format_args!("warning: {note}")));
     findings.notes.iter().for_each(|note| console::tell(format_args!("note: {note}")));
     warnings.extend_from_slice(&findings.warnings);
-    let report = Report { arguments, recording: &recording, findings, labels, detectors, warnings };
+    let labels = labels.unwrap_or_default();
+    let mut shown = PatternReport::new(&recording.names, &labels, &arguments.scoring);
+    shown.patterns = findings.patterns.with_merges();
+    let report = Report { arguments, recording: &recording, findings, shown, detectors, warnings };
     if let Some(folder) = folder {
         report.write_files(folder)?;
     }
@@ -76,12 +85,12 @@ fn check_folder(
     folder: &Path,
     arguments: &Arguments,
     recording: &Recording,
-    patterns: usize,
+    numbers: Vec<u32>,
 ) -> Result<()> {
-    let named = [arguments.file.clone()].into_iter().chain(arguments.labels.clone());
+    let named = [arguments.file.clone()].into_iter().chain(arguments.scoring.labels.clone());
     let inputs: Vec<PathBuf> = named.chain(recording.reading.files.clone()).collect();
-    let names = TABLE_FILES.into_iter().chain([DETECTORS_FILE, LEARNING_FILE]);
-    let figures = (0..patterns).map(figure_name).chain(["raster".to_owned()]);
+    let names = tables::FILES.into_iter().chain([FINDINGS_FILE, DETECTORS_FILE, LEARNING_FILE]);
+    let figures = numbers.into_iter().map(figure_name).chain(["raster".to_owned()]);
     let figures = figures.flat_map(|name| Figure::paths_in(folder, &name));
     let outputs: Vec<PathBuf> = names.map(|name| folder.join(name)).chain(figures).collect();
     files::protect_inputs(&inputs, &outputs, "Give --out another folder")?;

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use firstsight_base::recording::{PatternId, total_ns};
 use firstsight_base::time::seconds;
 use firstsight_engine::history::within;
-use firstsight_figure::found::REPLAY_RING_SIZE;
+use firstsight_figure::patterns::{add_occurrences, labels_within, lane};
 use firstsight_figure::{Axis, Chart, Glyph, Ink, Shape, add_bands, add_gaps, pattern_label};
 use firstsight_live::InputSpike;
-use firstsight_workspace::{Dataset, Workspace};
+use firstsight_workspace::Workspace;
 
 use super::moment::Moment;
 
@@ -22,12 +22,13 @@ impl Moment<'_> {
         }
         let (mut plain, mut coloured) =
             (Vec::with_capacity(spikes.len()), BTreeMap::<PatternId, Vec<_>>::new());
-        let y_of = self.focus.heights();
+        let (y_of, known) = (self.focus.heights(), |id| self.focus.patterns.as_ref()?.with_id(id));
         for &spike in spikes {
             let Some(row) = rows.row_of[spike.input as usize] else { continue };
             let point = [seconds(spike.time_ns), y_of(spike.input).unwrap_or_default()];
             let during = || {
-                rows.patterns[row as usize].filter(|&it| self.focus.is_during(it, spike.time_ns))
+                rows.patterns[row as usize]
+                    .filter(|&it| known(it).is_some_and(|it| it.is_occurring(spike.time_ns)))
             };
             match spike.pattern().or_else(during).filter(|_| self.focus.shows_patterns) {
                 Some(pattern) => coloured.entry(pattern).or_default().push(point),
@@ -52,9 +53,9 @@ impl Moment<'_> {
         chart.add("spike", ink, opacity, Shape::marks(Glyph::Dot, size, plain));
         for (pattern, points) in coloured {
             let size = if spikes.len() < 20_000 { size.max(1.8) } else { size };
-            let size = if self.focus.knowledge.is_some() { size + 1.0 } else { size };
+            let size = if self.focus.is_learning { size + 1.0 } else { size };
             chart.add(
-                pattern_label(history, pattern),
+                known(pattern).map_or_else(|| pattern_label(history, pattern), |it| it.title()),
                 Ink::Pattern(pattern),
                 1.0,
                 Shape::marks(Glyph::Dot, size, points),
@@ -89,6 +90,8 @@ impl Moment<'_> {
                 .map(|_| id.char_indices().rev().nth(MAX_ID_CHARS - 2).unwrap_or_default().0);
             Some((row, cut.map_or(id.clone(), |cut| format!("…{}", &id[cut..]))))
         });
+        // A recording's patterns run from the top down in every view.
+        let range = if self.run.input.is_generated() { range } else { [range[1], range[0]] };
         Axis::named(rows.title, range, names.collect())
     }
 
@@ -122,51 +125,21 @@ impl Moment<'_> {
 
     /// A lane for the findings and one for the labels, so that they can be held against each other.
     pub fn lanes(&self, workspace: &Workspace) -> Option<Chart> {
-        const MAX_BOXES: usize = 4000;
         let shown_ns = self.shown_ns();
         let (dataset, labels) = (workspace.dataset(), workspace.shown_labels()?);
-        let findings = dataset.and_then(Dataset::findings);
         let (names, top) = match dataset {
             Some(_) => (vec![(1.0, "found".to_owned()), (0.0, "labels".to_owned())], 1.55),
             None => (vec![(0.0, "TTL".to_owned())], 0.55),
         };
         let mut chart =
             Chart::new("Patterns", Axis::time(&self.axis_ns), Axis::named("", [-0.55, top], names));
-        let mut lanes: BTreeMap<Option<PatternId>, Vec<[f64; 4]>> = BTreeMap::new();
-        let is_learner = self.run.preset.settings.learner.on;
-        // Beside the learner's colours and the labels', a third set would repeat them.
-        let id_of = |place: usize| (!is_learner).then_some(PatternId(place as u32));
-        let standing = || findings.iter().flat_map(|findings| findings.standing());
-        let found = standing().flat_map(|(place, pattern)| {
-            pattern.runs().map(move |at| (id_of(place), pattern.occurrences_ns[at].clone(), 1.0))
-        });
-        let first = dataset.map_or(0, |it| it.first_label_id(is_learner));
-        let labelled = labels
-            .occurrences
-            .iter()
-            .map(|it| (Some(PatternId(first + it.pattern.0)), it.start_ns..it.end_ns, 0.0));
-        let shown = found
-            .chain(labelled)
-            .filter(|(_, span, _)| span.end > shown_ns.start && span.start < shown_ns.end);
-        for (id, span, y) in shown.take(MAX_BOXES) {
-            lanes.entry(id).or_default().push([
-                seconds(span.start),
-                seconds(span.end.min(shown_ns.end)),
-                y - 0.38,
-                y + 0.38,
-            ]);
+        for pattern in dataset.iter().flat_map(|it| it.searched_patterns().standing()) {
+            add_occurrences(&mut chart, pattern, 1.0, &shown_ns, 0.9);
         }
-        lanes.into_iter().for_each(|(id, boxes)| {
-            chart.add("", id.map_or(Ink::Faint, Ink::Pattern), 0.9, Shape::Boxes(boxes))
-        });
-        for (place, pattern) in standing() {
-            let times_ns = pattern
-                .replays()
-                .map(|at| pattern.detections_ns[at])
-                .filter(|it| shown_ns.contains(it));
-            let rings = times_ns.take(MAX_BOXES).map(|it| [seconds(it), 1.0]).collect();
-            let ink = id_of(place).map_or(Ink::Faint, Ink::Pattern);
-            chart.add("", ink, 0.9, Shape::marks(Glyph::Ring, REPLAY_RING_SIZE, rings));
+        for (label, spans_ns) in labels_within(labels, &shown_ns) {
+            let spans_ns: Vec<_> =
+                spans_ns.iter().map(|it| it.start..it.end.min(shown_ns.end)).collect();
+            chart.add("", Ink::Pattern(label), 0.9, lane(&spans_ns, [-0.36, 0.36]));
         }
         Some(chart)
     }

@@ -1,13 +1,11 @@
 //! The charts that only the window has, as they need what is simulated again for the view.
 
 mod input;
-mod learned;
 mod moment;
 mod potential;
 mod timeline;
 mod weights;
 
-pub use learned::lanes;
 pub use moment::Moment;
 pub use timeline::{Timeline, growth};
 pub use weights::{weight_change, weight_histogram};

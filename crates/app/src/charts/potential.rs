@@ -12,15 +12,6 @@ use super::moment::Moment;
 impl Moment<'_> {
     pub fn potential(&self) -> Chart {
         let settings = self.run.preset.settings_at(self.now_ns);
-        if settings.learner.on {
-            let note = "The learner works a potential out only when it could make a neuron fire, so there is no curve.";
-            let chart = Chart::new(
-                "Potential",
-                Axis::time(&self.axis_ns),
-                Axis::new("Potential", [0.0, 1.0]),
-            );
-            return Chart { empty_note: Some(note.to_owned()), ..chart };
-        }
         let neuron = self.inspected.filter(|neuron| Some(neuron.number) == self.focus.selected);
         let own = neuron.and_then(|neuron| neuron.threshold).map(f64::from);
         let threshold = own.unwrap_or(settings.neuron.threshold);

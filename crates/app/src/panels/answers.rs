@@ -1,15 +1,14 @@
-//! How soon each pattern was answered, with its switch; and a recording's findings and labels.
+//! How soon each pattern was answered, with its switch; and what a recording's runs are scored against.
 
 use egui::{RichText, ScrollArea, Ui};
 use firstsight_base::preset::Action;
 use firstsight_base::recording::PatternId;
 use firstsight_engine::history::{ANSWER_STREAK, Learning};
-use firstsight_figure::found::occurrences_text;
 use firstsight_figure::{Ink, pattern_label};
 use firstsight_workspace::Dataset;
 
+use super::curation::labels_ui;
 use super::live::obstacle_ui;
-use crate::choices::FileUse;
 use crate::context::Context;
 use crate::message::Message;
 use crate::widgets::{self, count_of, theme};
@@ -30,8 +29,11 @@ pub fn answers_ui(cx: &Context<'_>, ui: &mut Ui) {
             ui.separator();
         }
         if cx.session.run.is_self_scored() {
-            widgets::hint(ui, "With no labels, the learner is held against its own patterns. The Patterns view compares those with the search's.");
-        }
+            widgets::hint(ui, "With no labels, the learner is held against its own patterns. That proves nothing.");
+}
+if cx.session.run.offers().patterns {
+    return;
+}
         widgets::hint(ui, format!("A neuron answers a pattern once it hits {ANSWER_STREAK} occurrences running, with no spike in between."));
         if standings.patterns.is_empty() {
             widgets::hint(
@@ -111,37 +113,15 @@ fn dataset_ui(cx: &Context<'_>, ui: &mut Ui, dataset: &Dataset) {
                 .then_some(Message::ScoreBy(index)),
         );
     };
-    let line_ui = |ui: &mut Ui, id: u32, name: &str, facts: String| {
-        ui.horizontal_wrapped(|ui| {
-            ui.label(
-                RichText::new(firstsight_base::error::excerpt(name))
-                    .size(11.5)
-                    .color(theme::ink(ui, Ink::Pattern(PatternId(id)))),
-            );
-            ui.label(RichText::new(facts).size(11.5));
-        });
-    };
     source_ui(ui, None, "Found in the spikes".to_owned());
-    match dataset.findings() {
-        None if dataset.search.share_searched().is_some() => {
-            drop(widgets::hint(ui, "The search is under way."))
-        }
-        None => drop(widgets::hint(ui, "It has not been searched: press Discover.")),
-        Some(findings) if findings.patterns.is_empty() => {
-            drop(widgets::hint(ui, "No pattern beats chance."))
-        }
-        Some(findings) => {
-            for (place, pattern) in findings.standing() {
-                let facts = format!(
-                    "{}, {}",
-                    count_of(pattern.members.len(), "neuron"),
-                    occurrences_text(pattern)
-                );
-                line_ui(ui, place as u32, &findings.title(place), facts);
-                cx.digest.label_match(findings, place).map(|words| widgets::hint(ui, words));
-            }
-        }
-    }
+    let found = count_of(dataset.searched_patterns().standing().count(), "pattern");
+    let words = match dataset.findings() {
+        _ if cx.session.run.offers().patterns => "The learner's own patterns.".to_owned(),
+        None if dataset.share_searched().is_some() => "The search is under way.".to_owned(),
+        None => "It has not been searched. The Patterns view does that.".to_owned(),
+        Some(_) => format!("The search's {found}, as the Patterns view has them."),
+    };
+    widgets::hint(ui, words);
     for (index, set) in dataset.label_sets.iter().enumerate() {
         ui.horizontal(|ui| {
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
@@ -160,23 +140,17 @@ fn dataset_ui(cx: &Context<'_>, ui: &mut Ui, dataset: &Dataset) {
         });
         for (id, name) in (0..).zip(&set.labels.names).take(MAX_LABELS) {
             let count = set.labels.occurrences.iter().filter(|it| it.pattern.0 == id).count();
-            line_ui(
-                ui,
-                dataset.first_label_id(cx.session.run.preset.settings.learner.on) + id,
-                name,
-                count_of(count, "occurrence"),
-            );
+            ui.horizontal_wrapped(|ui| {
+                let name = RichText::new(firstsight_base::error::excerpt(name)).size(11.5);
+                ui.label(name.color(theme::ink(ui, Ink::Pattern(PatternId(id)))));
+                ui.label(RichText::new(count_of(count, "occurrence")).size(11.5));
+            });
         }
         if set.labels.names.len() > MAX_LABELS {
             widgets::hint(ui, format!("and {} more", set.labels.names.len() - MAX_LABELS));
         }
     }
-    cx.button(
-        ui,
-        "Open labels…",
-        "Known occurrences, as start_s,end_s,pattern.",
-        Message::ChooseFile(FileUse::OpenLabels),
-    );
+    labels_ui(cx, ui);
 }
 
 /// Whether it is still known: who spiked in its last whole occurrence.

@@ -3,6 +3,7 @@
 use egui::{ComboBox, DragValue, Grid, ScrollArea, Ui};
 use firstsight_base::preset::{Kind, PARAMETERS, Settings};
 use firstsight_experiment::trials::{Metric, sweep_chart};
+use firstsight_experiment::tuning::main_parameters;
 use firstsight_workspace::Sweep;
 
 use crate::choices::{Plot, SweepForm, SweepRange};
@@ -17,7 +18,7 @@ pub fn form_ui(cx: &Context<'_>, ui: &mut Ui) {
     let mut form = cx.view.sweep_form.clone();
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.label(widgets::title("Sweep the live settings").size(14.0));
-        widgets::hint(ui, format!("{}, from seed {}", preset.description(), preset.seed));
+        widgets::hint(ui, preset.with_seed(preset.description()));
         for (index, range) in form.ranges.iter_mut().enumerate() {
             ui.separator();
             ui.push_id(index, |ui| {
@@ -30,24 +31,22 @@ pub fn form_ui(cx: &Context<'_>, ui: &mut Ui) {
             .on_hover_text("Two parameters give a heat map.")
             .changed()
         {
-            let others = PARAMETERS.iter().filter(|other| {
-                ["construction.total_weight", "neuron.threshold"].contains(&other.key)
-            });
-            let other = others
-                .rev()
-                .find(|&other| other != form.ranges[0].parameter)
-                .filter(|_| has_second);
+            let others = main_parameters(&cx.session.run.preset.settings).into_iter();
+            let other =
+                others.filter(|_| has_second).find(|&other| other != form.ranges[0].parameter);
             form.ranges.truncate(1);
             form.ranges.extend(other.map(|other| SweepRange::around(other, &preset.settings)));
         }
         ui.separator();
         Grid::new("trials").show(ui, |ui| {
-            field_ui(
-                ui,
-                "Trials of each",
-                "Each has the next seed.",
-                DragValue::new(&mut form.count).range(1..=100),
-            );
+            if preset.has_seed() {
+                field_ui(
+                    ui,
+                    "Trials of each",
+                    "Each has the next seed.",
+                    DragValue::new(&mut form.count).range(1..=100),
+                );
+            }
             if input.is_generated() {
                 field_ui(
                     ui,
@@ -87,8 +86,9 @@ fn range_ui(ui: &mut Ui, ordinal: &str, range: &mut SweepRange, settings: &Setti
         .height(420.0)
         .selected_text(range.parameter.label)
         .show_ui(ui, |ui| {
-            for parameter in
-                PARAMETERS.iter().filter(|parameter| !matches!(parameter.kind, Kind::Choice(_)))
+            for parameter in PARAMETERS
+                .iter()
+                .filter(|it| !matches!(it.kind, Kind::Choice(_)) && settings.offers().parameter(it))
             {
                 if ui
                     .selectable_label(parameter == range.parameter, parameter.label)

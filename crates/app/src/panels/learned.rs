@@ -2,13 +2,14 @@
 
 use egui::{Color32, Frame, RichText, ScrollArea, Sense, Stroke, Ui, vec2};
 use firstsight_base::time::seconds;
-use firstsight_discovery::Agreement;
 use firstsight_figure::Ink;
-use firstsight_figure::found::{length_text, marking_text};
-use firstsight_learner::{FULL_NOTE, Pattern};
+use firstsight_figure::patterns::length_text;
+use firstsight_learner::FULL_NOTE;
+use firstsight_pattern::{Kind, Learning, Pattern};
 
+use super::curation;
 use super::listening::trigger_ui;
-use crate::choices::{Plot, Sheet};
+use crate::choices::{Exhibit, Plot};
 use crate::context::Context;
 use crate::message::Message;
 use crate::widgets::{self, count_of, theme};
@@ -18,11 +19,11 @@ const SHAPE_SIZE: f32 = 66.0;
 const GLOW_SHARE: f64 = 0.12;
 
 pub fn learned_ui(cx: &Context<'_>, ui: &mut Ui) {
-    let knowledge = &cx.session.knowledge;
+    let (knowledge, patterns) = (&cx.session.knowledge, cx.session.run.history.patterns());
     ui.horizontal(|ui| {
         ui.label(widgets::title(format!(
             "{} confirmed",
-            count_of(knowledge.patterns.len(), "pattern")
+            count_of(patterns.standing().count(), "pattern")
         )));
         ui.weak(format!("{} on trial", count_of(knowledge.on_trial, "neuron")));
     });
@@ -31,17 +32,26 @@ pub fn learned_ui(cx: &Context<'_>, ui: &mut Ui) {
             ui.label(RichText::new(FULL_NOTE).size(11.5))
         });
     }
-    if knowledge.patterns.is_empty() {
+    if patterns.is_empty() {
         return waiting_ui(cx, ui);
     }
     ui.horizontal(|ui| {
         let tip = "Export every occurrence of these patterns so far, as CSV.";
-        cx.button(ui, "Detections…", tip, Message::ShowExportOf(Plot::Learned(Sheet::Detections)));
+        cx.button(
+            ui,
+            "Detections…",
+            tip,
+            Message::ShowExportOf(Plot::Learned(Exhibit::Detections)),
+        );
         let tip = "Export their neurons and offsets, as CSV.";
-        cx.button(ui, "Members…", tip, Message::ShowExportOf(Plot::Learned(Sheet::Members)));
+        cx.button(ui, "Members…", tip, Message::ShowExportOf(Plot::Learned(Exhibit::Members)));
+        curation::learner_button(cx, ui);
     });
     ScrollArea::vertical().id_salt("cards").auto_shrink(false).show(ui, |ui| {
-        knowledge.patterns.iter().for_each(|pattern| card_ui(cx, ui, pattern));
+        let mut cards: Vec<_> =
+            patterns.iter().filter_map(|it| Some((it, it.learning.as_ref()?))).collect();
+        cards.sort_by_key(|it| !it.0.stands());
+        cards.into_iter().for_each(|(pattern, learning)| card_ui(cx, ui, pattern, learning));
     });
 }
 
@@ -66,11 +76,10 @@ fn waiting_ui(cx: &Context<'_>, ui: &mut Ui) {
     cx.button(ui, "Skip to the end", "Hear the rest at top speed.", Message::RunTo(end_ns));
 }
 
-fn card_ui(cx: &Context<'_>, ui: &mut Ui, pattern: &Pattern) {
-    let (colour, is_selected) = (
-        theme::ink(ui, Ink::Pattern(pattern.id())),
-        cx.view.focus.selected == Some(pattern.neuron),
-    );
+fn card_ui(cx: &Context<'_>, ui: &mut Ui, pattern: &Pattern, learning: &Learning) {
+    let colour = theme::ink(ui, Ink::of(pattern.stands().then(|| pattern.id())));
+    let is_selected =
+        cx.view.focus.selected.is_some_and(|it| pattern.stands() && learning.neurons.contains(&it));
     let since_ns =
         pattern.occurrences.last().map_or(i64::MAX, |last| cx.session.now_ns - last.span_ns.end);
     let glow = (1.0 - since_ns as f64 / (GLOW_SHARE * cx.view.focus.span_ns as f64)).clamp(0.0, 1.0)
@@ -82,30 +91,36 @@ fn card_ui(cx: &Context<'_>, ui: &mut Ui, pattern: &Pattern) {
         .inner_margin(7);
     frame.show(ui, |ui| {
         ui.set_width(ui.available_width());
+        if let Some(absence) = curation::absence(pattern) {
+            ui.horizontal(|ui| {
+                let restore =
+                    Message::Curate(pattern.number, firstsight_pattern::Curation::Restore);
+                cx.button(ui, "Restore", "Make it a pattern of its own again.", restore);
+                widgets::caption(ui, format!("{}: {absence}", pattern.title()));
+            });
+            return;
+        }
         ui.horizontal(|ui| {
             let shape = shape_ui(ui, pattern, colour);
             cx.send_all(
                 shape
                     .clicked()
-                    .then_some(Message::Select((!is_selected).then_some(pattern.neuron))),
+                    .then_some(Message::Select((!is_selected).then_some(learning.neurons[0]))),
             );
-            ui.vertical(|ui| facts_ui(cx, ui, pattern, colour));
+            ui.vertical(|ui| facts_ui(cx, ui, pattern, learning, colour));
         });
         if let Some(listening) =
             cx.workspace.listening.as_ref().filter(|_| cx.workspace.is_listened())
         {
-            trigger_ui(cx, ui, listening, pattern);
+            trigger_ui(cx, ui, listening, learning);
         }
-        if let Some(labels) =
-            cx.workspace.shown_labels().filter(|_| ui.is_rect_visible(ui.min_rect()))
-        {
-            // Those still to come cannot have been marked.
-            let mut so_far = labels.as_ref().clone();
-            so_far.occurrences.retain(|it| it.start_ns < cx.session.now_ns);
-            widgets::hint(
-                ui,
-                marking_text(Agreement::with_best_label(&pattern.detections_ns(), &so_far, 0)),
-            );
+        if ui.is_rect_visible(ui.min_rect()) {
+            // The very stretch that the latency plot scores.
+            let span_ns = cx.digest.ours.from_ns..cx.digest.ours.time_ns;
+            curation::marking(cx, pattern, span_ns).map(|words| widgets::hint(ui, words));
+        }
+        if is_selected {
+            curation::verdict_ui(cx, ui, pattern);
         }
     });
 }
@@ -116,10 +131,10 @@ fn shape_ui(ui: &mut Ui, pattern: &Pattern, colour: Color32) -> egui::Response {
     ui.painter().rect_filled(area, 4, ui.visuals().extreme_bg_color);
     let (inner, count) = (area.shrink(6.0), pattern.members.len() as f32);
     // An assembly's offsets are noise, and must not look like an order.
-    let spread = if pattern.is_sequence { 1.0 } else { 0.15 };
+    let spread = if pattern.kind == Some(Kind::Sequence) { 1.0 } else { 0.15 };
     for (rank, member) in pattern.members.iter().enumerate() {
         let x = 0.5 + spread * (member.offset_ns as f32 / pattern.length_ns as f32 - 0.5);
-        let centre = inner.lerp_inside([x, 1.0 - (rank as f32 + 0.5) / count]);
+        let centre = inner.lerp_inside([x, (rank as f32 + 0.5) / count]);
         let radius = if count > 40.0 { 1.1 } else { 1.7 };
         ui.painter().circle_filled(
             centre,
@@ -134,20 +149,33 @@ fn shape_ui(ui: &mut Ui, pattern: &Pattern, colour: Color32) -> egui::Response {
             format!("Learned pattern {}", pattern.number),
         )
     });
-    response.on_hover_text("Its members from the bottom up, against their time in an occurrence. Click to select its neuron.")
+    response.on_hover_text("Its members from the top down, against their time in an occurrence. Click to name, reject or merge it.")
 }
 
-fn facts_ui(cx: &Context<'_>, ui: &mut Ui, pattern: &Pattern, colour: Color32) {
+fn facts_ui(
+    cx: &Context<'_>,
+    ui: &mut Ui,
+    pattern: &Pattern,
+    learning: &Learning,
+    colour: Color32,
+) {
     ui.spacing_mut().item_spacing.y = 1.0;
     ui.spacing_mut().interact_size.y = 15.0;
     ui.horizontal(|ui| {
         ui.label(widgets::title(pattern.number.to_string()).size(14.0).color(colour));
-        ui.label(widgets::title(pattern.kind()));
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             ui.label(widgets::title(format!("{}×", pattern.occurrences.len())).size(14.0));
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                let name =
+                    widgets::title(pattern.verdict.name.as_deref().unwrap_or(pattern.kind_name()));
+                let name = ui
+                    .add(egui::Label::new(name).truncate().sense(Sense::CLICK))
+                    .on_hover_text("Click to name, reject or merge it.");
+                cx.send_all(name.clicked().then_some(Message::Select(Some(learning.neurons[0]))));
+            });
         });
     });
-    let also: Vec<String> = pattern.also.iter().map(u32::to_string).collect();
+    let also: Vec<String> = learning.also.iter().map(u32::to_string).collect();
     let also =
         if also.is_empty() { String::new() } else { format!("; joined by {}", also.join(", ")) };
     widgets::caption(
@@ -158,7 +186,7 @@ fn facts_ui(cx: &Context<'_>, ui: &mut Ui, pattern: &Pattern, colour: Color32) {
             length_text(pattern.length_ns)
         ),
     );
-    let Some((first_ns, confirmed_ns)) = pattern.first_sight_ns().zip(pattern.confirmed_ns) else {
+    let Some((first_ns, confirmed_ns)) = learning.first_sight_ns.zip(learning.confirmed_ns) else {
         widgets::caption(ui, "learned earlier");
         return;
     };

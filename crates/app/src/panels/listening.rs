@@ -5,7 +5,7 @@ use std::time::Duration;
 use egui::{Align, Color32, DragValue, Id, Layout, RichText, Slider, Ui};
 use firstsight_base::time::seconds;
 use firstsight_figure::Ink;
-use firstsight_learner::Pattern;
+use firstsight_pattern::Learning;
 use firstsight_stream::{Line, Outcome, State};
 use firstsight_workspace::listening::Listening;
 
@@ -136,7 +136,7 @@ fn certainty_ui(cx: &Context<'_>, ui: &mut Ui, mut nats: f32) {
 }
 
 /// On a card of the listener's own run.
-pub fn trigger_ui(cx: &Context<'_>, ui: &mut Ui, listening: &Listening, pattern: &Pattern) {
+pub fn trigger_ui(cx: &Context<'_>, ui: &mut Ui, listening: &Listening, pattern: &Learning) {
     let numbers: Vec<u32> = [&[pattern.number], &pattern.also[..]].concat();
     // A trigger that was armed on a later number stays on show, and can be disarmed.
     for &number in

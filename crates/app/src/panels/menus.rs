@@ -71,6 +71,14 @@ fn file_ui(cx: &Context<'_>, ui: &mut Ui) {
     );
     item_ui(cx, ui, true, ["Save a snapshot…", "Ctrl+S"], save(Export::Snapshot));
     item_ui(cx, ui, true, ["Export a preset…", ""], Message::ShowExport(Export::Preset));
+    item_ui(
+        cx,
+        ui,
+        cx.session.run.offers().patterns,
+        ["Export the learner…", ""],
+        save(Export::Learner),
+    );
+    item_ui(cx, ui, is_recorded, ["Export the findings…", ""], save(Export::Findings));
     item_ui(cx, ui, true, ["Export a figure or data…", "Ctrl+E"], Message::ShowExportOfPage);
     ui.separator();
     item_ui(cx, ui, true, ["Quit", "Ctrl+Q"], Message::Quit);
@@ -81,15 +89,15 @@ fn edit_ui(cx: &Context<'_>, ui: &mut Ui) {
     let (is_generated, is_recorded) =
         (cx.session.run.input.is_generated(), workspace.dataset().is_some());
     let [can_undo, can_redo] = match cx.view.page {
-        Page::Patterns => workspace.dataset().map_or([false; 2], |it| it.search.has_steps()),
-        _ => [workspace.can_undo(), live.edits.can_redo()],
+        Page::Patterns => workspace.has_curation_steps(),
+        _ => workspace.has_steps(),
     };
     item_ui(cx, ui, can_undo, ["Undo", "Ctrl+Z"], Message::Undo);
     item_ui(cx, ui, can_redo, ["Redo", "Ctrl+Shift+Z"], Message::Redo);
     ui.separator();
     item_ui(cx, ui, is_generated, ["Add a pattern", "N"], Message::Act(Action::NewPattern));
     item_ui(cx, ui, is_recorded, ["Learn the recording in one pass", ""], Message::Learn);
-    item_ui(cx, ui, is_recorded, ["Discover the recording's patterns", ""], Message::Discover);
+    item_ui(cx, ui, is_recorded, ["Run the paper's network on it", ""], Message::AddSuitedNetwork);
     ui.separator();
     item_ui(cx, ui, true, ["Rename this run", "F2"], Message::StartRenaming(None));
     item_ui(cx, ui, true, ["Delete this run", ""], Message::DeleteRun(live.record.id));
@@ -132,16 +140,25 @@ fn view_ui(cx: &Context<'_>, ui: &mut Ui) {
         ui.radio_value(&mut preferences.theme, theme, name);
     }
     ui.separator();
-    ui.radio_value(&mut preferences.row_order, RowOrder::Standing, "Rows: those that passed first");
-    ui.radio_value(
-        &mut preferences.row_order,
-        RowOrder::Construction,
-        "Rows: in order of construction",
-    );
-    ui.separator();
+    if !cx.session.run.offers().patterns {
+        ui.radio_value(
+            &mut preferences.row_order,
+            RowOrder::Standing,
+            "Rows: those that passed first",
+        );
+        ui.radio_value(
+            &mut preferences.row_order,
+            RowOrder::Construction,
+            "Rows: in order of construction",
+        );
+        ui.separator();
+    }
     ui.checkbox(&mut preferences.shows_controls, "Runs and sliders");
     ui.checkbox(&mut preferences.shows_neurons, "Side panel");
-    for pane in Pane::ALL.into_iter().filter(|&pane| pane != Pane::ComparedOutput) {
+    for pane in Pane::ALL
+        .into_iter()
+        .filter(|&pane| pane != Pane::ComparedOutput && pane.plot().is_offered(&cx.session.run))
+    {
         let switch =
             ui.checkbox(&mut cx.view.is_open(pane, cx.workspace), format!("{} plot", pane.name()));
         cx.send_all(switch.clicked().then_some(Message::TogglePane(pane)));

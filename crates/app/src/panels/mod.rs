@@ -1,6 +1,7 @@
 //! The window's layout, and a file for each panel.
 
 mod answers;
+mod curation;
 mod dialogs;
 mod experiments;
 mod header;
@@ -87,18 +88,28 @@ impl Panels {
 }
 
 fn side_ui(cx: &Context<'_>, ui: &mut Ui) {
-    let of_run = if cx.session.run.preset.settings.learner.on {
-        (Tab::Learned, "Learned", "The patterns that the learner has confirmed.")
+    let (of_labels, of_run) = if cx.session.run.offers().patterns {
+        (
+            (Tab::Patterns, "Labels", "What the patterns are scored against."),
+            (Tab::Learned, "Learned", "The patterns that the learner has confirmed."),
+        )
     } else {
-        (Tab::Memory, "Memory", "What is remembered. Show a pattern once, or quiz the network.")
+        (
+            (
+                Tab::Patterns,
+                "Answers",
+                "How soon each pattern was learned, and what is scored against.",
+            ),
+            (
+                Tab::Memory,
+                "Memory",
+                "What is remembered. Show a pattern once, or quiz the network.",
+            ),
+        )
     };
     let tabs = [
         (Tab::Neurons, "Neurons", "Each living neuron's scores."),
-        (
-            Tab::Patterns,
-            "Answers",
-            "How soon each pattern was learned, and a recording's findings and labels.",
-        ),
+        of_labels,
         of_run,
         (Tab::Changes, "Changes", "This run's timed changes, to edit or remove."),
         (Tab::Compare, "Compare", "This run beside another."),

@@ -75,7 +75,7 @@ fn standing_ui(cx: &Context<'_>, ui: &mut Ui) {
     let sparse =
         workspace.obstacle().filter(|obstacle| matches!(obstacle, Obstacle::TooSparse { .. }));
     let sparse = sparse.map(|obstacle| obstacle.explain() + " ").unwrap_or_default();
-    let searched = workspace.dataset().and_then(|it| it.search.share_searched());
+    let searched = workspace.dataset().and_then(|it| it.share_searched());
     if cx.view.page == Page::Patterns {
         // It shows the search itself, and no run.
     } else if let Some(share) = searched {
@@ -91,7 +91,11 @@ fn standing_ui(cx: &Context<'_>, ui: &mut Ui) {
             vec![("Cancel", Message::CancelDiscovery)],
         );
     } else if !sparse.is_empty() {
-        standing(Tone::Warning, sparse, vec![("Discover patterns", Message::Discover)]);
+        standing(
+            Tone::Warning,
+            sparse,
+            vec![("Choose settings that suit it", Message::AddSuitedNetwork)],
+        );
     }
     if workspace.loading().is_some() || searched.is_some() || cx.session.share_replayed().is_some()
     {

@@ -31,7 +31,7 @@ pub fn top_bar_ui(cx: &Context<'_>, ui: &mut Ui) {
             ui.menu_button(source, |ui| menus::presets_ui(cx, ui))
                 .response
                 .on_hover_text("Add a run of a built-in preset.");
-            seed_ui(cx, ui);
+            cx.session.run.preset.has_seed().then(|| seed_ui(cx, ui));
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let views = [

@@ -68,8 +68,16 @@ fn a_pattern_from_a_rig_is_armed_on_its_card_and_never_restored_as_armed() {
     ));
     assert!(std::fs::read_to_string(figure).unwrap().contains("&gt;/0"));
 
+    window.click("Learned pattern 1");
+    window.type_in("Pattern name", "armed");
     window.click("Stop");
-    assert!(window.shows("Listening has ended") && window.shows("Discover"));
+    assert!(window.shows("Listening has ended") && window.shows("Run the paper's network"));
+    let listed = window.state().workspace.listed.clone();
+    assert!(
+        listed.len() == 3 && listed[0].title() == "1 armed" && listed[0].significance.is_some()
+    );
+    let saved = window.state().workspace.input_files()[0].with_file_name("learner.ron");
+    assert!(std::fs::read_to_string(saved).unwrap().contains("\"armed\""));
     assert_eq!(window.state().workspace.shown_labels().unwrap().names, ["probe/TTL/0"]);
     let (sent, titles) = (events.requests(), window.titles());
     assert!(sent.chunks(2).all(|pulse| pulse == ["TTL Line=7 State=1", "TTL Line=7 State=0"]));

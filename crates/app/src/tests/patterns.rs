@@ -1,5 +1,5 @@
 use firstsight_base::testing::folder;
-use firstsight_discovery::Findings;
+use firstsight_pattern::PatternList;
 
 use super::*;
 use crate::choices::{Exhibit, Format, Page, Plot};
@@ -9,12 +9,13 @@ impl Window {
         let mut window = Self::at_home(None, home);
         window.click("Patterns");
         window.click("Open the example");
+        window.send(Message::Seek(0));
         assert!(window.shows("3 patterns beyond chance"));
         window
     }
 
-    fn findings(&self) -> Findings {
-        Findings::clone(self.state().workspace.dataset().unwrap().findings().unwrap())
+    fn listed(&self) -> PatternList {
+        PatternList::clone(&self.state().workspace.listed)
     }
 
     fn exported(&mut self, exhibit: Exhibit, format: Format, folder: &Path) -> String {
@@ -58,19 +59,19 @@ fn patterns_are_browsed_judged_exported_and_kept() {
     window.click("Pattern 3");
     window.click("Merge into");
     window.click("1 =<out>");
-    assert_eq!(window.findings().patterns[0].occurrences_ns.len(), 40);
+    assert_eq!(window.listed()[0].occurrences.len(), 40);
     window.press_with(Modifiers::COMMAND, Key::Z);
-    assert_eq!(window.findings().standing().count(), 2);
+    assert_eq!(window.listed().standing().count(), 2);
     window.press_with(Modifiers::COMMAND, Key::Y);
-    let judged = window.findings();
+    let judged = window.listed();
     window.quit();
 
     let mut window = Window::at_home(None, home.path());
     window.press(Key::D);
-    assert_eq!((window.state().view.page, window.findings()), (Page::Patterns, judged));
+    assert_eq!((window.state().view.page, window.listed()), (Page::Patterns, judged));
     window.click("Pattern 3");
     window.click("Restore");
-    assert_eq!(window.findings().patterns[0].occurrences_ns.len(), 20);
+    assert_eq!(window.listed()[0].occurrences.len(), 20);
 }
 
 #[test]
@@ -81,14 +82,16 @@ fn a_search_without_some_neurons_keeps_the_names_and_can_be_undone() {
     window.type_in("Least length", "soon");
     assert!(window.shows("is not a length"));
     window.type_in("Neurons to leave out", "0-29");
-    let before = window.findings();
+    let before = window.listed();
     window.click("Search again");
-    let after = window.findings();
-    let lowest = |findings: &Findings| {
-        findings.patterns.iter().flat_map(|it| &it.members).map(|it| it.input).min()
-    };
+    let after = window.listed();
+    let lowest =
+        |list: &PatternList| list.iter().flat_map(|it| &it.members).map(|it| it.input).min();
     assert!(lowest(&before) < Some(30) && lowest(&after) >= Some(30));
-    assert_eq!((0..3).filter(|&place| after.name(place) == "first").count(), 1);
+    assert_eq!(
+        after.iter().map(|it| it.title()).collect::<Vec<_>>(),
+        ["1 first", "pattern 2", "pattern 3"]
+    );
     window.press_with(Modifiers::COMMAND, Key::Z);
-    assert_eq!(window.findings(), before);
+    assert_eq!(window.listed(), before);
 }

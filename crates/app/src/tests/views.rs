@@ -43,7 +43,7 @@ fn the_tour_tells_of_a_real_neuron_and_is_shown_once() {
     let history = &window.session().run.history;
     let life = history.life(number).unwrap();
     let [cradle, answered] = [life.built_ns.unwrap(), life.spikes_ns[0]]
-        .map(|time_ns| history.latency_ms(time_ns, 0).unwrap().0);
+        .map(|time_ns| history.latency_ms(0, time_ns, 0).unwrap().0);
     assert!(window.shows("It answers the next occurrence") && cradle == answered);
     window.click("Next");
     assert!(
@@ -127,7 +127,7 @@ fn the_example_recording_is_discovered_and_learned_live() {
     let home = folder();
     let mut window = Window::launch(Some(small_preset("dense", "")), Some(home.path()), |_| {});
     window.send(Message::OpenExample);
-    window.send(Message::Discover);
+    window.send(Message::AddSuitedNetwork);
     assert!(window.shows("beat chance"));
     window.send(Message::RunTo(i64::MAX));
     let mut learned: Vec<_> =

@@ -181,10 +181,13 @@ fn a_real_recording_keeps_its_findings_and_labels_across_launches() {
     window.drop_file(&shared.join("ca1_laps.csv"));
     window.quit();
     let mut window = Window::at_home(None, home.path());
-    window.click("Answers");
-    assert!(
-        window.shows("of “up”") && window.shows("of “down”") && window.shows("Findings and labels")
-    );
+    window.click("Patterns");
+    let first = window.shows("of “up”");
+    window.click("Pattern 2");
+    assert!(first != window.shows("of “up”") && first == window.shows("of “down”"));
+    window.click("Live");
+    window.click("Labels");
+    assert!(window.shows("Findings and labels"));
     window.click("Unload ca1_laps.csv");
     assert!(window.shows("Found in the spikes") && !window.shows("Findings and labels"));
 }

@@ -145,6 +145,9 @@ impl AppState {
             Message::ChooseInputs(choice) => {
                 view.focus.choose_inputs(&choice, &session.run.input)?
             }
+            Message::TogglePane(Pane::Potential) if !session.run.offers().weights => {
+                view.notices.news("The learner has no potential to plot.")
+            }
             Message::TogglePane(Pane::Potential) => view.focus.shows_potential ^= true,
             Message::TogglePane(pane) => self.prefer(|preferences| {
                 let closed = &mut preferences.closed_panes;
@@ -220,10 +223,12 @@ impl AppState {
             Message::Export(export, path) => self.export(export, path)?,
 
             Message::Learn => workspace.learn()?,
-            Message::Discover => workspace.discover(),
+            Message::AddSuitedNetwork => workspace.add_suited_network(),
             Message::CancelDiscovery => workspace.cancel_discovery(),
             Message::SearchAgain => workspace.search_again(),
-            Message::Curate(curation) => workspace.curate(curation),
+            Message::AskOfNextSearch(options) => workspace.ask_of_next_search(options),
+            Message::Curate(number, curation) => workspace.curate(number, curation),
+            Message::SetSlack(slack_ns) => workspace.set_slack(slack_ns),
             Message::Browse(browser) => view.browser = browser,
             Message::ScoreBy(index) => workspace.score_by(index),
             Message::UnloadLabels(index) => workspace.unload_labels(index),

@@ -11,8 +11,8 @@ impl AppState {
         if self.view.page != Page::Patterns {
             return Some(message);
         }
-        let findings = self.workspace.dataset().and_then(|it| it.search.latest_findings());
-        let browser = findings.and_then(|it| self.view.browser.within(it)).unwrap_or_default();
+        let list = self.workspace.listed.clone();
+        let (browser, place) = self.view.browser.within(&list).unwrap_or_default();
         self.view.browser = match message {
             Message::Step(direction) | Message::Jump(Landmark::Occurrence, direction) => {
                 browser.stepped(direction)
@@ -22,11 +22,10 @@ impl AppState {
             }
             Message::GoToEnd(Direction::Back) => Browser { occurrence: 0, ..browser },
             Message::GoToEnd(Direction::Forward) => Browser { occurrence: usize::MAX, ..browser },
-            Message::SelectNext(direction) => Browser {
-                place: browser.place.saturating_add_signed(direction.sign() as isize),
-                occurrence: 0,
-                ..browser
-            },
+            Message::SelectNext(direction) => {
+                let next = list.get(place.saturating_add_signed(direction.sign() as isize));
+                next.map_or(browser, |it| Browser { number: it.number, occurrence: 0, ..browser })
+            }
             Message::Zoom { factor, .. } => browser.zoomed(factor),
             Message::ResetZoom => Browser { lengths: Browser::default().lengths, ..browser },
             Message::Undo => {

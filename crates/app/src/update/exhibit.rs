@@ -4,34 +4,33 @@ use std::path::Path;
 
 use firstsight_base::error::Result;
 use firstsight_base::files;
-use firstsight_figure::{Figure, found, tables};
+use firstsight_figure::{Figure, patterns, tables};
 
 use crate::choices::{Exhibit, Format};
 use crate::gallery::Subject;
 
-/// `source` names the spike file.
 pub fn write(
     subject: &Subject,
-    source: &str,
+    provenance: String,
     exhibit: Exhibit,
     format: Format,
     path: &Path,
 ) -> Result<()> {
-    let (recording, findings) = (&subject.recording, &subject.findings);
-    let figure = || figure(subject, found::provenance(source, findings), exhibit);
+    let (recording, list) = (&subject.recording, &subject.list);
+    let figure = || figure(subject, provenance, exhibit);
     match (exhibit, format) {
         (Exhibit::Detections, _) => files::write_atomically(path, |out| {
-            found::tables::write_detections(out, recording, findings)
+            patterns::tables::write_detections(out, list, &recording.coverage)
         }),
         (Exhibit::Members, _) => files::write_atomically(path, |out| {
-            found::tables::write_members(out, recording, findings)
+            patterns::tables::write_members(out, list, &recording.names)
         }),
         (_, Format::Svg) => figure().save_svg(path),
         (_, Format::Png(size_px)) => figure().save_png(path, size_px),
         (_, Format::Csv) => {
             let mut charts = figure().charts;
             // A table has no footer in which to say so.
-            for chart in charts.iter_mut().filter(|_| findings.is_curated()) {
+            for chart in charts.iter_mut().filter(|_| list.is_curated()) {
                 chart.title += " (curated)";
             }
             files::write_atomically(path, |out| tables::write_charts(out, &charts))
@@ -40,27 +39,16 @@ pub fn write(
 }
 
 fn figure(subject: &Subject, provenance: String, exhibit: Exhibit) -> Figure {
-    let Some(place) = subject.browser.map(|it| it.place).filter(|_| exhibit.is_of_one_pattern())
-    else {
+    let Some(pattern) = subject.pattern().filter(|_| exhibit.is_of_one_pattern()) else {
         return Figure::panels(provenance, 1, subject.overview().into());
     };
     let mut chart = match exhibit {
-        Exhibit::Spikes => subject.spikes(),
-        Exhibit::Mean => subject.mean(),
-        Exhibit::Aligned => subject.aligned(),
-        Exhibit::Score => subject.score(),
-        _ => {
-            return found::summary(
-                &subject.recording,
-                &subject.findings,
-                subject.known(),
-                place,
-                provenance,
-            );
-        }
+        Exhibit::Spikes => subject.spikes().unwrap_or_default(),
+        Exhibit::Mean => patterns::mean_chart(&subject.recording, pattern),
+        Exhibit::Aligned => patterns::aligned_chart(&subject.recording, pattern),
+        Exhibit::Score => patterns::score_chart(pattern),
+        _ => return patterns::summary(&subject.recording, subject.labels(), pattern, provenance),
     };
-    chart
-        .iter_mut()
-        .for_each(|chart| chart.title += &format!(" · {}", subject.findings.title(place)));
-    Figure::panels(provenance, 1, chart.into_iter().collect())
+    chart.title += &format!(" · {}", pattern.title());
+    Figure::panels(provenance, 1, vec![chart])
 }

@@ -3,14 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use firstsight_base::error::Result;
+use firstsight_base::error::{Error, Result};
 use firstsight_base::files;
+use firstsight_engine::simulation::{member_ids, save_learner};
+use firstsight_figure::patterns::provenance;
 use firstsight_live::Task;
 
 use super::exhibit;
 use super::scene::Scene;
 use super::state::{AppState, Choosing};
-use crate::choices::{Export, FileUse, Format, Plot};
+use crate::choices::{Exhibit, Export, FileUse, Format, Plot};
 use crate::gallery::Subject;
 use crate::view::Dialog;
 
@@ -30,6 +32,8 @@ impl AppState {
         let FileUse::Save(export) = purpose else { return None };
         let what = match export {
             Export::Workspace => return Some(format!("workspace.{}", export.extension())),
+            Export::Learner => return Some("learner.ron".to_owned()),
+            Export::Findings => return Some("findings.json".to_owned()),
             Export::Preset => "preset".to_owned(),
             Export::Snapshot => {
                 format!("{:.0}s", firstsight_base::time::seconds(self.workspace.session.now_ns))
@@ -133,18 +137,36 @@ impl AppState {
     pub(super) fn export(&mut self, export: Export, path: PathBuf) -> Result<()> {
         self.protect_inputs(&path)?;
         let (run, now_ns) = (self.workspace.session.run.clone(), self.workspace.session.now_ns);
+        let numbering = self.workspace.numbering(self.workspace.live().record.id);
         let write: Writer = match export {
             Export::Workspace => return self.workspace.save_as(path),
             Export::Preset => Box::new(move |path| run.preset.save(path)),
-            Export::Snapshot => Box::new(move |path| run.save_snapshot(path, now_ns)),
+            Export::Snapshot => {
+                Box::new(move |path| run.save_snapshot(path, now_ns, |it| numbering.write_into(it)))
+            }
+            Export::Learner => Box::new(move |path| {
+                let mut engine = run.engine_at(now_ns);
+                numbering.write_into(&mut engine);
+                let refusal =
+                    || Error::new("this run has no learner", "Learn the recording in one pass");
+                let learner = engine.runner.model.learner().ok_or_else(refusal)?;
+                save_learner(path, &run.preset, learner, member_ids(&run.preset, &run.input))
+            }),
+            Export::Findings => {
+                Plot::Found(Exhibit::Members).refuse_empty(&self.workspace)?;
+                let findings = self.workspace.shown_findings();
+                Box::new(move |path| {
+                    run.input.recording().map_or(Ok(()), |it| findings.save(path, it))
+                })
+            }
             Export::Plot { plot: plot @ Plot::Found(shown), format, .. } => {
                 plot.refuse_empty(&self.workspace)?;
                 let Some(subject) = Subject::new(&self.workspace, self.view.browser) else {
                     return Ok(());
                 };
-                Box::new(move |path| {
-                    exhibit::write(&subject, &run.preset.source_name(), shown, format, path)
-                })
+                let options = self.workspace.shown_findings().options.describe();
+                let provenance = provenance(&run.preset.source_name(), &options, &subject.list);
+                Box::new(move |path| exhibit::write(&subject, provenance, shown, format, path))
             }
             Export::Plot { plot, format, is_whole_run } => {
                 plot.refuse_empty(&self.workspace)?;

@@ -137,7 +137,7 @@ impl AppState {
         let Some(built_ns) = life.and_then(|life| life.built_ns) else {
             return self.view.notices.news("Select a neuron that was built first.");
         };
-        if self.view.focus.knowledge.is_some() {
+        if self.view.focus.is_learning {
             let span_ns = self.view.focus.span_ns;
             return self.play_stretch(built_ns - span_ns / 4..built_ns + span_ns / 8, 2.5);
         }
@@ -160,7 +160,7 @@ impl AppState {
 
     pub(super) fn select(&mut self, number: Option<u32>) {
         self.view.focus.shows_potential = number.is_some()
-            && self.view.focus.knowledge.is_none()
+            && !self.view.focus.is_learning
             && (self.view.focus.shows_potential || self.view.focus.selected.is_none());
         self.view.focus.selected = number;
         if number.is_none() {
@@ -183,7 +183,7 @@ impl AppState {
         if self.view.focus.selected.is_none() {
             return self.view.notices.news("Select a neuron first.");
         }
-        if self.view.focus.knowledge.is_some() {
+        if self.view.focus.is_learning {
             return self
                 .view
                 .notices

@@ -8,11 +8,11 @@ use firstsight_base::files::is_same_file;
 use firstsight_base::preset::ReadOptions;
 use firstsight_base::time::seconds;
 use firstsight_live::Pace;
-use firstsight_workspace::{Dataset, News, Request, RunId};
+use firstsight_workspace::{News, Request, RunId};
 
 use super::state::AppState;
 use crate::browser::Browser;
-use crate::choices::{Page, Tab, speed_near};
+use crate::choices::{Page, SweepForm, Tab, speed_near};
 use crate::message::Message;
 use crate::view::{Dialog, Focus, Tone, View};
 use crate::widgets::count_of;
@@ -36,7 +36,12 @@ impl AppState {
                 self.view.page = Page::Live;
             }
             self.view.renaming = None;
-            let is_learner = self.view.focus.knowledge.is_some();
+            let start = &self.workspace.session.run.preset.settings;
+            if !self.view.sweep_form.ranges.iter().all(|it| start.offers().parameter(it.parameter))
+            {
+                self.view.sweep_form = SweepForm::new(start);
+            }
+            let is_learner = self.view.focus.is_learning;
             if [Tab::default(), Tab::Learned].contains(&self.view.tab)
                 || is_learner && self.view.tab == Tab::Memory
             {
@@ -53,9 +58,10 @@ impl AppState {
         }
         let run = &self.workspace.session.run;
         self.view.focus.follow_inputs(&run.input, run.input.count(&run.preset));
-        self.view.focus.follow(&self.workspace.session.knowledge);
-        let findings = Focus::findings_of(&self.workspace);
-        if findings.map(Arc::as_ptr) != self.view.focus.findings.as_ref().map(Arc::as_ptr) {
+        let patterns = Focus::patterns_of(&self.workspace);
+        if let Some(learned) = patterns.filter(|_| self.view.focus.is_learning) {
+            self.view.focus.follow(learned);
+        } else if patterns.map(Arc::as_ptr) != self.view.focus.patterns.as_ref().map(Arc::as_ptr) {
             self.refocus();
         }
         let (workspace, view) = (&mut self.workspace, &mut self.view);
@@ -167,10 +173,13 @@ impl AppState {
     fn tell_of_findings(&mut self, has_restarted: bool, was_too_sparse: bool) {
         /// The span on view scrolls by in about this long: sooner, the rarer the patterns are.
         const CROSSING_S: [f64; 2] = [4.0, 12.0];
-        let Some(findings) = self.workspace.dataset().and_then(Dataset::findings).cloned() else {
+        let Some(dataset) = self.workspace.dataset() else { return };
+        let (Some(findings), patterns) =
+            (dataset.findings().cloned(), dataset.searched_patterns().clone())
+        else {
             return;
         };
-        let is_learner = self.view.focus.knowledge.is_some();
+        let is_learner = self.view.focus.is_learning;
         if !is_learner {
             self.refocus();
         }
@@ -178,7 +187,7 @@ impl AppState {
         let is_suited = session.run.preset.settings == findings.settings;
         if is_suited && session.pace() == Pace::default() {
             let span_s = seconds(self.view.focus.span_ns);
-            let occurrences: usize = findings.patterns.iter().map(|it| it.runs().count()).sum();
+            let occurrences: usize = patterns.iter().map(|it| it.runs().count()).sum();
             let length_s = session
                 .run
                 .input
@@ -200,14 +209,14 @@ impl AppState {
         }
         let remarks = findings.warnings.iter().chain(&findings.notes);
         remarks.for_each(|note| notices.lasting(Tone::Warning, note, Vec::new()));
-        let look = (!findings.patterns.is_empty())
-            .then_some(("Look at them", Message::ShowPage(Page::Patterns)));
+        let look =
+            (!patterns.is_empty()).then_some(("Look at them", Message::ShowPage(Page::Patterns)));
         if is_learner {
-            let found = count_of(findings.patterns.len(), "pattern");
+            let found = count_of(patterns.len(), "pattern");
             let text = format!("The search, which has hindsight, has ended: {found} beat chance.");
             return notices.news_with(text, look.into_iter().collect());
         }
-        let found = match findings.patterns.len() {
+        let found = match patterns.len() {
             0 => "No pattern beats chance in this recording.".to_owned(),
             1 => "One pattern beats chance, and the inputs are sorted by it.".to_owned(),
             count => format!("{count} patterns beat chance, and the inputs are sorted by them."),
@@ -224,8 +233,8 @@ impl AppState {
                 look.into_iter().collect(),
             );
         } else {
-            let remedy =
-                (!is_suited).then_some(("Add a run with settings to suit", Message::Discover));
+            let remedy = (!is_suited)
+                .then_some(("Add a run with settings to suit", Message::AddSuitedNetwork));
             notices.lasting(Tone::News, found, look.into_iter().chain(remedy).collect());
         }
     }

@@ -3,24 +3,23 @@
 use std::io::{self, Write};
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
 
 use firstsight_base::error::{Error, Result};
 use firstsight_base::files::{self, csv_text};
 use firstsight_base::time;
 use firstsight_engine::simulation::member_ids;
 use firstsight_experiment::trials::sweep_chart;
-use firstsight_figure::learned;
+use firstsight_figure::patterns;
 use firstsight_figure::{
     Chart, Figure, LatencyGrid, OutputRaster, Quiz, RasterStyle, add_gaps, latency_over_time,
     split_growth, tables,
 };
-use firstsight_learner::Knowledge;
 use firstsight_live::{Detail, Inspected, Run, Watch};
-use firstsight_workspace::{RunId, Workspace};
+use firstsight_pattern::PatternList;
+use firstsight_workspace::{Numbering, RunId, Workspace};
 
 use crate::charts;
-use crate::choices::{Format, LatencyStyle, Plot, Sheet};
+use crate::choices::{Exhibit, Format, LatencyStyle, Plot};
 use crate::view::{Focus, View};
 
 /// A hundred of the paper's inputs for 675 s, and some to spare.
@@ -32,6 +31,7 @@ pub struct Scene {
     rival: Option<(RunId, Run)>,
     /// Of the live run, and of the compared one if there is one.
     titles: Vec<String>,
+    numberings: Vec<Numbering>,
     focus: Focus,
     style: RasterStyle,
     is_latency_over_time: bool,
@@ -55,6 +55,11 @@ impl Scene {
             run: session.run.clone(),
             rival: rival.map(|rival| (rival.id, rival.session.run.clone())),
             titles: entries.into_iter().flatten().map(|entry| entry.title()).collect(),
+            numberings: entries
+                .into_iter()
+                .flatten()
+                .map(|it| workspace.numbering(it.record.id))
+                .collect(),
             focus: view.focus.at_rest(),
             style: RasterStyle {
                 order: view.preferences.row_order,
@@ -89,10 +94,12 @@ impl Scene {
 
     /// Takes what the learner knows at the end of the span, which may not be the moment on view.
     fn catch_up(&mut self) {
-        if self.run.preset.settings.learner.on {
-            let knowledge = Arc::new(knowledge_at(&self.run, self.span_ns.end));
-            self.run.score_by_own(&knowledge);
-            self.focus.follow(&knowledge);
+        let runs = [&mut self.run].into_iter().chain(self.rival.as_mut().map(|rival| &mut rival.1));
+        for (run, numbering) in runs.zip(self.numberings.drain(..)) {
+            numbering.show_in(run, self.span_ns.end.min(run.history.end_ns()));
+        }
+        if self.focus.is_learning {
+            self.focus.follow(self.run.history.patterns());
             self.focus = self.focus.at_rest();
         }
     }
@@ -146,15 +153,16 @@ impl Scene {
         let charts = match plot {
             Plot::Input => vec![moment.input_raster(), moment.population_rate()],
             Plot::Output => self.paired(|run, now_ns, is_live| {
-                if run.preset.settings.learner.on {
-                    return charts::lanes(
-                        run,
-                        &knowledge_at(run, now_ns),
+                if run.offers().patterns {
+                    let of_run = (&*run.history, run.input.coverage());
+                    return patterns::lanes(
+                        of_run,
                         axis_ns.clone(),
                         now_ns,
                         None,
+                        !run.is_self_scored(),
                     )
-                    .chart;
+                    .0;
                 }
                 let style =
                     RasterStyle { selected: self.style.selected.filter(|_| is_live), ..self.style };
@@ -207,11 +215,8 @@ impl Scene {
         };
         let is_paired = matches!(plot, Plot::Output | Plot::Latency | Plot::Growth);
         if let Some((id, rival)) = self.rival.as_ref().filter(|_| is_paired) {
-            provenance += &format!(
-                " · against {id}: {} · seed {}",
-                rival.preset.description(),
-                rival.preset.seed
-            );
+            provenance +=
+                &rival.preset.with_seed(format!(" · against {id}: {}", rival.preset.description()));
         }
         Figure::panels(provenance, 1, charts)
     }
@@ -256,22 +261,12 @@ impl Scene {
                 })
             }
             (Plot::Learned(sheet), _) => {
-                let mut patterns = self
-                    .focus
-                    .knowledge
-                    .iter()
-                    .flat_map(|it| it.patterns.clone())
-                    .collect::<Vec<_>>();
-                patterns
-                    .iter_mut()
-                    .for_each(|it| it.occurrences.retain(|it| it.span_ns.end > self.span_ns.start));
+                let list = PatternList::clone(history.patterns()).since(self.span_ns.start);
                 match sheet {
-                    Sheet::Detections => {
-                        learned::tables::write_detections(out, &patterns, coverage)
+                    Exhibit::Members => {
+                        patterns::tables::write_members(out, &list, &member_ids(preset, input))
                     }
-                    Sheet::Members => {
-                        learned::tables::write_members(out, &patterns, &member_ids(preset, input))
-                    }
+                    _ => patterns::tables::write_detections(out, &list, coverage),
                 }
             }
             (Plot::Weights, Some(neuron)) => {
@@ -290,8 +285,4 @@ impl Scene {
             _ => tables::write_charts(out, &self.figure(plot, detail).charts),
         }
     }
-}
-
-fn knowledge_at(run: &Run, time_ns: i64) -> Knowledge {
-    run.engine_at(time_ns).runner.knowledge().unwrap_or_default()
 }

@@ -6,12 +6,10 @@ use std::time::Instant;
 
 use firstsight_base::error::Result;
 use firstsight_base::preset::Preset;
-use firstsight_base::recording::PatternId;
 use firstsight_base::time::{MS, SECOND};
-use firstsight_discovery::Findings;
 use firstsight_engine::input::Input;
-use firstsight_learner::Knowledge;
 use firstsight_live::{Session, Watch};
+use firstsight_pattern::PatternList;
 use firstsight_workspace::{Dataset, ViewState, Workspace};
 
 use super::input_rows::InputRows;
@@ -39,10 +37,9 @@ pub struct Focus {
     /// In place of the chosen rows, with the neuron that they come from.
     pub revealed: Option<(u32, InputRows)>,
     pub wants_reveal: bool,
-    /// Those that hold a pattern.
-    pub findings: Option<Arc<Findings>>,
-    /// In their place, where the one-pass learner runs.
-    pub knowledge: Option<Arc<Knowledge>>,
+    /// What the inputs are sorted and coloured by: the run's own patterns, or else the search's.
+    pub patterns: Option<Arc<PatternList>>,
+    pub is_learning: bool,
     /// While rows move to new places: where each input was, and since when.
     pub slide: Option<(Arc<[f64]>, Instant)>,
 }
@@ -53,14 +50,14 @@ impl Focus {
         let (run, view_state) = (&workspace.session.run, &workspace.live().record.view_state);
         let (preset, input) = (&run.preset, &run.input);
         let count = input.count(preset);
-        let findings = Self::findings_of(workspace);
-        let knowledge = preset.settings.learner.on.then(|| workspace.session.knowledge.clone());
-        let usual_span_ns = findings
-            .and_then(|it| telling_span_ns(it))
+        let (patterns, is_learning) = (Self::patterns_of(workspace), run.offers().patterns);
+        let usual_span_ns = (patterns.filter(|_| !is_learning).and_then(|it| telling_span_ns(it)))
             .unwrap_or_else(|| Self::first_span_ns(preset, input));
-        let is_sorted = findings.is_some() || knowledge.is_some();
-        let usual_choice =
-            if is_sorted { SORTED.to_owned() } else { InputRows::usual_choice(input, count) };
+        let usual_choice = if patterns.is_some() {
+            SORTED.to_owned()
+        } else {
+            InputRows::usual_choice(input, count)
+        };
         let mut focus = Self {
             span_ns: view_state.span_ns.map_or(usual_span_ns, |span_ns| {
                 span_ns.clamp(MS, firstsight_base::time::MAX_NS / 8)
@@ -68,15 +65,15 @@ impl Focus {
             usual_span_ns,
             selected: view_state.selected,
             shows_patterns: true,
-            shows_potential: view_state.selected.is_some() && knowledge.is_none(),
+            shows_potential: view_state.selected.is_some() && !is_learning,
             input_choice: "all".to_owned(),
             usual_choice: usual_choice.clone(),
             chosen_rows: InputRows::new((0..count as u32).collect(), count, "Input"),
             all_inputs: input.in_order(count).into(),
             revealed: None,
             wants_reveal: false,
-            findings: findings.cloned(),
-            knowledge,
+            patterns: patterns.cloned(),
+            is_learning,
             slide: None,
         };
         // A choice that was made for other inputs gives way to the usual one.
@@ -88,10 +85,14 @@ impl Focus {
         focus
     }
 
-    /// Those that the live run's inputs are sorted by.
-    pub fn findings_of(workspace: &Workspace) -> Option<&Arc<Findings>> {
-        let is_learner = workspace.session.run.preset.settings.learner.on;
-        workspace.dataset().and_then(Dataset::standing_findings).filter(|_| !is_learner)
+    pub fn patterns_of(workspace: &Workspace) -> Option<&Arc<PatternList>> {
+        let (run, searched) =
+            (&workspace.session.run, workspace.dataset().map(Dataset::searched_patterns));
+        if run.offers().patterns {
+            Some(run.history.patterns())
+        } else {
+            searched.filter(|it| it.standing().next().is_some())
+        }
     }
 
     /// Makes room for the inputs that a stream has brought.
@@ -105,15 +106,14 @@ impl Focus {
     }
 
     /// Sorts the rows anew as the learner learns.
-    pub fn follow(&mut self, knowledge: &Arc<Knowledge>) {
+    pub fn follow(&mut self, patterns: &Arc<PatternList>) {
         self.slide.take_if(|(_, since)| since.elapsed().as_secs_f64() > SLIDE_S);
-        let Some(known) = self.knowledge.as_mut().filter(|it| !Arc::ptr_eq(it, knowledge)) else {
+        if self.patterns.replace(patterns.clone()).is_some_and(|old| Arc::ptr_eq(&old, patterns)) {
             return;
-        };
-        *known = knowledge.clone();
+        }
         let count = self.chosen_rows.row_of.len();
         if self.input_choice.eq_ignore_ascii_case(SORTED) {
-            let rows = InputRows::learned(knowledge, &self.all_inputs);
+            let rows = InputRows::sorted(patterns, &self.all_inputs, true);
             if rows.inputs != self.chosen_rows.inputs {
                 let (y_of, arrival) =
                     (self.heights(), |input: usize| rows.row_of[input].map_or(0.0, f64::from));
@@ -142,19 +142,6 @@ impl Focus {
         }
     }
 
-    /// Whether the pattern is occurring then.
-    pub fn is_during(&self, pattern: PatternId, time_ns: i64) -> bool {
-        fn holds<T>(all: &[T], span_ns: impl Fn(&T) -> &Range<i64>, time_ns: i64) -> bool {
-            let next = all.get(all.partition_point(|it| span_ns(it).end <= time_ns));
-            next.is_some_and(|it| span_ns(it).contains(&time_ns))
-        }
-        let mut learned = self.knowledge.iter().flat_map(|it| &it.patterns);
-        let found = self.findings.as_ref().and_then(|it| it.patterns.get(pattern.0 as usize));
-        found.is_some_and(|it| holds(&it.occurrences_ns, |it| it, time_ns))
-            || learned
-                .any(|it| it.id() == pattern && holds(&it.occurrences, |it| &it.span_ns, time_ns))
-    }
-
     /// What the user has chosen, as against what is usual.
     pub fn view_state(&self) -> ViewState {
         ViewState {
@@ -167,9 +154,8 @@ impl Focus {
     pub fn choose_inputs(&mut self, choice: &str, input: &Input) -> Result<()> {
         let choice = choice.trim();
         let is_sorted = choice.eq_ignore_ascii_case(SORTED);
-        self.chosen_rows = match (&self.findings, &self.knowledge) {
-            (_, Some(knowledge)) if is_sorted => InputRows::learned(knowledge, &self.all_inputs),
-            (Some(findings), _) if is_sorted => InputRows::sorted(findings),
+        self.chosen_rows = match &self.patterns {
+            Some(list) if is_sorted => InputRows::sorted(list, &self.all_inputs, self.is_learning),
             _ => InputRows::parse(choice, input, &self.all_inputs)
                 .map_err(|error| error.at("Inputs shown"))?,
         };
@@ -187,7 +173,7 @@ impl Focus {
         let Some(recording) = input.recording() else { return span_ns };
         let spiky_ns = input.time_for_spikes_ns(preset, 2.0 * recording.names.len() as f64);
         // The learner's lanes need room for a few occurrences.
-        let spiky_ns = if preset.settings.learner.on {
+        let spiky_ns = if preset.settings.offers().patterns {
             (4 * spiky_ns).clamp(6 * SECOND, 60 * SECOND)
         } else {
             spiky_ns
@@ -220,9 +206,9 @@ impl Focus {
 }
 
 /// Long enough to hold a few occurrences, unless the order within one could then not be seen.
-fn telling_span_ns(findings: &Findings) -> Option<i64> {
-    let length_ns = findings.standing().map(|it| it.1.length_ns()).max()?;
-    let occurrences = findings.labels().occurrences;
+fn telling_span_ns(list: &PatternList) -> Option<i64> {
+    let length_ns = list.standing().map(|it| it.length_ns).max()?;
+    let occurrences = list.as_labels().occurrences;
     let gap_ns =
         (occurrences.last()?.end_ns - occurrences.first()?.start_ns) / occurrences.len() as i64;
     Some(

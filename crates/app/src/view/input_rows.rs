@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use firstsight_base::error::{Error, Result, excerpt};
 use firstsight_base::recording::PatternId;
-use firstsight_discovery::Findings;
 use firstsight_engine::input::Input;
-use firstsight_learner::Knowledge;
+use firstsight_pattern::PatternList;
 
 /// Of the generator's inputs. More would be a grey wash.
 const USUAL_GENERATED_ROWS: usize = 100;
@@ -15,12 +14,12 @@ const USUAL_RECORDED_ROWS: usize = 1000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct InputRows {
-    /// The input in each row, from the bottom.
+    /// The input in each row.
     pub inputs: Vec<u32>,
     /// For each input.
     pub row_of: Vec<Option<u32>>,
     pub is_shown: Arc<[bool]>,
-    /// For each row, the discovered pattern that it belongs to.
+    /// For each row, the pattern that it belongs to.
     pub patterns: Vec<Option<PatternId>>,
     /// The axis's title.
     pub title: &'static str,
@@ -39,27 +38,15 @@ impl InputRows {
         Self { patterns: vec![None; inputs.len()], inputs, row_of, is_shown, title }
     }
 
-    /// By discovered pattern, and within each by when its members fire.
-    pub fn sorted(findings: &Findings) -> Self {
-        let mut order = findings.input_order();
-        let (count, members) = (order.len(), order.iter().filter(|row| row.1.is_some()).count());
+    /// By pattern, and within each by when its members fire. Those in no pattern keep the order of
+    /// `all`, and while more patterns may come they all keep their rows.
+    pub fn sorted(list: &PatternList, all: &[u32], may_grow: bool) -> Self {
+        let (count, mut order) = (all.len(), list.input_order(all));
+        let members = order.iter().filter(|row| row.1.is_some()).count();
         // A crowd of inputs in no pattern would squeeze the patterns flat.
-        order.truncate((2 * members).max(60));
+        order.truncate(if may_grow { USUAL_RECORDED_ROWS } else { (2 * members).max(60) });
         let (inputs, patterns) = order.into_iter().unzip();
-        Self { patterns, ..Self::new(inputs, count, "Input, sorted") }
-    }
-
-    /// The same for what is learned. The same inputs show whatever that is, if there is room for all.
-    /// Those in no pattern keep the order of `all`.
-    pub fn learned(knowledge: &Knowledge, all: &[u32]) -> Self {
-        let count = all.len();
-        let (mut order, mut is_member) = (knowledge.input_order(count), vec![false; count]);
-        order.retain(|row| row.1.is_some());
-        order.iter().for_each(|row| is_member[row.0 as usize] = true);
-        order.extend(all.iter().filter(|&&it| !is_member[it as usize]).map(|&it| (it, None)));
-        order.truncate(USUAL_RECORDED_ROWS);
-        let (inputs, patterns) = order.into_iter().unzip();
-        let title = if knowledge.patterns.is_empty() { "Input" } else { "Input, sorted" };
+        let title = if members == 0 { "Input" } else { "Input, sorted" };
         Self { patterns, ..Self::new(inputs, count, title) }
     }
 

@@ -62,7 +62,7 @@ impl View {
             tab: Self::usual_tab(workspace),
             latency_styles: [LatencyStyle::AtWork, LatencyStyle::OverTime],
             renaming: None,
-            sweep_form: SweepForm::default(),
+            sweep_form: SweepForm::new(&workspace.session.run.preset.settings),
             chosen_sweep: None,
             notices: Notices::default(),
             dialog: None,
@@ -72,7 +72,7 @@ impl View {
 
     pub fn usual_tab(workspace: &Workspace) -> Tab {
         let settings = &workspace.session.run.preset.settings;
-        if settings.learner.on {
+        if settings.offers().patterns {
             Tab::Learned
         } else if settings.memory.sleep {
             Tab::Memory
@@ -87,7 +87,7 @@ impl View {
 
     pub fn is_open(&self, pane: Pane, workspace: &Workspace) -> bool {
         match pane {
-            Pane::Potential => self.focus.shows_potential,
+            Pane::Potential => self.focus.shows_potential && workspace.session.run.offers().weights,
             Pane::ComparedOutput => workspace.rival.is_some(),
             _ => !self.preferences.closed_panes.contains(&pane),
         }

@@ -37,6 +37,30 @@ pub struct LearnedPattern {
     /// The log of each speed's chance.
     pub speed_nats: [f32; LANES],
     pub members: Vec<LearnedMember>,
+    #[serde(default)]
+    pub origin: Origin,
+    #[serde(default)]
+    pub verdict: Verdict,
+}
+
+/// How a pattern first came to be known.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Origin {
+    /// The learner noticed that it repeats.
+    #[default]
+    Repeat,
+    Search,
+}
+
+/// What a person has made of a pattern.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Verdict {
+    pub name: Option<String>,
+    pub is_rejected: bool,
+    /// The number of a pattern that is not itself merged into another.
+    pub merged_into: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -2,6 +2,7 @@
 
 mod change;
 mod learned;
+mod offers;
 mod parameter;
 mod read;
 mod recording;
@@ -18,7 +19,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use change::{Action, Change};
-pub use learned::{Learned, LearnedMember, LearnedNeuron, LearnedPattern};
+pub use learned::{Learned, LearnedMember, LearnedNeuron, LearnedPattern, Origin, Verdict};
+pub use offers::Offers;
 pub use parameter::{Effect, FLAG, Kind, NONE, Parameter};
 pub use read::{Document, parse_seed};
 pub use recording::{AxisRole, Layout, ReadOptions, RecordingFile, Separator, TimeUnit};
@@ -215,12 +217,16 @@ impl Preset {
 
     /// One line that says what made a figure.
     pub fn provenance(&self) -> String {
-        format!(
-            "firstsight {} · {} · seed {}",
-            env!("CARGO_PKG_VERSION"),
-            self.description(),
-            self.seed
-        )
+        format!("firstsight {} · {}", env!("CARGO_PKG_VERSION"), self.with_seed(self.description()))
+    }
+
+    /// The text, and after it the seed if that decides anything.
+    pub fn with_seed(&self, text: String) -> String {
+        if self.has_seed() { format!("{text} · seed {}", self.seed) } else { text }
+    }
+
+    pub fn has_seed(&self) -> bool {
+        self.recording.is_none() || self.settings.offers().weights
     }
 
     /// Its name, and how it differs from the built-in preset of that name.

@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
+use firstsight_pattern::{Kind, Member, Occurrence, Origin, Pattern, Significance, Test, median};
 use rand::Rng;
 
 use super::mixture::{self, Rows};
-use crate::findings::{Kind, Member, Pattern, Significance, Test, Verdict};
 use crate::fit::members::MIN_MEMBERS;
-use crate::fit::timing::median;
 use crate::prepare::prepared::Prepared;
 use crate::significance::tail::{LEAST_P, p_value};
 
@@ -137,8 +136,7 @@ impl<'a> Counts<'a> {
     }
 
     fn episodes_of(&self, pattern: &Pattern) -> Vec<Option<usize>> {
-        let holding = |at: usize| {
-            let time_ns = pattern.detections_ns[at];
+        let holding = |&Occurrence { time_ns, .. }: &Occurrence| {
             let next = self.episodes_ns.partition_point(|it| it.end <= time_ns);
             self.episodes_ns.get(next).filter(|it| it.start <= time_ns).map(|_| next)
         };
@@ -208,22 +206,19 @@ impl<'a> Counts<'a> {
             sort.iter().map(|&at| self.episodes_ns[at].clone()).collect();
         let length_ns = usual_length_ns(&occurrences_ns);
         let strength = scores.iter().sum();
+        let occurrence = |(span_ns, nats): (Range<i64>, f32)| {
+            let time_ns = (span_ns.start + middle_ns).min(span_ns.end - 1);
+            Occurrence { time_ns, span_ns, speed: 1.0, nats: Some(nats) }
+        };
         let pattern = Pattern {
             members,
-            detections_ns: occurrences_ns
-                .iter()
-                .map(|it| (it.start + middle_ns).min(it.end - 1))
-                .collect(),
-            occurrences_ns,
-            speeds: Vec::new(),
-            scores,
-            replay_chance_share: None,
-            piece_of: None,
+            occurrences: occurrences_ns.into_iter().zip(scores).map(occurrence).collect(),
             kind: Some(Kind::Assembly),
-            usual_length_ns: Some(length_ns),
-            significance,
+            length_ns,
             core_ns: 0..length_ns,
-            verdict: Verdict::default(),
+            origin: Origin::Search,
+            significance: Some(significance),
+            ..Pattern::default()
         };
         Some((pattern, strength))
     }

@@ -7,8 +7,8 @@ mod mixture;
 use std::ops::Range;
 
 use firstsight_base::recording::Recording;
+use firstsight_pattern::Pattern;
 
-use crate::findings::Pattern;
 use crate::fit::template::Template;
 use crate::fit::variants::are_mingled;
 use crate::options::Options;
@@ -91,7 +91,7 @@ pub fn sort_out(
     for sort in missing {
         let described = counts.describe(sort, significance);
         found.extend(described.map(|(pattern, strength)| Found {
-            width_ns: pattern.length_ns(),
+            width_ns: pattern.length_ns,
             member_nats: 0.0,
             pattern,
             strength,
@@ -107,13 +107,13 @@ fn in_trials(found: &[Found], trials_ns: Vec<Range<i64>>) -> (Vec<Range<i64>>, V
 
 /// The same, where loose patterns with members in common mark the episodes.
 fn in_patterns(found: &[Found]) -> (Vec<Range<i64>>, Vec<bool>) {
-    let is_loose = |it: &Found| it.is_loose_in(it.pattern.length_ns());
+    let is_loose = |it: &Found| it.is_loose_in(it.pattern.length_ns);
     let strongest =
         found.iter().filter(|it| is_loose(it)).max_by(|a, b| a.strength.total_cmp(&b.strength));
-    let length_ns = strongest.map_or(0, |it| it.pattern.length_ns());
+    let length_ns = strongest.map_or(0, |it| it.pattern.length_ns);
     let is_alike = |it: &Found| {
         is_loose(it)
-            && (length_ns / 2..=length_ns.saturating_mul(2)).contains(&it.pattern.length_ns())
+            && (length_ns / 2..=length_ns.saturating_mul(2)).contains(&it.pattern.length_ns)
     };
     let alike: Vec<usize> = (0..found.len()).filter(|&it| is_alike(&found[it])).collect();
     let has_kin = |one: usize| {
@@ -124,7 +124,7 @@ fn in_patterns(found: &[Found]) -> (Vec<Range<i64>>, Vec<bool>) {
         (0..found.len()).map(|it| alike.contains(&it) && has_kin(it)).collect();
     let patterns = found.iter().zip(&marking).filter(|it| *it.1).map(|it| &it.0.pattern);
     let mut spans_ns: Vec<Range<i64>> =
-        patterns.flat_map(|it| it.runs().map(|at| it.occurrences_ns[at].clone())).collect();
+        patterns.flat_map(|it| it.runs().map(|it| it.span_ns.clone())).collect();
     spans_ns.sort_by_key(|it| it.start);
     let middles_ns = spans_ns
         .chunk_by(|one, next| next.start < one.end)

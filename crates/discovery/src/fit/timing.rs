@@ -1,11 +1,11 @@
 //! From a template in ticks to a pattern in the recording's own times.
 
 use firstsight_base::time::MAX_NS;
+use firstsight_pattern::{Kind, Member, Occurrence, Origin, Pattern, Significance, median};
 
 use super::speeds::Replays;
 use super::stragglers::{Timed, without_stragglers};
 use super::template::{Template, placed};
-use crate::findings::{Kind, Member, Pattern, Significance, Verdict};
 use crate::prepare::prepared::Prepared;
 use crate::prepare::trains::Trains;
 
@@ -127,9 +127,10 @@ pub fn describe(
     all.iter_mut().for_each(|seen| seen.align(&offsets_ns));
     all.append(&mut usual);
     all.sort_by_key(|seen| seen.time_ns(middle_ns));
-    let span = |seen: &Seen| {
+    let occurrence = |seen: &Seen| {
         let [one, other] = [first_ns, last_ns].map(|offset_ns| seen.time_ns(offset_ns));
-        one.min(other)..one.max(other) + 1
+        let (time_ns, span_ns) = (seen.time_ns(middle_ns), one.min(other)..one.max(other) + 1);
+        Occurrence { time_ns, span_ns, speed: seen.speed as f32, nats: Some(seen.nats) }
     };
     let core_ns = offset_at_ns(&members, 0.15)..offset_at_ns(&members, 0.85);
     // For normal jitter the median error is two thirds of a deviation, and the core spans two of the offsets'.
@@ -138,16 +139,13 @@ pub fn describe(
     Pattern {
         kind: Some(if has_order { Kind::Sequence } else { Kind::Assembly }),
         core_ns: core_ns.start - spread_ns..core_ns.end + spread_ns + 1,
-        usual_length_ns: Some(last_ns - first_ns + 1),
+        length_ns: last_ns - first_ns + 1,
         members,
-        occurrences_ns: all.iter().map(span).collect(),
-        detections_ns: all.iter().map(|seen| seen.time_ns(middle_ns)).collect(),
-        speeds: all.iter().map(|seen| seen.speed as f32).collect(),
-        scores: all.iter().map(|seen| seen.nats).collect(),
+        occurrences: all.iter().map(occurrence).collect(),
         replay_chance_share: (!replays.found.is_empty()).then_some(replays.chance_share),
-        piece_of: None,
-        significance,
-        verdict: Verdict::default(),
+        origin: Origin::Search,
+        significance: Some(significance),
+        ..Pattern::default()
     }
 }
 
@@ -188,9 +186,4 @@ fn offset_at_ns(members: &[Member], share: f32) -> i64 {
         left <= 0.0
     });
     reached.map_or(0, |member| member.offset_ns)
-}
-
-pub fn median(mut values: Vec<i64>) -> Option<i64> {
-    let middle = values.len() / 2;
-    (!values.is_empty()).then(|| *values.select_nth_unstable(middle).1)
 }

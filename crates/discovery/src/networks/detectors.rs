@@ -7,12 +7,12 @@ use firstsight_base::preset::{Learned, LearnedNeuron, Settings, Trigger};
 use firstsight_base::recording::Recording;
 use firstsight_base::time;
 use firstsight_engine::network::K;
+use firstsight_pattern::{Agreement, Pattern};
 use rayon::prelude::*;
 
 use super::live::{rounded, scored_for_recording};
-use super::rehearsal::Rehearsal;
-use crate::agreement::Agreement;
-use crate::findings::{Findings, Pattern};
+use super::rehearsal::{Rehearsal, cores_ns};
+use crate::findings::Findings;
 use crate::guess::one_shot;
 use crate::progress::Progress;
 
@@ -28,7 +28,7 @@ pub struct Detectors {
     pub settings: Settings,
     /// Each neuron has its pattern's number.
     pub learned: Learned,
-    /// For each pattern, its neuron's spikes against its occurrences in this recording.
+    /// For each standing pattern, its neuron's spikes against its occurrences in this recording.
     pub agreements: Vec<Agreement>,
 }
 
@@ -38,7 +38,8 @@ impl Detectors {
         findings: &Findings,
         progress: &Progress,
     ) -> Result<Self> {
-        let patterns = &findings.patterns;
+        let patterns: &Vec<Pattern> =
+            &findings.patterns.with_merges().standing().cloned().collect();
         let rehearsal = Rehearsal::new(recording, patterns);
         let [low_ns, high_ns] = [0, 1].map(|end| TAU_SHARES[end] * rehearsal.lengths_ns()[end]);
         let taus = if patterns.is_empty() { 0 } else { TAUS };
@@ -46,10 +47,10 @@ impl Detectors {
             let tau_ns = low_ns * libm::pow(high_ns / low_ns, step as f64 / (TAUS - 1) as f64);
             let settings = settings(&rehearsal, tau_ns);
             let (mut neurons, mut agreements) = (Vec::new(), Vec::new());
-            for (number, pattern) in (1..).zip(patterns) {
+            for pattern in patterns {
                 progress.check()?;
                 let (neuron, agreement) = best_neuron(&rehearsal, &settings, pattern);
-                neurons.push(LearnedNeuron { number, ..neuron });
+                neurons.push(LearnedNeuron { number: pattern.number, ..neuron });
                 agreements.push(agreement);
             }
             let learned =
@@ -74,7 +75,7 @@ fn settings(rehearsal: &Rehearsal<'_>, tau_ns: f64) -> Settings {
     sparse.time_scale =
         rounded(tau_ns / time::MS as f64 / neuron.membrane_tau_ms).clamp(0.001, 1e5);
     construction.trigger = Trigger::Off;
-    let shortest_ns = rehearsal.patterns.iter().map(Pattern::length_ns).min().unwrap_or_default();
+    let shortest_ns = rehearsal.patterns.iter().map(|it| it.length_ns).min().unwrap_or_default();
     neuron.refractory_ms =
         rounded(0.8 * time::milliseconds(shortest_ns) / sparse.time_scale).clamp(0.1, 1e6);
     (neuron.lateral_inhibition, neuron.reset_slow, neuron.reset_fast) = (0.0, 0.0, 0.0);
@@ -125,7 +126,7 @@ fn weights(
     phase: f64,
 ) -> (Arc<[f32]>, f64, f64) {
     const RESTING_SAMPLES: i64 = 400;
-    let cores_ns = pattern.cores_ns().take(RESTING_SAMPLES as usize);
+    let cores_ns = cores_ns(pattern).take(RESTING_SAMPLES as usize);
     let moments_ns =
         cores_ns.map(|core| core.start + (phase * (core.end - core.start) as f64) as i64);
     let during = mean_traces(rehearsal.recording, settings, moments_ns.collect());

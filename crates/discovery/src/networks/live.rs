@@ -6,13 +6,12 @@ use firstsight_base::error::Result;
 use firstsight_base::preset::Settings;
 use firstsight_base::recording::Recording;
 use firstsight_base::time;
+use firstsight_pattern::{Occurrence, Pattern, median};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use super::rehearsal::Rehearsal;
-use crate::findings::Pattern;
-use crate::fit::timing::median;
+use super::rehearsal::{Rehearsal, core_length_ns};
 use crate::guess::one_shot;
 use crate::progress::Progress;
 
@@ -67,7 +66,7 @@ fn settings_for(rehearsal: &Rehearsal<'_>, knobs: Knobs) -> Settings {
     // A network has one time scale, so it is fitted to one of the patterns.
     let patterns = rehearsal.patterns;
     let pattern = &patterns[((aim * aim * patterns.len() as f64) as usize).min(patterns.len() - 1)];
-    let length_ns = 1.5 * pattern.core_length_ns() as f64;
+    let length_ns = 1.5 * core_length_ns(pattern) as f64;
     let window_ns = between(0.06 * length_ns, 0.8 * length_ns, window);
     let mut settings = one_shot::settings(window_ns, 0, between(0.25, 0.9, threshold));
     let Settings { neuron, construction, sparse, plasticity, pruning, network, .. } = &mut settings;
@@ -102,7 +101,7 @@ fn inputs_to_build(
     const SAMPLES: usize = 30;
     let Recording { times_ns, inputs, names, .. } = recording;
     let first_at = |limit_ns: i64| times_ns.partition_point(|&time_ns| time_ns < limit_ns);
-    let peak = |span_ns: &std::ops::Range<i64>| {
+    let peak = |Occurrence { span_ns, .. }: &Occurrence| {
         let (mut in_window, mut count, mut peak) = (vec![0_u32; names.len()], 0, 0);
         let spikes = first_at(span_ns.start)..first_at(span_ns.end);
         let mut oldest = spikes.start;
@@ -118,7 +117,7 @@ fn inputs_to_build(
         }
         peak
     };
-    let mut peaks: Vec<u32> = pattern.occurrences_ns.iter().take(SAMPLES).map(peak).collect();
+    let mut peaks: Vec<u32> = pattern.occurrences.iter().take(SAMPLES).map(peak).collect();
     peaks.sort_unstable();
     peaks
         .get((0.9 * pickiness * peaks.len() as f64) as usize)
@@ -128,7 +127,9 @@ fn inputs_to_build(
 /// The median time between occurrences of the rarest pattern.
 fn longest_usual_gap_ns(rehearsal: &Rehearsal<'_>) -> f64 {
     let usual_ns = |pattern: &Pattern| {
-        median(pattern.detections_ns.windows(2).map(|pair| pair[1] - pair[0]).collect())
+        median(
+            pattern.occurrences.windows(2).map(|pair| pair[1].time_ns - pair[0].time_ns).collect(),
+        )
     };
     rehearsal.patterns.iter().filter_map(usual_ns).max().unwrap_or(time::SECOND) as f64
 }
@@ -145,7 +146,7 @@ fn merit(rehearsal: &Rehearsal<'_>, settings: &Settings) -> f64 {
         for (pattern, best) in rehearsal.patterns.iter().zip(&mut best_scores) {
             let agreement = rehearsal.agreement(answers_ns, pattern);
             (*best, precision) =
-                (best.max(agreement.f_score()), precision.max(agreement.precision));
+                (best.max(agreement.f_score()), precision.max(agreement.precision()));
         }
         stray_share += (1.0 - precision) / kept_ns.len() as f64;
     }
@@ -162,7 +163,7 @@ fn merit(rehearsal: &Rehearsal<'_>, settings: &Settings) -> f64 {
 pub fn scored_for_recording(rehearsal: &Rehearsal<'_>, mut settings: Settings) -> Settings {
     let recording = rehearsal.recording;
     let duration_s = time::seconds(recording.end_ns() - recording.start_ns());
-    let fewest = rehearsal.patterns.iter().map(|pattern| pattern.occurrences_ns.len()).min();
+    let fewest = rehearsal.patterns.iter().map(|pattern| pattern.occurrences.len()).min();
     let fewest = fewest.unwrap_or(1) as f64;
     let scoring = &mut settings.scoring;
     scoring.grace_ms = rounded(rehearsal.lengths_ns()[1] / 10.0 / time::MS as f64).min(1e5);

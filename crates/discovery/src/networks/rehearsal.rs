@@ -8,9 +8,7 @@ use firstsight_base::preset::{Preset, Settings};
 use firstsight_base::recording::{Recording, Segment};
 use firstsight_engine::input::{Input, Segments};
 use firstsight_engine::network::{EventKind, Network};
-
-use crate::agreement::Agreement;
-use crate::findings::Pattern;
+use firstsight_pattern::{Agreement, Pattern};
 
 /// More are heard only if it takes more to reach `ENOUGH_OCCURRENCES` of each pattern.
 const USUAL_SPIKES: usize = 200_000;
@@ -27,8 +25,8 @@ pub struct Rehearsal<'a> {
 
 impl<'a> Rehearsal<'a> {
     pub fn new(recording: &'a Arc<Recording>, patterns: &'a [Pattern]) -> Self {
-        let early = patterns.iter().flat_map(|p| p.occurrences_ns.iter().take(ENOUGH_OCCURRENCES));
-        let until_ns = early.map(|span| span.end).max().unwrap_or(i64::MIN);
+        let early = patterns.iter().flat_map(|p| p.occurrences.iter().take(ENOUGH_OCCURRENCES));
+        let until_ns = early.map(|it| it.span_ns.end).max().unwrap_or(i64::MIN);
         let wanted = recording.times_ns.partition_point(|&time_ns| time_ns < until_ns);
         let wanted = wanted.clamp(USUAL_SPIKES, MAX_SPIKES);
         let input = Input::Recorded { recording: recording.clone(), labels: Arc::default() };
@@ -71,15 +69,24 @@ impl<'a> Rehearsal<'a> {
 
     /// Against the cores of the occurrences that are heard. A neuron spikes a little after its inputs.
     pub fn agreement(&self, answers_ns: &[i64], pattern: &Pattern) -> Agreement {
-        let lag_ns = pattern.core_length_ns() / 10;
-        let heard = pattern.cores_ns().take_while(|core| core.start < self.span_ns().end);
+        let lag_ns = core_length_ns(pattern) / 10;
+        let heard = cores_ns(pattern).take_while(|core| core.start < self.span_ns().end);
         let cores_ns: Vec<_> = heard.map(|core| core.start..core.end + lag_ns).collect();
         Agreement::new(answers_ns, &cores_ns, 0)
     }
 
     /// The shortest and the longest of the patterns' cores.
     pub fn lengths_ns(&self) -> [f64; 2] {
-        let lengths_ns = || self.patterns.iter().map(Pattern::core_length_ns);
+        let lengths_ns = || self.patterns.iter().map(core_length_ns);
         [lengths_ns().min(), lengths_ns().max()].map(|length_ns| length_ns.unwrap_or(1) as f64)
     }
+}
+
+/// The middle part of each of its runs.
+pub fn cores_ns(pattern: &Pattern) -> impl Iterator<Item = Range<i64>> {
+    pattern.runs().map(|it| it.member_ns(pattern.core_ns.start)..it.member_ns(pattern.core_ns.end))
+}
+
+pub fn core_length_ns(pattern: &Pattern) -> i64 {
+    pattern.core_ns.end - pattern.core_ns.start
 }

@@ -1,10 +1,10 @@
 //! Tests a fixed template on spikes that had no part in finding it.
 
+use firstsight_pattern::{Significance, Test};
 use rayon::prelude::*;
 
 use super::surrogates::{Surrogate, random};
 use super::tail::p_value;
-use crate::findings::{Significance, Test};
 use crate::fit::matching;
 use crate::fit::template::Template;
 use crate::prepare::trains::Trains;

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use firstsight_base::error::Result;
+use firstsight_pattern::{Significance, Test};
 use rayon::prelude::*;
 
 use super::surrogates::{Surrogate, random};
 use super::tail::p_value;
-use crate::findings::{Significance, Test};
 use crate::fit::grow::Lengths;
 use crate::guess::candidates::{Candidate, candidates};
 use crate::prepare::trains::Trains;

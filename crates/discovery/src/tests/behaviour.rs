@@ -19,8 +19,8 @@ fn planted_sequences_come_back_with_their_members_in_order() {
     for pattern in &patterns {
         let members: Vec<u32> = pattern.members.iter().map(|member| member.input).collect();
         assert!(planted.members.contains(&members), "{members:?} in {:?}", planted.members);
-        assert!((190 * MS..215 * MS).contains(&pattern.length_ns()), "{}", pattern.length_ns());
-        assert!(pattern.significance.score > pattern.significance.chance_score);
+        assert!((190 * MS..215 * MS).contains(&pattern.length_ns), "{}", pattern.length_ns);
+        assert!(pattern.significance.is_some_and(|it| it.score > it.chance_score));
     }
     assert_ids_and_unit_change_nothing(&planted.recording, &patterns, &[0.1, 10.0]);
 }
@@ -78,6 +78,19 @@ fn the_number_of_threads_changes_nothing() {
 }
 
 #[test]
+fn verdicts_follow_their_patterns_into_a_new_search() {
+    let mut old = found_in(&SMALL.plant(1).recording, &Options::default());
+    let mut new = old.clone();
+    old.patterns.curate(1, firstsight_pattern::Curation::Rename(" out ".to_owned()));
+    old.patterns.curate(2, firstsight_pattern::Curation::Reject);
+    new.patterns.reverse();
+    (new.patterns[0].number, new.patterns[1].number) = (1, 2);
+    let updated = old.updated(&new);
+    assert_eq!(updated.patterns.standing().map(Pattern::title).collect::<Vec<_>>(), ["1 out"]);
+    assert_eq!(updated, old);
+}
+
+#[test]
 fn cancelling_ends_it_with_an_error() {
     let progress = Progress::default();
     progress.cancel();
@@ -128,20 +141,11 @@ fn the_examples_sequences_are_found_and_then_learned_live() {
         assert!(score >= 0.8, "{score}");
     }
 
-    let order = findings.input_order();
+    let order = findings.patterns.input_order(&Vec::from_iter(0..150));
     let inputs: std::collections::BTreeSet<u32> = order.iter().map(|row| row.0).collect();
     assert_eq!((order.len(), inputs.len()), (150, 150));
     assert!(order.is_sorted_by_key(|row| row.1.map_or(u32::MAX, |pattern| pattern.0)));
-    assert_eq!(findings.labels().names, ["1", "2", "3"]);
-}
-
-#[test]
-fn agreement_counts_occurrences_that_are_hit_and_times_that_are_inside() {
-    let (times_ns, occurrences_ns) = ([1, 12, 15, 20, 50], [10..16, 14..20, 30..40, 60..70]);
-    let agreement = Agreement::new(&times_ns, &occurrences_ns, 0);
-    assert_eq!(agreement, Agreement { recall: 0.5, precision: 0.4 });
-    assert_eq!(Agreement::new(&times_ns, &occurrences_ns, 1).precision, 0.6);
-    assert_eq!(Agreement::new(&[], &occurrences_ns, 0).f_score(), 0.0);
+    assert_eq!(findings.patterns.as_labels().names, ["1", "2", "3"]);
 }
 
 /// A motif that repeats exactly, or not at all, on any clock.
@@ -165,8 +169,8 @@ proptest! {
         let recording = Arc::new(recording);
         let findings = findings_in(&recording);
         prop_assert!(findings.fits(recording.names.len()));
-        for pattern in &findings.patterns {
-            prop_assert!(pattern.length_ns() > 0 && pattern.detections_ns.is_sorted());
+        for pattern in findings.patterns.iter() {
+            prop_assert!(pattern.length_ns > 0 && times_ns(pattern).is_sorted());
             prop_assert!(pattern.members.is_sorted_by_key(|member| member.offset_ns));
         }
         let detectors = Detectors::tune(&recording, &findings, &Progress::default()).unwrap();

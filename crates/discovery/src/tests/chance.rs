@@ -76,7 +76,7 @@ fn so_are_the_p_values_of_shifted_laps_and_of_rhythms() {
         1 => rhythm(seed, 8.0, 0.0),
         _ => rhythm(seed, 0.5, 0.04),
     };
-    assert_calibrated((1..=3 * seeds_or(4)).map(recording), true);
+    assert_calibrated((1..=60).map(recording), true);
 }
 
 fn assert_calibrated(recordings: impl Iterator<Item = Recording>, tests_alignment: bool) {

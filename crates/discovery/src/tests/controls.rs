@@ -98,18 +98,27 @@ fn stimuli_that_take_turns_on_a_beat_are_patterns() {
     assert!(scores.iter().all(|&score| score >= 0.9), "{scores:?}");
 }
 
-#[test]
-#[ignore = "needs ../shared"]
-fn real_recordings_give_nothing_with_their_trains_shifted() {
-    let seeds = seeds_or(3);
-    for (name, step_ns) in
-        [("ca1.csv", 50_000_000), ("w_maze.csv.gz", 1000), ("songbird_spikes.txt", 1000)]
-    {
+/// For each real recording with its trains shifted, how many of so many seeds give a pattern.
+fn false_seeds(seeds: u64) -> [usize; 3] {
+    let all = [("ca1.csv", 50_000_000), ("w_maze.csv.gz", 1000), ("songbird_spikes.txt", 1000)];
+    all.map(|(name, step_ns)| {
         let recording = shared(name);
         let is_false =
             |&seed: &u64| !patterns_in(&shifted(&recording, step_ns, seed), seed).is_empty();
-        let count = (1..=seeds).filter(is_false).count() as u64;
+        let count = (1..=seeds).filter(is_false).count();
         println!("{name}, shifted: a pattern with {count} of {seeds} seeds");
-        assert!(count <= seeds / 20, "{name}");
-    }
+        count
+    })
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn real_recordings_give_nothing_with_their_trains_shifted() {
+    assert_eq!(false_seeds(3), [0; 3]);
+}
+
+#[test]
+#[ignore = "slow"]
+fn nineteen_in_twenty_shifts_of_real_recordings_give_nothing() {
+    assert!(false_seeds(20).iter().all(|&count| count <= 1));
 }

@@ -1,8 +1,8 @@
 //! What a pattern is said to be, and what the options leave out.
 
 use firstsight_base::time::{MS, SECOND};
+use firstsight_pattern::Kind;
 
-use super::super::findings::Kind;
 use super::synthetic::{Random, Recipe, SMALL};
 use super::*;
 
@@ -56,23 +56,19 @@ fn fast_replays_are_occurrences_with_their_speeds() {
     }
     let pattern = &patterns_in(&with_more(&planted.recording, spikes), 1)[0];
     let is_found = |&&(start_ns, speed): &&(i64, f32)| {
-        let at = pattern
-            .detections_ns
+        let found = pattern
+            .occurrences
             .iter()
-            .position(|it| (start_ns..start_ns + 200 * MS).contains(it));
-        at.is_some_and(|at| (0.7..1.4).contains(&(pattern.speed(at) / speed)))
+            .find(|it| (start_ns..start_ns + 200 * MS).contains(&it.time_ns));
+        found.is_some_and(|it| (0.7..1.4).contains(&(it.speed / speed)))
     };
-    assert!(replays.iter().filter(is_found).count() >= 16, "{:?}", pattern.speeds);
+    assert!(replays.iter().filter(is_found).count() >= 16, "{:?}", pattern.occurrences);
     assert!((16..=22).contains(&pattern.replays().count()) && pattern.runs().count() == 16);
     assert!(pattern.replay_chance_share.is_some_and(|share| share > 0.0 && share <= 0.1));
-    let least_run = pattern.runs().filter_map(|at| pattern.score(at)).fold(f32::MAX, f32::min);
-    assert!(
-        pattern
-            .replays()
-            .all(|at| pattern.score(at).is_some_and(|nats| nats > 0.0 && nats < least_run))
-    );
+    let least_run = pattern.runs().filter_map(|it| it.nats).fold(f32::MAX, f32::min);
+    assert!(pattern.replays().all(|it| it.nats.is_some_and(|nats| nats > 0.0 && nats < least_run)));
     let findings = Findings::of(vec![pattern.clone()], 80, Options::default());
-    assert_eq!(findings.labels().occurrences.len(), 16, "replays have no latency");
+    assert_eq!(findings.patterns.as_labels().occurrences.len(), 16, "replays have no latency");
 }
 
 #[test]
@@ -93,11 +89,11 @@ fn units_counted_twice_and_artefacts_are_warned_of_and_hide_nothing() {
 #[test]
 fn options_bound_the_number_the_length_and_the_neurons() {
     let planted = SMALL.plant(1);
-    let with = |options| found_in(&planted.recording, &options).patterns;
+    let with = |options| found_in(&planted.recording, &options).patterns.0;
     assert_eq!(with(Options { max_patterns: 1, ..Options::default() }).len(), 1);
     assert_eq!(with(Options { min_length_ns: Some(SECOND), ..Options::default() }), []);
     let short = with(Options { max_length_ns: Some(120 * MS), ..Options::default() });
-    assert!(!short.is_empty() && short.iter().all(|it| it.length_ns() <= 130 * MS));
+    assert!(!short.is_empty() && short.iter().all(|it| it.length_ns <= 130 * MS));
     let left_out = vec![planted.members[0][4]];
     let others = with(Options { left_out: left_out.clone(), ..Options::default() });
     assert!(

@@ -1,7 +1,6 @@
 mod behaviour;
 mod chance;
 mod controls;
-mod curation;
 mod kinds;
 mod synthetic;
 mod targets;
@@ -12,9 +11,10 @@ use std::sync::Arc;
 
 use firstsight_base::recording::Recording;
 use firstsight_engine::network::Network;
+use firstsight_pattern::{Agreement, Pattern};
 
 use super::networks::rehearsal::Rehearsal;
-use super::{Agreement, Findings, Options, Pattern, Progress, find, with_settings};
+use super::{Findings, Options, Progress, find, with_settings};
 
 fn findings_in(recording: &Arc<Recording>) -> Findings {
     with_settings(recording, found_in(recording, &Options::default()), &Progress::default())
@@ -25,34 +25,25 @@ fn found_in(recording: &Recording, options: &Options) -> Findings {
     find(recording, options, &Progress::default()).unwrap()
 }
 
-/// The figures in the docs take more seeds than a test has time for.
-fn seeds_or(usual: u64) -> u64 {
-    std::env::var("SEEDS").map_or(usual, |it| it.parse().unwrap())
-}
-
 /// Leaves out the choice of live settings.
 fn patterns_in(recording: &Recording, seed: u64) -> Vec<Pattern> {
-    found_in(recording, &Options { seed, ..Options::default() }).patterns
+    found_in(recording, &Options { seed, ..Options::default() }).patterns.0
 }
 
-/// Of the list of times that marks these occurrences best. A second time in one is a false one.
-fn best_f_score<'a>(
-    lists_ns: impl IntoIterator<Item = &'a Vec<i64>>,
-    occurrences_ns: &[Range<i64>],
-    margin_ns: i64,
-) -> f64 {
-    let f_score = |times_ns: &Vec<i64>| {
-        let count = occurrences_ns.len() as f64;
-        let hits = Agreement::new(times_ns, occurrences_ns, margin_ns).recall * count;
-        2.0 * hits / (count + times_ns.len() as f64)
-    };
-    lists_ns.into_iter().map(f_score).fold(0.0, f64::max)
+/// Of the list of times that marks these occurrences best.
+fn best_f_score(lists_ns: &[Vec<i64>], occurrences_ns: &[Range<i64>], slack_ns: i64) -> f64 {
+    let scores = lists_ns.iter().map(|it| Agreement::new(it, occurrences_ns, slack_ns).f_score());
+    scores.fold(0.0, f64::max)
 }
 
-/// For each known sequence.
+/// For each known sequence. A replay would be a false detection of it.
 fn f_scores(patterns: &[Pattern], occurrences_ns: &[Vec<Range<i64>>]) -> Vec<f64> {
-    let detections_ns = || patterns.iter().map(|pattern| &pattern.detections_ns);
-    occurrences_ns.iter().map(|known_ns| best_f_score(detections_ns(), known_ns, 0)).collect()
+    let lists_ns: Vec<_> = patterns.iter().map(times_ns).collect();
+    occurrences_ns.iter().map(|known_ns| best_f_score(&lists_ns, known_ns, 0)).collect()
+}
+
+fn times_ns(pattern: &Pattern) -> Vec<i64> {
+    pattern.occurrences.iter().map(|it| it.time_ns).collect()
 }
 
 /// The spike times of each neuron that the chosen settings build and keep.
@@ -85,9 +76,9 @@ fn assert_ids_and_unit_change_nothing(
             old_ids.sort_unstable();
             ids.sort_unstable();
             assert_eq!(ids, old_ids, "×{factor}");
-            assert_eq!(new.detections_ns.len(), old.detections_ns.len(), "×{factor}");
-            for (&old_ns, new_ns) in old.detections_ns.iter().zip(&new.detections_ns) {
-                assert!((scaled(old_ns) - new_ns).abs() <= new.length_ns() / 100, "×{factor}");
+            assert_eq!(new.occurrences.len(), old.occurrences.len(), "×{factor}");
+            for (old_ns, new_ns) in times_ns(old).into_iter().zip(times_ns(new)) {
+                assert!((scaled(old_ns) - new_ns).abs() <= new.length_ns / 100, "×{factor}");
             }
         }
     }

@@ -23,7 +23,7 @@ pub fn shared(name: &str) -> Arc<Recording> {
 #[test]
 #[ignore = "needs ../shared"]
 fn each_direction_in_ca1_is_one_pattern_and_is_learned_live() {
-    const MARGIN_NS: i64 = 500 * MS;
+    const SLACK_NS: i64 = 500 * MS;
     let recording = shared("ca1.csv");
     let findings = findings_in(&recording);
     let answers_ns = live_answers_ns(&recording, &findings);
@@ -31,15 +31,17 @@ fn each_direction_in_ca1_is_one_pattern_and_is_learned_live() {
     for (id, name) in (0..).zip(&labels.names) {
         let runs = labels.occurrences.iter().filter(|run| run.pattern.0 == id);
         let runs_ns: Vec<_> = runs.map(|run| run.start_ns..run.end_ns).collect();
-        let agreements =
-            findings.patterns.iter().map(|p| Agreement::new(&p.detections_ns, &runs_ns, MARGIN_NS));
-        let best = agreements.max_by(|a, b| a.f_score().total_cmp(&b.f_score())).unwrap();
-        let live = best_f_score(&answers_ns, &runs_ns, MARGIN_NS);
+        let agreements = findings
+            .patterns
+            .iter()
+            .map(|it| ((), Agreement::new(&times_ns(it), &runs_ns, SLACK_NS)));
+        let (_, best) = Agreement::best(agreements).unwrap();
+        let live = best_f_score(&answers_ns, &runs_ns, SLACK_NS);
         println!(
             "CA1 {name}: {best:.2?}; F-score of the best of {} live neurons {live:.2}",
             answers_ns.len()
         );
-        assert!(best.recall >= 0.8 && best.precision >= 0.9 && live >= 0.8);
+        assert!(best.recall() >= 0.8 && best.precision() >= 0.9 && live >= 0.8);
     }
     assert_ids_and_unit_change_nothing(&recording, &findings.patterns, &[1.0]);
 }
@@ -54,20 +56,30 @@ fn ca1s_patterns_are_as_long_as_their_members_and_its_pieces_say_so() {
         println!(
             "CA1 {}: {:.2} times its middle span",
             place + 1,
-            it.length_ns() as f64 / (to_ns - from_ns) as f64
+            it.length_ns as f64 / (to_ns - from_ns) as f64
         );
-        assert!(it.length_ns() <= 2 * (to_ns - from_ns), "pattern {}", place + 1);
+        assert!(it.length_ns <= 2 * (to_ns - from_ns), "pattern {}", place + 1);
         assert_eq!(it.piece_of.is_some(), place >= 2, "pattern {}", place + 1);
     }
 }
 
-/// A known fault: three to six patterns are reported. Mending it makes this fail, and then the
-/// `should_panic` goes.
 #[test]
 #[ignore = "needs ../shared"]
-#[should_panic(expected = "patterns in CA1")]
-fn ca1_holds_just_two_patterns() {
-    assert_eq!(patterns_in(&shared("ca1.csv"), 1).len(), 2, "patterns in CA1");
+fn ca1s_two_strongest_patterns_are_its_directions_and_a_few_weak_ones_follow() {
+    let recording = shared("ca1.csv");
+    let labels = firstsight_read::labels(&shared_path("ca1_laps.csv"), &recording).unwrap();
+    let best = |it: &Pattern| {
+        Agreement::best(it.agreements(&labels.occurrences, i64::MIN..i64::MAX, 500 * MS)).unwrap()
+    };
+    let patterns = patterns_in(&recording, 1);
+    assert!((2..=6).contains(&patterns.len()), "{} patterns", patterns.len());
+    let [(one, of_one), (other, of_other)] = [0, 1].map(|it| best(&patterns[it]));
+    assert!(
+        one != other && of_one.f_score().min(of_other.f_score()) >= 0.95,
+        "{of_one:?} {of_other:?}"
+    );
+    let least = patterns[0].members.len().min(patterns[1].members.len());
+    assert!(patterns[2..].iter().all(|it| 2 * it.members.len() < least));
 }
 
 #[test]
@@ -85,9 +97,9 @@ fn the_songbirds_two_sequences_are_separate_patterns() {
     for seed in 1..=5 {
         let patterns = patterns_in(&recording, seed);
         let mut low_shares = Vec::new();
-        for Pattern { members, detections_ns, significance, .. } in &patterns {
+        for Pattern { members, occurrences, significance, .. } in &patterns {
             let low = members.iter().filter(|member| is_low(member.input)).count();
-            let (members, occurrences) = (members.len(), detections_ns.len());
+            let (members, occurrences) = (members.len(), occurrences.len());
             println!(
                 "songbird: {low} of {members} members in 1–35, {occurrences} occurrences, {significance:.2?}"
             );
@@ -207,7 +219,7 @@ fn the_traps_give_what_is_in_them_and_nothing_else() {
         found(name)
             .patterns
             .iter()
-            .map(|it| (it.members.len(), it.occurrences_ns.len()))
+            .map(|it| (it.members.len(), it.occurrences.len()))
             .collect::<Vec<_>>()
     };
     assert_eq!(shapes("traps/thin_tail.csv"), [(12, 20)]);
@@ -218,7 +230,7 @@ fn the_traps_give_what_is_in_them_and_nothing_else() {
     let labels =
         firstsight_read::labels(&shared_path("../traps/middle_labels.csv"), &recording).unwrap();
     let mut starts_ns: Vec<i64> =
-        patterns.iter().flat_map(|it| &it.occurrences_ns).map(|it| it.start).collect();
+        patterns.iter().flat_map(|it| it.occurrences.iter()).map(|it| it.span_ns.start).collect();
     starts_ns.sort_unstable();
     assert_eq!(starts_ns.len(), labels.occurrences.len());
     for known in &labels.occurrences {

@@ -96,7 +96,7 @@ fn responses_found(seed: u64, has_response: impl Fn(usize) -> bool) -> [usize; 2
         }
         spikes
     });
-    let times_ns = &patterns_in(&recording, seed)[0].detections_ns;
+    let times_ns = times_ns(&patterns_in(&recording, seed)[0]);
     let trials = || {
         recording
             .coverage
@@ -117,10 +117,9 @@ fn a_response_in_most_trials_is_found_in_the_faint_ones_and_not_in_those_without
 
 #[test]
 #[ignore = "slow"]
-fn conditions_and_faint_trials_are_found_with_every_seed() {
-    let found: Vec<(f64, usize)> = (1..=seeds_or(5)).map(directions_found).collect();
-    let responses: Vec<usize> =
-        (1..=seeds_or(5)).map(|seed| responses_found(seed, |_| true)[0]).collect();
+fn conditions_and_faint_trials_are_found_over_twenty_seeds() {
+    let found: Vec<(f64, usize)> = (1..=20).map(directions_found).collect();
+    let responses: Vec<usize> = (1..=20).map(|seed| responses_found(seed, |_| true)[0]).collect();
     let mean = found.iter().map(|it| it.0).sum::<f64>() / found.len() as f64;
     println!("directions: mean F {mean:.3}, {found:.2?}; responses of 150: {responses:?}");
     assert!(mean >= 0.9 && responses.iter().all(|&count| count >= 135));

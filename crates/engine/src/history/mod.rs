@@ -3,6 +3,7 @@
 mod answer;
 mod checkup;
 mod epochs;
+mod patterns;
 mod recall;
 mod saved;
 mod score;
@@ -11,9 +12,11 @@ mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+use std::sync::Arc;
 
 use firstsight_base::preset::Settings;
 use firstsight_base::recording::{Labels, Occurrence, PatternId};
+use firstsight_pattern::PatternList;
 use serde::{Deserialize, Serialize};
 
 pub use answer::{ANSWER_STREAK, Learning};
@@ -94,7 +97,7 @@ impl Life {
 
     /// When it passed its trial, if it ever does. The far past, if that is before the history.
     pub fn passed_ns(&self, settings: &Settings) -> Option<i64> {
-        if settings.learner.on {
+        if settings.offers().patterns {
             return self.confirmed_ns;
         }
         let index = self.spikes_to_pass(settings).checked_sub(self.forgotten_spikes + 1);
@@ -104,7 +107,7 @@ impl Life {
     /// Whether it was built in the span, or spiked there as often as a trial asks. A neuron whose
     /// pattern has gone still gives a stray spike now and then.
     pub fn is_at_work(&self, span_ns: Range<i64>, settings: &Settings) -> bool {
-        if settings.learner.on {
+        if settings.offers().patterns {
             return self.has_passed(span_ns.end, settings);
         }
         self.built_ns.is_some_and(|built_ns| built_ns >= span_ns.start)
@@ -139,7 +142,11 @@ pub struct History {
     occurrences: Vec<Occurrence>,
     longest_occurrence_ns: i64,
     /// Labels' names. With these, every occurrence is known in advance and none is dropped.
-    label_names: Option<Vec<String>>,
+    label_names: Option<Labels>,
+    /// Those that the learner has confirmed, as the user knows them.
+    patterns: Arc<PatternList>,
+    /// How far outside a label their detections count. `None` where they are their own labels.
+    slack_ns: Option<i64>,
     epochs: Vec<EpochScores>,
     /// Whether neurons sleep.
     is_lifelong: bool,
@@ -175,6 +182,8 @@ impl History {
             occurrences: Vec::new(),
             longest_occurrence_ns: 0,
             label_names: None,
+            patterns: Arc::default(),
+            slack_ns: None,
             epochs: Vec::new(),
             is_lifelong: false,
         }
@@ -190,7 +199,7 @@ impl History {
         self.occurrences.clear();
         self.longest_occurrence_ns = 0;
         self.add_occurrences(&labels.occurrences);
-        self.label_names = Some(labels.names.clone());
+        self.label_names = Some(Labels { names: labels.names.clone(), occurrences: Vec::new() });
     }
 
     /// Extends the history to `end_ns`. Records that it holds already, from a replay, are skipped.
@@ -289,6 +298,7 @@ impl History {
         );
         excerpt.label_names.clone_from(&self.label_names);
         excerpt.is_lifelong = self.is_lifelong;
+        (excerpt.patterns, excerpt.slack_ns) = (self.patterns.clone(), self.slack_ns);
         let kept_ns = if self.label_names.is_some() {
             i64::MIN..i64::MAX
         } else {
@@ -398,7 +408,7 @@ impl History {
         };
         life.has_passed(now_ns, settings)
             || life.spike_count(now_ns) > 2
-            || !settings.learner.on && answers_its_cradle() == Some(true)
+            || !settings.offers().patterns && answers_its_cradle() == Some(true)
     }
 
     /// The starts that an occurrence may have if it overlaps the span.
@@ -419,9 +429,14 @@ impl History {
         self.occurrences(time_ns - grace_ns..time_ns + 1).rev()
     }
 
-    /// The pattern in which a spike falls, and the time since that occurrence began.
-    pub fn latency_ms(&self, time_ns: i64, grace_ns: i64) -> Option<(PatternId, f64)> {
-        let occurrence = self.occurrences_at(time_ns, grace_ns).next()?;
+    /// The occurrence that a neuron's spike answers.
+    pub fn answered(&self, neuron: u32, time_ns: i64, grace_ns: i64) -> Option<&Occurrence> {
+        self.label_marked(neuron, time_ns).or_else(|| self.occurrences_at(time_ns, grace_ns).next())
+    }
+
+    /// Its pattern, and the time since it began. A learner may fire before that.
+    pub fn latency_ms(&self, neuron: u32, time_ns: i64, grace_ns: i64) -> Option<(PatternId, f64)> {
+        let occurrence = self.answered(neuron, time_ns, grace_ns)?;
         Some((
             occurrence.pattern,
             firstsight_base::time::milliseconds(time_ns - occurrence.start_ns),
@@ -442,17 +457,11 @@ impl History {
     pub fn can_score(&self) -> bool {
         self.label_names
             .as_ref()
-            .is_none_or(|names| !names.is_empty() || !self.occurrences.is_empty())
+            .is_none_or(|it| !it.names.is_empty() || !self.occurrences.is_empty())
     }
 
     pub fn pattern_name(&self, pattern: PatternId) -> String {
-        let label = self.label_names.as_ref().and_then(|names| names.get(pattern.0 as usize));
-        // No pattern is added to a recording, so such an id is one that was learned in it.
-        let learned = pattern.added_index().filter(|_| self.label_names.is_some());
-        label
-            .cloned()
-            .or(learned.map(|it| (it + 1).to_string()))
-            .unwrap_or_else(|| pattern.generated_name())
+        self.label_names.as_ref().map_or_else(|| pattern.generated_name(), |it| it.name(pattern))
     }
 }
 

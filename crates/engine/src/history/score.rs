@@ -104,6 +104,9 @@ impl History {
     /// Only occurrences that lie wholly in the span can be hit or missed.
     pub fn score(&self, life: &Life, span_ns: Range<i64>, scoring: &ScoringSettings) -> Score {
         let span_ns = span_ns.start.max(self.start_ns)..span_ns.end;
+        if let Some(score) = self.score_of_pattern(life, span_ns.clone()) {
+            return score;
+        }
         let spikes_ns = life.spikes_in(span_ns.clone());
         if spikes_ns.is_empty() {
             return Score::default();
@@ -151,19 +154,27 @@ impl History {
         }
     }
 
-    /// Over the scoring window before `now_ns`, or since its construction if that is later.
-    pub fn recent_score(&self, life: &Life, now_ns: i64, scoring: &ScoringSettings) -> Score {
-        self.score_since(life, now_ns - time::from_seconds(scoring.window_s)..now_ns, scoring)
+    /// Where the scoring window before `now_ns` starts. A learner's patterns come so seldom that all count.
+    pub fn window_start_ns(&self, now_ns: i64, settings: &Settings) -> i64 {
+        let start_ns = now_ns - time::from_seconds(settings.scoring.window_s);
+        if settings.offers().patterns { self.start_ns } else { start_ns.max(self.start_ns) }
     }
 
-    /// Over the part of the span that is after its construction.
+    /// Over the scoring window before `now_ns`, or since its construction if that is later.
+    pub fn recent_score(&self, life: &Life, now_ns: i64, settings: &Settings) -> Score {
+        self.score_since(life, self.window_start_ns(now_ns, settings)..now_ns, &settings.scoring)
+    }
+
+    /// Over the part of the span that is after its construction. A pattern is older than its neuron.
     pub fn score_since(
         &self,
         life: &Life,
         span_ns: Range<i64>,
         scoring: &ScoringSettings,
     ) -> Score {
-        self.score(life, span_ns.start.max(life.built_ns.unwrap_or(i64::MIN))..span_ns.end, scoring)
+        let built_ns =
+            life.built_ns.filter(|_| self.slack_ns.and(self.pattern_of(life.number)).is_none());
+        self.score(life, span_ns.start.max(built_ns.unwrap_or(i64::MIN))..span_ns.end, scoring)
     }
 
     /// Over the scoring window at the end of an epoch, as the paper scores.

@@ -26,6 +26,11 @@ pub enum Input {
 }
 
 impl Input {
+    /// Only a recording can have any.
+    pub fn labels(&self) -> Arc<Labels> {
+        if let Self::Recorded { labels, .. } = self { labels.clone() } else { Arc::default() }
+    }
+
     pub fn recording(&self) -> Option<&Arc<Recording>> {
         match self {
             Self::Generated | Self::Streamed(_) => None,

@@ -29,7 +29,7 @@ impl Obstacle {
         let (construction, threshold) = (settings.construction, settings.neuron.threshold);
         let proxy_peak = proxy_peak * construction.proxy_weight;
         let cap = settings.neuron_cap(inputs);
-        if construction.trigger == Trigger::Off || settings.learner.on {
+        if construction.trigger == Trigger::Off || !settings.offers().tuning {
             None
         } else if construction.trigger == Trigger::Proxy && proxy_peak < threshold {
             Some(Self::TooSparse { proxy_peak, threshold })

@@ -6,12 +6,12 @@ use firstsight_base::error::Result;
 use firstsight_base::preset::Preset;
 use firstsight_base::recording::{Segment, Spike};
 
+use super::model::Model;
 use super::one_pass::OnePass;
 use super::player::{Player, Threads};
 use super::runner::Runner;
 use crate::history::Records;
 use crate::input::{GeneratorPosition, Input};
-use crate::network::Network;
 
 pub struct Engine {
     pub input: Input,
@@ -38,30 +38,21 @@ impl Checkpoint {
         input: &Input,
         spikes: u64,
     ) -> Self {
-        let now_ns = learner.now_ns();
-        Self::of_one_pass(OnePass::of(learner, input), preset, input, now_ns, spikes)
-    }
-
-    fn of_one_pass(
-        one_pass: OnePass,
-        preset: Arc<Preset>,
-        input: &Input,
-        now_ns: i64,
-        spikes: u64,
-    ) -> Self {
-        let network = Network::new(&preset.settings, input.count(&preset), input.start_ns());
-        Self {
-            runner: Runner::resume(preset, network, Some(one_pass), now_ns, spikes),
-            position: None,
-        }
+        let (now_ns, model) = (learner.now_ns(), Model::Learner(OnePass::of(learner, input)));
+        Self { runner: Runner::resume(preset, model, now_ns, spikes), position: None }
     }
 
     /// From a stream to its recording. `None` if that lacks one of the stream's ids.
     pub fn moved(&self, [old, new]: [&Input; 2]) -> Option<Self> {
-        let Runner { preset, one_pass, now_ns, .. } = &self.runner;
-        let one_pass = one_pass.clone()?.moved(preset, [old, new])?;
-        let spikes = new.recording()?.times_ns.partition_point(|it| it < now_ns);
-        Some(Self::of_one_pass(one_pass, preset.clone(), new, *now_ns, spikes as u64))
+        let Runner { preset, model: Model::Learner(one_pass), now_ns, .. } = &self.runner else {
+            return None;
+        };
+        let model = Model::Learner(one_pass.clone().moved(preset, [old, new])?);
+        let spikes = new.recording()?.times_ns.partition_point(|it| it < now_ns) as u64;
+        Some(Self {
+            runner: Runner::resume(preset.clone(), model, *now_ns, spikes),
+            position: None,
+        })
     }
 
     pub fn time_ns(&self) -> i64 {
@@ -69,8 +60,7 @@ impl Checkpoint {
     }
 
     pub fn size_bytes(&self) -> usize {
-        self.runner.network.size_bytes()
-            + self.runner.one_pass.as_ref().map_or(0, |it| it.learner.size_bytes())
+        self.runner.model.size_bytes()
             + self.position.as_ref().map_or(0, GeneratorPosition::size_bytes)
     }
 }
@@ -95,9 +85,8 @@ impl Engine {
     }
 
     fn notice_gaps(&mut self) {
-        if self.input.tape().is_some() {
-            self.runner.one_pass =
-                self.runner.one_pass.take().map(|it| OnePass::of(it.learner, &self.input));
+        if let (Some(_), Model::Learner(one_pass)) = (self.input.tape(), &mut self.runner.model) {
+            one_pass.follow(&self.input);
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod advice;
 mod engine;
+mod model;
 mod one_pass;
 mod player;
 mod runner;
@@ -19,6 +20,7 @@ use firstsight_base::time;
 
 pub use advice::{Obstacle, explain_crowding, proxy_peak};
 pub use engine::{Checkpoint, Engine};
+pub use model::Model;
 pub use one_pass::{as_history, explain_density, member_ids};
 pub use player::{Player, Threads};
 pub use runner::Runner;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use firstsight_base::error::{Error, Result};
-use firstsight_base::preset::{Learned, LearnedPattern, LearnerSettings, Preset};
+use firstsight_base::preset::{Learned, LearnedPattern, Preset};
 use firstsight_base::recording::{Segment, Spike};
 use firstsight_learner::{self as learner, MAX_RATE_HZ};
 
@@ -64,7 +64,7 @@ pub fn member_ids(preset: &Preset, input: &Input) -> Vec<String> {
 }
 
 impl OnePass {
-    pub fn new(preset: &Preset, input: &Input) -> Result<Self> {
+    pub fn new(preset: &Preset, input: &Input) -> Result<Box<Self>> {
         let settings = &preset.settings.learner;
         let Some(learned) = &preset.learned else {
             return Ok(Self::of(learner::Learner::new(settings), input));
@@ -82,7 +82,7 @@ impl OnePass {
         Ok(Self::of(learner, input))
     }
 
-    pub fn restore(bytes: &[u8], preset: &Preset, input: &Input) -> Option<Self> {
+    pub fn restore(bytes: &[u8], preset: &Preset, input: &Input) -> Option<Box<Self>> {
         let ids = member_ids(preset, input).len();
         Some(Self::of(
             learner::Learner::from_bytes(bytes).filter(|it| it.has_ids_below(ids))?,
@@ -90,27 +90,31 @@ impl OnePass {
         ))
     }
 
-    pub fn of(learner: learner::Learner, input: &Input) -> Self {
+    pub fn of(learner: learner::Learner, input: &Input) -> Box<Self> {
+        let mut one_pass =
+            Box::new(Self { learner, pauses_ns: Arc::default(), unheard: Arc::default() });
+        one_pass.follow(input);
+        one_pass
+    }
+
+    /// Takes the input's trials and gaps as they are now.
+    pub fn follow(&mut self, input: &Input) {
         let coverage = input.coverage();
         let trials_ns = coverage.trials.iter().flat_map(|it| [it.span_ns.start, it.span_ns.end]);
         // The last end is where this file stops, and another may go on from there.
         let gaps_ns = coverage.observed_ns.iter().rev().skip(1).map(|it| it.end);
         let mut pauses_ns: Vec<i64> = trials_ns.chain(gaps_ns).collect();
         pauses_ns.sort_unstable();
-        Self { learner, pauses_ns: pauses_ns.into(), unheard: coverage.unheard.as_slice().into() }
+        (self.pauses_ns, self.unheard) = (pauses_ns.into(), coverage.unheard.as_slice().into());
     }
 
     /// For the same spikes, whose inputs are numbered in another way.
-    pub fn moved(mut self, preset: &Preset, [old, new]: [&Input; 2]) -> Option<Self> {
+    pub fn moved(mut self, preset: &Preset, [old, new]: [&Input; 2]) -> Option<Box<Self>> {
         let places: BTreeMap<String, u32> = member_ids(preset, new).into_iter().zip(0..).collect();
         let new_places = member_ids(preset, old).into_iter().map(|id| places.get(&id).copied());
         let new_places: Vec<u32> = new_places.collect::<Option<_>>()?;
         self.learner.rename_inputs(|old| new_places[old as usize]);
         Some(Self::of(self.learner, new))
-    }
-
-    pub fn set_settings(&mut self, settings: &LearnerSettings) {
-        self.learner.set_settings(settings);
     }
 
     /// Takes the spikes from `from_ns` until `until_ns`.

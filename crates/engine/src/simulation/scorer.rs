@@ -76,7 +76,7 @@ impl Scorer {
         let unfinished = (!self.is_at_epoch_end()).then(|| {
             let settings = runner.preset.settings_at(self.history.end_ns() - 1);
             EpochScores {
-                awake: runner.awake(),
+                awake: runner.model.awake(),
                 ..self.history.epoch_scores(self.last_epoch_ns(), &settings)
             }
         });

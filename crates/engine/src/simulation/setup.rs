@@ -29,7 +29,9 @@ impl Setup {
         let checkpoint = Checkpoint::start(Arc::new(preset), &input)?;
         let history = checkpoint.runner.blank_history(&input);
         let (preset, mut notes) = (&checkpoint.runner.preset, input.warnings());
-        notes.extend(explain_density(preset, &input).filter(|_| preset.settings.learner.on));
+        notes.extend(
+            explain_density(preset, &input).filter(|_| checkpoint.runner.model.learner().is_some()),
+        );
         Ok(Self { input, checkpoint, history, notes, is_resumed: false })
     }
 

@@ -10,11 +10,12 @@ use firstsight_base::time::MAX_NS;
 use serde::{Deserialize, Serialize};
 
 use super::engine::{Checkpoint, Engine};
+use super::model::{Model, passed_neurons};
 use super::one_pass::{self, OnePass};
 use super::runner::Runner;
 use crate::history::{History, SavedHistory};
 use crate::input::{GeneratorPosition, Input};
-use crate::network::SavedNetwork;
+use crate::network::{Network, SavedNetwork};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -24,7 +25,9 @@ pub struct State {
     /// Rewinding replays the settings, so they must be the ones that made the state.
     settings_fingerprint: u64,
     input: SavedInput,
-    network: SavedNetwork,
+    /// Earlier releases saved an empty one beside a learner.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    network: Option<SavedNetwork>,
     history: SavedHistory,
     /// The one-pass learner, where it runs.
     #[serde(default, with = "packed", skip_serializing_if = "Vec::is_empty")]
@@ -40,9 +43,9 @@ enum SavedInput {
 
 /// `history` ends at the engine's present.
 pub fn save(path: &Path, engine: &Engine, history: SavedHistory) -> Result<()> {
-    let Runner { preset, network, one_pass, now_ns, input_spikes, .. } = &engine.runner;
-    if let Some((tape, one_pass)) = engine.input.tape().zip(one_pass.as_ref()) {
-        return save_learner(path, preset, &one_pass.learner, tape.names.to_vec());
+    let Runner { preset, model, now_ns, input_spikes, .. } = &engine.runner;
+    if let Some((tape, learner)) = engine.input.tape().zip(model.learner()) {
+        return save_learner(path, preset, learner, tape.names.to_vec());
     }
     let state = State {
         time_ns: *now_ns,
@@ -52,9 +55,9 @@ pub fn save(path: &Path, engine: &Engine, history: SavedHistory) -> Result<()> {
             Some(r) => SavedInput::Recorded { fingerprint: r.fingerprint(), ids: r.names.clone() },
             None => SavedInput::Generated(engine.player.position()),
         },
-        network: network.to_saved(),
+        network: model.network().map(|it| it.to_saved()),
         history,
-        learner: one_pass.as_ref().map_or_else(Vec::new, |it| it.learner.to_bytes()),
+        learner: model.learner().map_or_else(Vec::new, |it| it.to_bytes()),
     };
     preset.save_snapshot(path, &state)
 }
@@ -121,20 +124,24 @@ impl State {
             }
             SavedInput::Recorded { .. } => None,
         };
-        let network = self.network.restore(&preset.settings, input.count(&preset), self.time_ns);
-        let network = network.ok_or_else(|| inconsistent("network"))?;
-        let restore = || {
-            OnePass::restore(&self.learner, &preset, input).ok_or_else(|| inconsistent("learner"))
+        let model = if preset.settings.offers().patterns {
+            Model::Learner(
+                OnePass::restore(&self.learner, &preset, input)
+                    .ok_or_else(|| inconsistent("learner"))?,
+            )
+        } else {
+            Model::Network(
+                restore_network(self.network, &preset, input.count(&preset), self.time_ns)?.into(),
+            )
         };
-        let one_pass = preset.settings.learner.on.then(restore).transpose()?;
         let mut history = (self.history.restore(self.time_ns, generated.segment_ns()))
             .filter(|history| {
                 let alive = history.alive(self.time_ns);
                 let numbers = alive.iter().map(|life| life.number);
                 history.start_ns() >= input.start_ns()
-                    && match &one_pass {
-                        Some(it) => numbers.eq(it.learner.neurons().map(|it| it.0)),
-                        None => {
+                    && match &model {
+                        Model::Learner(it) => numbers.eq(it.learner.neurons().map(|it| it.0)),
+                        Model::Network(network) => {
                             history.growth(self.time_ns).constructed == network.constructed()
                                 && alive.len() == network.all_neurons().count()
                                 && alive.iter().all(|life| network.neuron(life.number).is_some())
@@ -147,7 +154,7 @@ impl State {
         }
         history.fit(&preset.settings);
         history.score_ended_epochs(&preset, &[]);
-        let runner = Runner::resume(preset, network, one_pass, self.time_ns, self.input_spikes);
+        let runner = Runner::resume(preset, model, self.time_ns, self.input_spikes);
         Ok((Checkpoint { runner, position }, history))
     }
 
@@ -159,12 +166,24 @@ impl State {
                 (0..preset.settings.input.count).map(|id| id.to_string()).collect()
             }
         };
-        if preset.settings.learner.on {
+        if preset.settings.offers().patterns {
             return one_pass::carry(&self.learner, ids, preset, input)
                 .ok_or_else(|| inconsistent("learner"));
         }
-        let network = self.network.restore(&preset.settings, ids.len(), self.time_ns);
-        let network = network.ok_or_else(|| inconsistent("network"))?;
-        Ok(Runner::resume(Arc::new(preset.clone()), network, None, self.time_ns, 0).learned(ids))
+        let network = restore_network(self.network, preset, ids.len(), self.time_ns)?;
+        let neurons = passed_neurons(&network, &preset.settings_at(self.time_ns));
+        Ok(Learned { inputs: ids, neurons, ..Learned::default() })
     }
+}
+
+fn restore_network(
+    saved: Option<SavedNetwork>,
+    preset: &Preset,
+    inputs: usize,
+    time_ns: i64,
+) -> Result<Network> {
+    let network = saved.and_then(|it| it.restore(&preset.settings, inputs, time_ns));
+    let mut network = network.ok_or_else(|| inconsistent("network"))?;
+    network.set_settings(&preset.settings_at(time_ns));
+    Ok(network)
 }

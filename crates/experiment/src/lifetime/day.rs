@@ -9,10 +9,10 @@ use firstsight_base::preset::Preset;
 use firstsight_base::time::{SECOND, seconds};
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Setup;
+use firstsight_live::{Pace, Run, Session, Waker, Watch};
 
 use super::marker::Marker;
 use super::schedule::{RARE_GAP_NS, Schedule};
-use firstsight_live::{Pace, Run, Session, Waker, Watch};
 
 const HOUR_NS: i64 = 3600 * SECOND;
 const REWINDS: u32 = 30;

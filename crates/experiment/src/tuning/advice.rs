@@ -4,11 +4,11 @@ use std::cmp::Ordering::{self, Greater, Less};
 
 use firstsight_base::preset::{Parameter, Settings};
 use firstsight_engine::history::{Checkup, Trouble};
+use firstsight_live::Run;
 
 use super::curves::Curves;
 use super::probe::learns_by_stdp_alone;
 use super::review::Review;
-use firstsight_live::Run;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Advice {

@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 
 use firstsight_base::error::Result;
 use firstsight_base::preset::{Parameter, Preset, Settings, Trigger};
+use firstsight_live::{Run, Task, Waker};
 
 use super::memo::{self, Memo};
 use super::probe::{Outcome, Probe};
 use super::sliders::{main_parameters, slider_range};
 use super::trace::{Slider, Trace};
 use crate::trials::available_threads;
-use firstsight_live::{Run, Task, Waker};
 
 /// Settings must hold still this long, so that a drag starts no simulations.
 const PATIENCE: Duration = Duration::from_millis(250);
@@ -137,7 +137,7 @@ impl Curves {
         wake: &Waker,
     ) -> Result<()> {
         // A curve is many short simulations, and the one-pass learner needs a whole recording.
-        if settings.learner.on {
+        if !settings.offers().tuning {
             (self.all, self.present, self.basis, self.due) = (Vec::new(), None, None, None);
             self.threads.clear();
             return Ok(());

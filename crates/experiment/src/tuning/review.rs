@@ -3,9 +3,7 @@
 use std::ops::Range;
 
 use firstsight_base::preset::{Action, Change, Parameter, Settings};
-use firstsight_base::time;
 use firstsight_engine::history::{Checkup, Trouble, Verdict};
-
 use firstsight_live::Run;
 
 /// Scores over less than this say little. Both times stretch with the network's own.
@@ -47,9 +45,9 @@ fn tuned(change: &Change) -> Option<&'static Parameter> {
 
 /// When the sliders were last moved, if that is within the scoring window.
 pub fn tuned_ns(run: &Run, now_ns: i64) -> Option<i64> {
-    let window_ns = time::from_seconds(run.preset.settings_at(now_ns).scoring.window_s);
+    let from_ns = run.history.window_start_ns(now_ns, &run.preset.settings_at(now_ns));
     let last = run.preset.changes_until(now_ns).iter().rfind(|it| tuned(it).is_some())?;
-    Some(last.at_ns).filter(|&at_ns| at_ns > (now_ns - window_ns).max(run.input.start_ns()))
+    Some(last.at_ns).filter(|&at_ns| at_ns > from_ns)
 }
 
 impl Review {
@@ -99,16 +97,17 @@ fn has_come_often(run: &Run, span_ns: Range<i64>) -> bool {
 
 fn checkup(run: &Run, span_ns: Range<i64>, settings: &Settings) -> Checkup {
     // A recording's patterns may be minutes apart.
-    let length_ns = if run.input.is_generated() {
-        settings.stretched_ns(CHECKUP_MS)
+    let from_ns = if run.input.is_generated() {
+        span_ns.end - settings.stretched_ns(CHECKUP_MS)
     } else {
-        time::from_seconds(settings.scoring.window_s)
+        run.history.window_start_ns(span_ns.end, settings)
     };
-    let mut checkup =
-        run.history.checkup(span_ns.start.max(span_ns.end - length_ns)..span_ns.end, settings);
+    let mut checkup = run.history.checkup(span_ns.start.max(from_ns)..span_ns.end, settings);
     // A network's first neurons need a moment.
     let is_starting = span_ns.end - run.input.start_ns() < settings.stretched_ns(SETTLING_MS);
-    checkup.trouble.take_if(|it| settings.learner.on || is_starting && *it == Trouble::Silence);
+    checkup
+        .trouble
+        .take_if(|it| !settings.offers().tuning || is_starting && *it == Trouble::Silence);
     checkup
 }
 
@@ -116,7 +115,7 @@ impl Before {
     fn new(run: &Run, span_ns: Range<i64>) -> Self {
         let (history, end_ns) = (&run.history, span_ns.end);
         let settings = run.preset.settings_at(end_ns - 1);
-        let from_ns = span_ns.start.max(end_ns - time::from_seconds(settings.scoring.window_s));
+        let from_ns = span_ns.start.max(history.window_start_ns(end_ns, &settings));
         let mut lives = history.alive(end_ns);
         lives.retain(|life| {
             life.has_passed(end_ns, &settings)

@@ -1,12 +1,11 @@
 //! Which sliders matter most, and their ranges.
 
 use firstsight_base::preset::{Effect, Kind, PARAMETERS, Parameter, Settings, Trigger};
-
 use firstsight_live::Run;
 
 /// The four sliders that matter most in a run that starts with these settings.
 pub fn main_parameters(start: &Settings) -> Vec<&'static Parameter> {
-    if start.learner.on {
+    if start.offers().patterns {
         let is_live = |it: &&Parameter| it.group() == "learner" && it.effect == Effect::AtOnce;
         return PARAMETERS.iter().filter(is_live).collect();
     }

@@ -25,7 +25,9 @@ impl Announcer {
         let Some(spike) = learner.take_in(time_ns, id, events) else { return };
         let moment = learner.rules.moment(&learner.memory, learner.now_ns, learner.level);
         for neuron in learner.population.wired_to(spike.channel) {
-            let Some(pattern) = neuron.pattern() else { continue };
+            let host = learner.population.host_of(neuron).unwrap_or(neuron);
+            let stands = !neuron.verdict.is_rejected && !host.verdict.is_rejected;
+            let Some(pattern) = host.pattern().filter(|_| stands) else { continue };
             let firing_end_ns = neuron.firing.map_or(i64::MIN, |it| it.due_ns);
             let told_ns = self.told_until_ns.entry(pattern).or_insert(i64::MIN);
             if neuron.firing.map_or(time_ns, |it| it.fired_ns) <= *told_ns {
@@ -34,7 +36,7 @@ impl Announcer {
                 // So early, its speed is a guess.
                 let least_ns = time_ns + neuron.length_ns() / 2;
                 *told_ns = neuron.span_ns(best.place).end.max(least_ns).max(firing_end_ns);
-                let also = learner.merged_into(pattern);
+                let also = learner.other_numbers(pattern);
                 announcements.push(Announcement { time_ns, pattern, also, nats: best.nats });
             }
         }

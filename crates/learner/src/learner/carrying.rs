@@ -1,29 +1,39 @@
-//! A learner as bytes, to go on exactly, and its patterns alone, to start on another recording.
+//! Carrying a learner on: all of it where the spikes follow, or else its patterns alone.
 
-use firstsight_base::preset::{Learned, LearnedMember, LearnedPattern, LearnerSettings};
+use firstsight_base::preset::{Learned, LearnedMember, LearnedPattern, LearnerSettings, Verdict};
+use firstsight_pattern::Pattern;
 
 use super::Learner;
 use crate::background::channel_of;
-use crate::echo::Layer;
 use crate::neuron::Neuron;
 use crate::teach::as_learned;
 use crate::template::{Synapse, Template};
 
-const VERSION: u8 = 1;
-
 impl Learner {
-    /// Whoever keeps the bytes guards them against damage.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        let mut tidy = self.clone();
-        tidy.layers.iter_mut().for_each(Layer::tidy);
-        let mut bytes = vec![VERSION];
-        // Writing plain data to memory cannot fail.
-        rmp_serde::encode::write(&mut bytes, &tidy).ok();
-        bytes
+    /// By its patterns' numbers.
+    pub fn set_verdicts<'a>(&mut self, verdict_of: impl Fn(u32) -> Option<&'a Verdict>) {
+        for neuron in &mut self.population.neurons {
+            if let Some(verdict) = neuron.pattern().and_then(&verdict_of) {
+                neuron.verdict = verdict.clone();
+            }
+        }
     }
 
-    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        rmp_serde::from_slice(bytes.strip_prefix(&[VERSION])?).ok()
+    /// Takes the numbers and verdicts that all of its patterns have in a list, whose numbers reach `highest`.
+    pub fn renumber(&mut self, listed: &[Pattern], highest: u32) {
+        let population = &mut self.population;
+        population.merged.clear();
+        for it in listed {
+            let Some(learning) = &it.learning else { continue };
+            population.merged.extend(learning.also.iter().map(|&later| (later, it.number)));
+            for neuron in
+                population.neurons.iter_mut().filter(|it| learning.neurons.contains(&it.number))
+            {
+                neuron.confirmation.iter_mut().for_each(|own| own.pattern = it.number);
+                neuron.verdict = it.verdict.clone();
+            }
+        }
+        population.confirmed = population.confirmed.max(highest);
     }
 
     /// Whether all of its inputs' ids lie below this.
@@ -42,7 +52,9 @@ impl Learner {
             let (number, id_of) = (neuron.pattern()?, |input: u32| self.ids[input as usize]);
             let learned = as_learned(number, &neuron.template, &neuron.speed_nats, id_of);
             Some(LearnedPattern {
-                also: self.merged_into(number),
+                also: self.population.absorbed_by(number),
+                origin: neuron.origin,
+                verdict: self.verdict_of(neuron),
                 usual_nats: neuron.usual_nats,
                 ..learned
             })
@@ -65,6 +77,10 @@ impl Learner {
         let whole = Self::from_bytes(&learned.learner).filter(goes_on);
         let mut learner = whole.unwrap_or_else(|| Self::with_patterns(settings, &learned.patterns));
         learner.set_settings(settings);
+        // A person may have edited these in the file.
+        learner.set_verdicts(|number| {
+            Some(&learned.patterns.iter().find(|it| it.number == number)?.verdict)
+        });
         learner
     }
 
@@ -93,9 +109,9 @@ impl Learner {
             };
             let template =
                 Template::new(pattern.members.iter().map(synapse).collect(), pattern.width_s);
-            let mut neuron =
-                Neuron::given(pattern.number, pattern.number, template, pattern.speed_nats);
-            neuron.usual_nats = pattern.usual_nats;
+            let mut neuron = Neuron::given(pattern.number, template, pattern.speed_nats);
+            (neuron.usual_nats, neuron.origin) = (pattern.usual_nats, pattern.origin);
+            neuron.verdict = pattern.verdict.clone();
             let population = &mut learner.population;
             population.neurons.push(neuron);
             population.merged.extend(pattern.also.iter().map(|&later| (later, pattern.number)));

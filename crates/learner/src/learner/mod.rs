@@ -2,7 +2,7 @@
 
 mod announcing;
 mod carrying;
-mod telling;
+mod knowledge;
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,6 @@ use fearless_simd::Level;
 use firstsight_base::preset::LearnerSettings;
 use firstsight_base::time::{SECOND, from_seconds, seconds};
 use firstsight_base::vector::best_level;
-use serde::{Deserialize, Serialize};
 
 pub use announcing::Announcer;
 
@@ -27,12 +26,12 @@ pub const MAX_RATE_HZ: f32 = 30_000.0;
 /// A silence of all inputs that is longer than this is a gap that nobody declared.
 const LONGEST_SILENCE_NS: i64 = 60 * SECOND;
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-struct Rules {
-    threshold_nats: f32,
-    inhibition_share: f32,
-    trial_ns: i64,
-    is_held: bool,
+#[derive(Clone, Copy, PartialEq)]
+pub struct Rules {
+    pub threshold_nats: f32,
+    pub inhibition_share: f32,
+    pub trial_ns: i64,
+    pub is_held: bool,
 }
 
 impl Rules {
@@ -56,26 +55,24 @@ impl Rules {
     }
 }
 
-/// Its fields are saved by place, so a new one goes last and has a default.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Learner {
-    rules: Rules,
+    pub(crate) rules: Rules,
     /// Every spike before this has been heard.
-    now_ns: i64,
-    last_spike_ns: Option<i64>,
+    pub(crate) now_ns: i64,
+    pub(crate) last_spike_ns: Option<i64>,
     /// Inputs are numbered inside in the order of their first spikes, so their ids decide nothing.
-    numbers: BTreeMap<u32, u32>,
-    ids: Vec<u32>,
-    background: Background,
-    memory: Memory,
-    layers: Vec<Layer>,
-    population: Population,
+    pub(crate) numbers: BTreeMap<u32, u32>,
+    pub(crate) ids: Vec<u32>,
+    pub(crate) background: Background,
+    pub(crate) memory: Memory,
+    pub(crate) layers: Vec<Layer>,
+    pub(crate) population: Population,
     /// Nothing is due before this.
-    due_ns: i64,
+    pub(crate) due_ns: i64,
     /// Rises whenever [`Self::knowledge`] may have changed.
-    revision: u64,
-    #[serde(skip, default = "best_level")]
-    level: Level,
+    pub(crate) revision: u64,
+    pub(crate) level: Level,
 }
 
 impl Learner {

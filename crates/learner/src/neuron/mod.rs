@@ -7,9 +7,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::Level;
+use firstsight_base::preset::{Origin, Verdict};
 use firstsight_base::time::{NEVER_NS, from_seconds, seconds};
 use firstsight_base::vector::LANES;
-use serde::{Deserialize, Serialize};
 
 use crate::echo::Echo;
 use crate::fit::{Outline, fit};
@@ -29,21 +29,21 @@ pub struct Moment<'a> {
     pub inhibition_share: f32,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub struct Firing {
     pub best: Match,
     pub fired_ns: i64,
     pub due_ns: i64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Confirmation {
     pub pattern: u32,
     /// `None` if it was learned elsewhere.
     pub time_ns: Option<i64>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Neuron {
     pub number: u32,
     pub template: Arc<Template>,
@@ -57,17 +57,20 @@ pub struct Neuron {
     pub refit_ns: Option<i64>,
     /// When it last settled on a sight, or else when it began to listen.
     pub last_ns: i64,
-    quiet_until_ns: i64,
+    pub quiet_until_ns: i64,
     /// The middle score of its latest sights.
     pub usual_nats: f32,
     pub speed_nats: [f32; LANES],
-    fitted_sights: usize,
+    pub fitted_sights: usize,
     /// How many sights it had when it last looked back.
-    looked_back_at: usize,
+    pub looked_back_at: usize,
     /// Offsets that a neuron which proved to be a piece of it had.
     pub piece_s: Option<[f32; 2]>,
     /// Its members' latest spikes.
-    hits: Vec<Hit>,
+    pub hits: Vec<Hit>,
+    /// Of its pattern. Neither changes an event.
+    pub origin: Origin,
+    pub verdict: Verdict,
 }
 
 impl Neuron {
@@ -88,6 +91,8 @@ impl Neuron {
             quiet_until_ns: now_ns,
             usual_nats: 0.0,
             hits: Vec::new(),
+            origin: Origin::Repeat,
+            verdict: Verdict::default(),
         }
     }
 
@@ -111,8 +116,8 @@ impl Neuron {
     }
 
     /// For a pattern that was learned elsewhere.
-    pub fn given(number: u32, pattern: u32, template: Template, speed_nats: [f32; LANES]) -> Self {
-        let confirmation = Some(Confirmation { pattern, time_ns: None });
+    pub fn given(number: u32, template: Template, speed_nats: [f32; LANES]) -> Self {
+        let confirmation = Some(Confirmation { pattern: number, time_ns: None });
         Self { confirmation, speed_nats, ..Self::new(number, template, Vec::new(), NEVER_NS) }
     }
 

@@ -1,11 +1,12 @@
 use firstsight_base::preset::LearnerSettings;
 use firstsight_base::recording::Recording;
 use firstsight_base::time::{MS, SECOND, seconds};
+use firstsight_pattern::{Curation, Kind, Member, Occurrence, Pattern};
 use proptest::prelude::*;
 
 use super::planted::{Recipe, USUAL, best};
 use super::{Spikes, learn, play};
-use crate::{Announcer, EventKind, Learner, Lesson, teach};
+use crate::{Announcer, EventKind, Learner, teach};
 
 fn shifted(spikes: &[(i64, u32)], by_ns: i64) -> Spikes {
     spikes.iter().map(|&(time_ns, id)| (time_ns + by_ns, id)).collect()
@@ -20,14 +21,19 @@ fn a_pattern_is_known_at_second_sight_with_its_members_in_order() {
     for (members, known_ns) in planted.members.iter().zip(&planted.occurrences_ns) {
         let (Some(pattern), 0.95..) = best(&patterns, known_ns) else { panic!("{patterns:?}") };
         assert_eq!(pattern.members.iter().map(|it| it.input).collect::<Vec<_>>(), *members);
-        assert!(pattern.is_sequence && (seconds(pattern.length_ns) - 0.3).abs() < 0.03);
-        assert!(known_ns[0].contains(&pattern.first_sight_ns().unwrap()));
-        assert!((known_ns[3].start..known_ns[6].start).contains(&pattern.confirmed_ns.unwrap()));
+        let learning = pattern.learning.as_ref().unwrap();
+        assert!(
+            pattern.kind_name() == "sequence" && (seconds(pattern.length_ns) - 0.3).abs() < 0.03
+        );
+        assert!(known_ns[0].contains(&learning.first_sight_ns.unwrap()));
+        assert!((known_ns[3].start..known_ns[6].start).contains(&learning.confirmed_ns.unwrap()));
         let fired: Vec<_> = events
             .iter()
-            .filter(|it| it.neuron == pattern.neuron && it.kind == EventKind::Fired)
+            .filter(|it| it.neuron == learning.neurons[0] && it.kind == EventKind::Fired)
             .collect();
-        assert!(fired[0].time_ns < known_ns[2].end + SECOND && fired[0].pattern.is_none());
+        let second_ns = known_ns[1].start..known_ns[2].start.min(known_ns[1].end + SECOND);
+        assert!(second_ns.contains(&fired[0].time_ns), "{:?} for {second_ns:?}", fired[0]);
+        assert!(fired[0].pattern.is_none());
         let last = fired.last().unwrap();
         assert!(
             last.pattern == Some(pattern.number)
@@ -75,7 +81,10 @@ fn patterns_of_every_kind_are_learned_whole() {
             "{recipe:?}: {} with {scores:?}",
             patterns.len()
         );
-        assert!(patterns.iter().all(|it| it.is_sequence == (recipe.length_s > 0.0)), "{recipe:?}");
+        assert!(
+            patterns.iter().all(|it| (it.kind == Some(Kind::Sequence)) == (recipe.length_s > 0.0)),
+            "{recipe:?}"
+        );
     }
 }
 
@@ -112,7 +121,7 @@ fn a_pattern_outlasts_hours_without_it_and_new_inputs_bring_new_ones() {
     assert!(
         before
             .iter()
-            .zip(&after)
+            .zip(after.iter())
             .all(|(old, new)| new.occurrences.len() >= old.occurrences.len() + 14)
     );
     assert!(after[2..].iter().all(|it| it.members.iter().all(|it| it.input >= 1000)));
@@ -152,24 +161,34 @@ fn no_pattern_reaches_across_a_pause() {
 fn held_patterns_detect_in_another_recording_and_stay_as_they_are() {
     let planted = Recipe { duration_s: 160.0, occurrences: 30, ..USUAL }.plant(6);
     let (early, late) = planted.spikes.split_at(planted.spikes.len() / 2);
-    let lesson =
-        |(number, (members, known_ns)): (u32, (&Vec<u32>, &Vec<std::ops::Range<i64>>))| Lesson {
-            number,
-            members_ns: (0..)
-                .zip(members)
-                .map(|(rank, &input)| (input, 300 * MS * rank / 19 - 150 * MS))
-                .collect(),
-            occurrences: known_ns
-                .iter()
-                .filter(|it| it.end < late[0].0)
-                .map(|it| (it.start.midpoint(it.end), 1.0))
-                .collect(),
-        };
-    let lessons: Vec<Lesson> =
-        (1..).zip(planted.members.iter().zip(&planted.occurrences_ns)).map(lesson).collect();
+    let member = |(rank, &input): (i64, &u32)| Member {
+        input,
+        offset_ns: 300 * MS * rank / 19,
+        hit_share: 0.85,
+        weight: 1.0,
+    };
+    let occurrence = |it: &std::ops::Range<i64>| {
+        let time_ns = it.start.midpoint(it.end);
+        Occurrence {
+            time_ns,
+            span_ns: time_ns - 150 * MS..time_ns + 150 * MS,
+            speed: 1.0,
+            nats: None,
+        }
+    };
+    let found = [0, 1].map(|at| Pattern {
+        number: at as u32 + 1,
+        members: (0..).zip(&planted.members[at]).map(member).collect(),
+        occurrences: planted.occurrences_ns[at]
+            .iter()
+            .filter(|it| it.end < late[0].0)
+            .map(occurrence)
+            .collect(),
+        ..Pattern::default()
+    });
     for patterns in [
         learn(early).0.learned_patterns(),
-        teach(&Recording::from_spikes(early.to_vec()), &lessons),
+        teach(&Recording::from_spikes(early.to_vec()), found.iter()),
     ] {
         let mut held = Learner::with_patterns(
             &LearnerSettings { hold: true, ..Default::default() },
@@ -256,8 +275,8 @@ proptest! {
         }
         let (learner, events) = learn(&spikes);
         prop_assert!(events.is_sorted_by_key(|it| it.time_ns));
-        for pattern in learner.knowledge().patterns {
-            prop_assert!(pattern.length_ns > 0 && pattern.usual_nats.is_finite());
+        for pattern in learner.knowledge().patterns.iter() {
+            prop_assert!(pattern.length_ns > 0 && pattern.learning.as_ref().unwrap().usual_nats.is_finite());
             prop_assert!(pattern.occurrences.iter().all(|it| it.span_ns.contains(&it.time_ns)));
         }
         let inputs = vec![String::new(); 40];
@@ -293,4 +312,24 @@ fn an_occurrence_is_announced_once_and_later_the_surer_it_must_be() {
         planted.occurrences_ns.iter().flat_map(|it| &it[7..]).map(delay_ns).sum::<i64>()
     });
     assert!(delays_ns.is_sorted_by(|sooner, later| sooner < later), "{delays_ns:?}");
+}
+
+#[test]
+fn verdicts_are_saved_and_decide_what_is_announced_but_no_event() {
+    let spikes =
+        Recipe { patterns: 3, duration_s: 200.0, occurrences: 24, ..USUAL }.plant(2).spikes;
+    let (early, late) = spikes.split_at(spikes.len() / 2);
+    let mut learner = learn(early).0;
+    let (expected, mut list) = (play(&mut learner.clone(), late), learner.knowledge().patterns);
+    list.curate(1, Curation::Reject);
+    list.curate(2, Curation::MergeInto(3));
+    learner.renumber(&list, 3);
+    let mut learner = Learner::from_bytes(&learner.to_bytes()).unwrap();
+    assert_eq!(learner.knowledge().patterns, list);
+
+    let (mut announcer, mut events, mut told) = (Announcer::default(), Vec::new(), Vec::new());
+    late.iter().for_each(|&it| announcer.hear(&mut learner, it, &mut events, &mut told));
+    assert!(events == expected && told.iter().all(|it| it.pattern == 3 && it.also == [2]));
+    let fired = events.iter().filter(|it| it.kind == EventKind::Fired && it.pattern > Some(1));
+    assert!(told.len() > 15 && told.len() == fired.count());
 }

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use firstsight_base::time::from_seconds;
+use firstsight_pattern::{Agreement, Pattern};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Spikes;
-use crate::Pattern;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Recipe {
@@ -102,18 +102,12 @@ impl Recipe {
     }
 }
 
-pub fn f_score(pattern: &Pattern, occurrences_ns: &[Range<i64>]) -> f64 {
-    let is_hit =
-        |known: &&Range<i64>| pattern.occurrences.iter().any(|it| known.contains(&it.time_ns));
-    2.0 * occurrences_ns.iter().filter(is_hit).count() as f64
-        / (occurrences_ns.len() + pattern.occurrences.len()) as f64
-}
-
 /// The pattern that marks these occurrences best, and how well.
 pub fn best<'a>(
     patterns: &'a [Pattern],
     occurrences_ns: &[Range<i64>],
 ) -> (Option<&'a Pattern>, f64) {
-    let scored = patterns.iter().map(|it| (Some(it), f_score(it, occurrences_ns)));
-    scored.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((None, 0.0))
+    let scored =
+        patterns.iter().map(|it| (it, Agreement::new(&it.detections_ns(), occurrences_ns, 0)));
+    Agreement::best(scored).map_or((None, 0.0), |(it, agreement)| (Some(it), agreement.f_score()))
 }

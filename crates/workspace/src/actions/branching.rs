@@ -6,13 +6,13 @@ use std::sync::Arc;
 use firstsight_base::error::Result;
 use firstsight_base::preset::{Change, Preset};
 use firstsight_base::time::seconds;
+use firstsight_live::{Fork, Session};
 
 use crate::keeping::manifest::{Branch, RunRecord};
 use crate::news::News;
 use crate::runs::changes;
 use crate::runs::entry::Entry;
 use crate::state::{Rival, Workspace};
-use firstsight_live::{Fork, Session};
 
 impl Workspace {
     /// Takes up what has happened to the live run's timed changes.

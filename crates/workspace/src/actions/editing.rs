@@ -8,14 +8,14 @@ use firstsight_base::recording::PatternId;
 
 use crate::runs::changes::{self, ChangeEdit};
 use crate::runs::edits::Step;
-use crate::state::{Deleted, Workspace};
+use crate::state::{Deleted, LastEdit, Workspace};
 
 impl Workspace {
     fn mark_tuned(&mut self) {
         let record = &mut self.runs.live_mut().record;
         // Discovery must not move on from what the user has begun to tune.
         (record.is_touched, record.is_tuned, record.awaits_findings) = (true, true, false);
-        self.is_deletion_last = false;
+        self.last_edit = LastEdit::Run;
     }
 
     /// One that needs a restart waits for it.
@@ -118,20 +118,34 @@ impl Workspace {
         self.follow_changes()
     }
 
-    pub fn can_undo(&self) -> bool {
-        self.is_deletion_last && self.can_restore_deleted() || self.live().edits.can_undo()
+    /// Whether there is something to undo, and to redo.
+    pub fn has_steps(&self) -> [bool; 2] {
+        let ([undoes, redoes], edits) = (self.has_curation_steps(), &self.live().edits);
+        let is_curating = self.last_edit == LastEdit::Curation;
+        let restores = self.last_edit == LastEdit::Deletion && self.can_restore_deleted();
+        [
+            restores || is_curating && undoes || edits.can_undo(),
+            is_curating && redoes || edits.can_redo(),
+        ]
     }
 
     pub fn undo(&mut self) -> Result<()> {
-        if self.is_deletion_last && self.can_restore_deleted() {
-            self.restore_deleted();
-            return Ok(());
+        match self.last_edit {
+            LastEdit::Deletion if self.can_restore_deleted() => self.restore_deleted(),
+            LastEdit::Curation if self.has_curation_steps()[0] => self.undo_curation(),
+            _ => {
+                let step = self.runs.live_mut().edits.undo();
+                return self.take_step(step);
+            }
         }
-        let step = self.runs.live_mut().edits.undo();
-        self.take_step(step)
+        Ok(())
     }
 
     pub fn redo(&mut self) -> Result<()> {
+        if self.last_edit == LastEdit::Curation && self.has_curation_steps()[1] {
+            self.redo_curation();
+            return Ok(());
+        }
         let step = self.runs.live_mut().edits.redo();
         self.take_step(step)
     }

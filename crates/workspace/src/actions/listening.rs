@@ -7,6 +7,7 @@ use firstsight_base::error::Result;
 use firstsight_base::preset::Preset;
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Setup;
+use firstsight_live::{IDLE_BUDGET_BYTES, StreamUpdate};
 
 use crate::keeping::manifest::RunRecord;
 use crate::listening::{Closed, Ending, Listening, Plan};
@@ -14,7 +15,6 @@ use crate::loading::{Arrival, Loading};
 use crate::news::News;
 use crate::recordings::dataset::Dataset;
 use crate::state::Workspace;
-use firstsight_live::{IDLE_BUDGET_BYTES, StreamUpdate};
 
 impl Workspace {
     /// `make_plan` may read files. The stream's own go into a new folder inside `parent`.
@@ -128,6 +128,7 @@ impl Workspace {
         let dataset = self.datasets.get_or_new(&key);
         dataset.unsaved = Some(dataset.share(&recording));
         dataset.add_sources([file.clone()]);
+        dataset.found.update(&listening.findings_on(&recording));
         let input = self
             .datasets
             .shared_input(Some(&key), Input::Recorded { recording, labels: Arc::default() });

@@ -1,7 +1,9 @@
-//! What is done to a workspace across its parts. `branching`, `switching`, `patterns`, `listening`,
+//! What is done to a workspace across its parts. `branching`, `switching`, `patterns`, `curating`,
+//! `listening`,
 //! `editing`, `opening`, `restoring`, `saving` and `polling` each use only those before them.
 
 mod branching;
+mod curating;
 mod editing;
 mod listening;
 mod opening;

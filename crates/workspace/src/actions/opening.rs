@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use firstsight_base::error::Result;
+use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::{Preset, Settings};
 use firstsight_base::time;
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Setup;
+use firstsight_experiment::trials::{Key, Plan, SweepAxis};
 
 use crate::Request;
 use crate::findings::search::Start;
@@ -18,7 +19,6 @@ use crate::news::News;
 use crate::recordings::preview::Preview;
 use crate::state::{Deleted, Workspace};
 use crate::sweeps::Sweep;
-use firstsight_experiment::trials::{Key, Plan, SweepAxis};
 
 impl Workspace {
     /// A workspace, a preset, a snapshot, a spike file, or labels for the live recording.
@@ -109,7 +109,7 @@ impl Workspace {
         } else if let Some(findings) = findings {
             self.start_search(Start::From(findings));
             self.news.push(News::FindingsOpened);
-        } else if preset.settings.learner.on {
+        } else if preset.settings.offers().patterns {
             self.news.push(News::Learning);
         } else if !needs_settings
             && self.dataset().is_some_and(|dataset| dataset.findings().is_some())
@@ -126,11 +126,19 @@ impl Workspace {
         let mut preset =
             if old.is_tuned { self.preset_as_set() } else { Preset::clone(&run.preset) };
         self.pending().for_each(|(parameter, value)| parameter.set(&mut preset.settings, value));
+        if seed.is_some() && !preset.has_seed() {
+            return Err(Error::new(
+                "no seed changes what the learner does",
+                "Move a slider, or restart",
+            ));
+        }
         preset.seed = seed.unwrap_or(preset.seed);
         let is_tuned = preset.settings != run.preset.settings;
         let how = if is_tuned { ", tuned" } else { "" };
+        let seed =
+            if preset.has_seed() { format!(", seed {}", preset.seed) } else { String::new() };
         let record = RunRecord {
-            name: format!("{}{how}, seed {}", preset.source_name(), preset.seed),
+            name: format!("{}{how}{seed}", preset.source_name()),
             recording: old.recording.clone(),
             // Nothing else holds the settings as they stand.
             is_touched: is_tuned,
@@ -173,6 +181,7 @@ impl Workspace {
         self.refuse_stream()?;
         let (preset, input) = (self.preset_as_set(), self.session.run.input.clone());
         let until_ns = input.recording().is_none().then(|| time::from_seconds(duration_s));
+        let count = if preset.has_seed() { count } else { 1 };
         let plan = Plan::sweep(preset.clone(), input, until_ns, count, axes)?;
         let mut sweep = Sweep::new(&plan, preset, until_ns, self.live().record.recording.clone());
         sweep.start(plan, &self.wake)?;

@@ -1,4 +1,4 @@
-//! The live recording's labels and findings.
+//! The live recording's labels, and its search.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -6,17 +6,16 @@ use std::sync::Arc;
 use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::{Preset, Settings};
 use firstsight_base::recording::Labels;
-use firstsight_discovery::{Curation, Findings, Options};
+use firstsight_discovery::{Findings, Options};
 use firstsight_engine::simulation::{Obstacle, Setup};
+use firstsight_live::Session;
 
-use crate::findings::search::Start;
-use crate::findings::undoable::UndoableFindings;
+use crate::findings::search::{Search, Start};
 use crate::keeping::manifest::RunRecord;
 use crate::loading::{self, Loading};
 use crate::news::News;
 use crate::recordings::dataset::Dataset;
 use crate::state::{Deleted, Workspace};
-use firstsight_live::Session;
 
 impl Workspace {
     pub fn open_labels(&mut self, path: PathBuf) -> Result<()> {
@@ -59,6 +58,11 @@ impl Workspace {
         self.rescore();
     }
 
+    pub fn set_slack(&mut self, slack_ns: i64) {
+        self.dataset_mut().into_iter().for_each(|dataset| dataset.slack_ns = slack_ns);
+        self.rescore();
+    }
+
     /// Gives the runs on view the patterns that their recordings are scored against now.
     pub(super) fn rescore(&mut self) {
         let rival = self.rival.as_mut().map(|rival| (rival.id, &mut rival.session));
@@ -67,16 +71,16 @@ impl Workspace {
         for (id, session) in sessions.into_iter().flatten() {
             let key = self.runs.get(id).and_then(|it| it.record.recording.as_ref());
             if let Some(dataset) = self.datasets.get(key) {
-                let (labels, file) = dataset.scoring(session.run.preset.settings.learner.on);
+                let (labels, file) = dataset.scoring();
                 session.set_labels(labels, file);
             }
         }
     }
 
-    /// Searches the live recording if need be, and adds a run with the settings that suit it.
-    pub fn discover(&mut self) {
+    /// Searches the live recording if need be, and adds a run of the paper's network with settings that suit it.
+    pub fn add_suited_network(&mut self) {
         self.runs.live_mut().record.awaits_findings = self.dataset().is_some();
-        self.dataset_mut().into_iter().for_each(|dataset| dataset.search.was_searched = false);
+        self.dataset_mut().into_iter().for_each(|dataset| dataset.was_searched = false);
     }
 
     /// With what the user has asked of it. Undo brings back the findings that it replaces.
@@ -89,55 +93,30 @@ impl Workspace {
     pub(super) fn start_search(&mut self, start: Start) {
         let (recording, wake) = (self.session.run.input.recording().cloned(), self.wake.clone());
         // The learner has no use for the network's settings.
-        let tunes =
-            self.live().record.awaits_findings || !self.session.run.preset.settings.learner.on;
+        let tunes = self.live().record.awaits_findings || self.session.run.offers().tuning;
         if let Some((dataset, recording)) = self.dataset_mut().zip(recording) {
-            dataset.search.search(recording, start, tunes, &wake);
+            dataset.search = Some(Search::start(recording, start, tunes, &wake));
+            (dataset.was_searched, dataset.was_tuned) = (true, tunes);
         }
-    }
-
-    pub fn curate(&mut self, curation: Curation) {
-        self.judge(|found| {
-            let mut findings = Findings::clone(&found.whole);
-            findings.curate(curation);
-            found.replace(findings);
-        });
-    }
-
-    pub fn undo_curation(&mut self) {
-        self.judge(UndoableFindings::undo);
-    }
-
-    pub fn redo_curation(&mut self) {
-        self.judge(UndoableFindings::redo);
-    }
-
-    fn judge(&mut self, change: impl FnOnce(&mut UndoableFindings)) {
-        let Some(dataset) = self.dataset_mut() else { return };
-        dataset.judge(change);
-        // A recording is kept only as long as a run on it is.
-        self.runs.live_mut().record.is_touched = true;
-        self.rescore();
     }
 
     pub fn cancel_discovery(&mut self) {
         self.runs.live_mut().record.awaits_findings = false;
-        self.dataset_mut().into_iter().for_each(|it| it.search.cancel_search());
+        self.dataset_mut().into_iter().for_each(|it| it.search = None);
     }
 
     /// Whether the findings lacked the network's settings, which are now being chosen.
     fn starts_tuning(&mut self) -> bool {
-        let Some(search) = self.dataset_mut().map(|it| &mut it.search) else { return false };
-        let is_fresh = std::mem::take(&mut search.was_tuned);
-        let whole = search.found.as_ref().map(|it| &it.whole);
-        let untuned = whole.filter(|it| !is_fresh && it.settings == Settings::default());
+        let Some(dataset) = self.dataset_mut() else { return false };
+        let is_fresh = std::mem::take(&mut dataset.was_tuned);
+        let untuned =
+            dataset.findings().filter(|it| !is_fresh && it.settings == Settings::default());
         let start = untuned.map(|it| Start::From(Box::new(Findings::clone(it))));
         start.map(|it| self.start_search(it)).is_some()
     }
 
     pub(super) fn poll_discovery(&mut self) -> Result<()> {
-        let is_due =
-            |it: &Dataset| !it.search.was_searched && it.search.latest_findings().is_none();
+        let is_due = |it: &Dataset| !it.was_searched && it.latest_findings().is_none();
         if self.dataset().is_some_and(is_due) {
             self.search_again();
         }
@@ -149,7 +128,7 @@ impl Workspace {
                 self.rescore();
             }
         }
-        let settled = self.dataset().filter(|it| it.search.share_searched().is_none());
+        let settled = self.dataset().filter(|it| it.share_searched().is_none());
         let Some(findings) = settled.and_then(Dataset::findings).cloned() else {
             return Ok(());
         };

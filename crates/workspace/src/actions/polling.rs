@@ -4,21 +4,22 @@ use std::path::Path;
 use std::time::Instant;
 
 use firstsight_base::error::Result;
-
-use crate::state::{Rival, Workspace};
 use firstsight_experiment::tuning::curves::Curves;
 use firstsight_experiment::tuning::memo;
+
+use crate::state::{Rival, Workspace};
 
 impl Workspace {
     /// What goes wrong becomes news.
     pub fn poll(&mut self) {
-        let steps: [fn(&mut Self) -> Result<()>; 9] = [
+        let steps: [fn(&mut Self) -> Result<()>; 10] = [
             |it| it.session.poll(),
             Self::follow_changes,
             |it| it.poll_listening(false),
             Self::poll_rival,
             Self::poll_loading,
             Self::poll_discovery,
+            Self::list_patterns,
             |it| it.sweeps.iter_mut().try_for_each(|sweep| sweep.poll()),
             Self::poll_curves,
             Self::poll_keeping,
@@ -64,8 +65,7 @@ impl Workspace {
 
     fn poll_curves(&mut self) -> Result<()> {
         // The search needs both cores, and its findings will change the curves.
-        let is_searching =
-            self.dataset().is_some_and(|dataset| dataset.search.share_searched().is_some());
+        let is_searching = self.dataset().is_some_and(|dataset| dataset.share_searched().is_some());
         let Some(curves) = &mut self.curves else { return Ok(()) };
         curves.poll(&self.session.run, self.session.settings(), is_searching, &self.wake)
     }
@@ -83,8 +83,7 @@ impl Workspace {
             && self.listening.as_ref().is_none_or(|it| !it.is_stopping)
             && (self.keeper.errands.is_empty() && !self.keeper.is_busy())
             && self.dataset().is_none_or(|it| {
-                it.search.share_searched().is_none()
-                    && (it.search.was_searched || it.findings().is_some())
+                it.search.is_none() && (it.was_searched || it.findings().is_some())
             })
     }
 }

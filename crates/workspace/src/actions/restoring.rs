@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::Preset;
 use firstsight_base::recording::Tape;
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Setup;
+use firstsight_live::{Run, Session, Waker};
 
 use crate::Request;
 use crate::keeping::folder::{self, Folder};
@@ -19,9 +21,8 @@ use crate::recordings::dataset::Dataset;
 use crate::recordings::datasets::Datasets;
 use crate::runs::entry::Entry;
 use crate::runs::list::Runs;
-use crate::state::Workspace;
+use crate::state::{LastEdit, Workspace};
 use crate::sweeps::Sweep;
-use firstsight_live::{Run, Session, Waker};
 
 /// The runs that were live and compared.
 type OnView = [Option<RunId>; 2];
@@ -93,7 +94,9 @@ impl Workspace {
             runs: Runs::new(),
             datasets: Datasets::default(),
             trash: Vec::new(),
-            is_deletion_last: false,
+            last_edit: LastEdit::Run,
+            listed: Arc::default(),
+            listed_from: Default::default(),
             loading: VecDeque::new(),
             keeper: Keeper::new(folder),
             news: Vec::new(),

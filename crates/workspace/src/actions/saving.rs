@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use firstsight_base::error::{Error, Result};
 use firstsight_base::files;
 use firstsight_base::preset::Preset;
+use firstsight_live::Run;
 
 use crate::keeping::keeper::{Done, Errand, Part};
 use crate::keeping::manifest::{self, Manifest, VERSION};
@@ -17,7 +18,6 @@ use crate::recordings::spikes;
 use crate::runs::entry::Entry;
 use crate::state::Workspace;
 use crate::sweeps::Sweep;
-use firstsight_live::Run;
 
 /// From the start of one save to the next: after the user's actions, and while time only passes.
 const AFTER_ACTION: Duration = Duration::from_secs(2);
@@ -212,7 +212,11 @@ fn with_printable_paths(preset: &mut Preset) {
 fn write_run(mut run: Run, path: &Path) -> Result<()> {
     with_printable_paths(Arc::make_mut(&mut run.preset));
     let end_ns = run.history.end_ns();
-    if run.input.tape().is_some() { run.preset.save(path) } else { run.save_snapshot(path, end_ns) }
+    if run.input.tape().is_some() {
+        run.preset.save(path)
+    } else {
+        run.save_snapshot(path, end_ns, |_| {})
+    }
 }
 
 fn sweep_parts(sweep: &Sweep) -> Vec<Part> {
@@ -244,9 +248,8 @@ fn dataset_parts(dataset: &Dataset) -> Vec<Part> {
             Box::new(move |path| spikes::write(path, &recording)),
         ));
     }
-    if let Some((findings, name)) =
-        dataset.search.found.as_ref().map(|it| (it.whole.clone(), it.file.clone()))
-    {
+    if let Some(name) = dataset.found.file.clone() {
+        let findings = dataset.found.whole.clone();
         parts.push((name, Box::new(move |path| manifest::write(path, &findings))));
     }
     for set in dataset.label_sets.iter().cloned() {

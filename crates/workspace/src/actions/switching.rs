@@ -5,14 +5,14 @@ use firstsight_base::preset::Preset;
 use firstsight_base::time::SECOND;
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::{Setup, proxy_peak};
+use firstsight_live::{Pace, Run, Session};
 
 use crate::keeping::manifest::{RunId, RunRecord};
 use crate::loading::{self, Arrival, Loading, Purpose};
 use crate::news::News;
 use crate::recordings::spikes;
 use crate::runs::entry::Entry;
-use crate::state::{Deleted, Rival, Workspace};
-use firstsight_live::{Pace, Run, Session};
+use crate::state::{Deleted, LastEdit, Rival, Workspace};
 
 /// The preset that the window opens on.
 pub const FIRST_PRESET: &str = "continual";
@@ -134,6 +134,12 @@ impl Workspace {
 
     /// Adds the paper's static network on the live run's input, unless it is there already.
     pub fn compare_with_static(&mut self) -> Result<()> {
+        if !self.session.run.offers().weights {
+            return Err(Error::new(
+                "the learner has no static counterpart",
+                "Compare it with another run",
+            ));
+        }
         let is_twin = |entry: &&Entry| {
             entry.record.twin_of == Some(self.runs.live_id) && !entry.record.is_tuned
         };
@@ -302,7 +308,7 @@ impl Workspace {
 
     pub(super) fn discard(&mut self, words: String, deleted: Deleted) {
         self.trash.push(deleted);
-        self.is_deletion_last = true;
+        self.last_edit = LastEdit::Deletion;
         self.news.push(News::Deleted(words));
     }
 }

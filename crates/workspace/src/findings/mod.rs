@@ -1,5 +1,6 @@
-//! What the search finds in a recording, and what the user makes of it.
+//! A recording's one list of patterns: what the search and the learner find, and what the user
+//! makes of it.
 
+pub mod numbering;
 pub mod search;
-pub mod state;
 pub mod undoable;

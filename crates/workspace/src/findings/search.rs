@@ -5,7 +5,6 @@ use std::sync::Arc;
 use firstsight_base::error::Result;
 use firstsight_base::recording::Recording;
 use firstsight_discovery::{Findings, Options, Progress};
-
 use firstsight_live::{Task, Waker};
 
 pub enum Start {
@@ -18,18 +17,17 @@ pub struct Search {
     progress: Arc<Progress>,
     task: Task<Findings>,
     /// The patterns that it has found by now.
-    pub so_far: Arc<Findings>,
-    inputs: usize,
+    pub so_far: Findings,
 }
 
 impl Search {
     /// Choosing the network's settings takes about as long again.
     pub fn start(recording: Arc<Recording>, start: Start, tunes: bool, wake: &Waker) -> Self {
         let (progress, inputs) = (Arc::new(Progress::default()), recording.names.len());
-        let so_far = Arc::new(match &start {
+        let so_far = match &start {
             Start::Afresh(options) => Findings::of(Vec::new(), inputs, options.clone()),
-            Start::From(findings) => findings.with_merges(),
-        });
+            Start::From(findings) => Findings::clone(findings),
+        };
         let shared = progress.clone();
         let task = Task::spawn("discovery", wake, move |_| {
             let findings = match start {
@@ -44,7 +42,7 @@ impl Search {
                 Ok(findings)
             }
         });
-        Self { progress, task, so_far, inputs }
+        Self { progress, task, so_far }
     }
 
     pub fn share_done(&self) -> f64 {
@@ -55,8 +53,7 @@ impl Search {
     pub fn poll(&mut self) -> Option<Result<Findings>> {
         let found = self.progress.found();
         if found.len() > self.so_far.patterns.len() {
-            self.so_far =
-                Arc::new(Findings::of(found.to_vec(), self.inputs, self.so_far.options.clone()));
+            self.so_far.patterns.0 = found.to_vec();
         }
         self.task.poll()
     }

@@ -3,48 +3,48 @@
 use std::sync::Arc;
 
 use firstsight_discovery::Findings;
+use firstsight_pattern::PatternList;
 
 use crate::keeping::manifest;
 
 const MAX_UNDO_STEPS: usize = 200;
 
+#[derive(Default)]
 pub struct UndoableFindings {
     /// As they are saved, with each pattern as it was found.
     pub whole: Arc<Findings>,
-    pub file: String,
-    /// As they are shown and exported.
-    pub merged: Arc<Findings>,
+    /// `None` until there is something to save.
+    pub file: Option<String>,
+    /// The search's patterns, with their merges made.
+    pub searched: Arc<PatternList>,
     done: Vec<Arc<Findings>>,
     undone: Vec<Arc<Findings>>,
 }
 
 impl UndoableFindings {
-    /// With no `file`, they are still to be saved.
-    pub fn new(whole: Arc<Findings>, file: Option<String>) -> Self {
-        let file = file.unwrap_or_else(|| manifest::fresh_name("findings", "ron"));
-        Self {
-            merged: Arc::new(whole.with_merges()),
-            whole,
-            file,
-            done: Vec::new(),
-            undone: Vec::new(),
-        }
-    }
-
-    /// Gives those that were there.
-    fn swap(&mut self, whole: Arc<Findings>) -> Arc<Findings> {
-        let Self { whole, file, merged, .. } = Self::new(whole, None);
-        (self.file, self.merged) = (file, merged);
+    /// It is no step to undo. Gives those that were there.
+    pub fn set(&mut self, whole: Arc<Findings>) -> Arc<Findings> {
+        self.file = Some(manifest::fresh_name("findings", "ron"));
+        self.searched = Arc::new(whole.patterns.shown(&[], &[]).with_merges());
         std::mem::replace(&mut self.whole, whole)
     }
 
-    pub fn replace(&mut self, findings: Findings) {
+    pub fn edit(&mut self, change: impl FnOnce(&mut Findings)) {
+        let mut findings = Findings::clone(&self.whole);
+        change(&mut findings);
         if findings != *self.whole {
-            let old = self.swap(Arc::new(findings));
+            let old = self.set(Arc::new(findings));
             self.done.drain(..(self.done.len() + 1).saturating_sub(MAX_UNDO_STEPS));
             self.done.push(old);
+            // Going back before the first search would only lose it.
+            self.done.retain(|it| it.is_searched == self.whole.is_searched);
             self.undone.clear();
         }
+    }
+
+    /// See [`Findings::updated`].
+    pub fn update(&mut self, newer: &Findings) {
+        self.edit(|it| *it = it.updated(newer));
     }
 
     /// Whether there is something to undo, and to redo.
@@ -53,12 +53,12 @@ impl UndoableFindings {
     }
 
     pub fn undo(&mut self) {
-        let old = self.done.pop().map(|before| self.swap(before));
+        let old = self.done.pop().map(|before| self.set(before));
         self.undone.extend(old);
     }
 
     pub fn redo(&mut self) {
-        let old = self.undone.pop().map(|after| self.swap(after));
+        let old = self.undone.pop().map(|after| self.set(after));
         self.done.extend(old);
     }
 }

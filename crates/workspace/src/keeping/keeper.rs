@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use firstsight_base::error::{Error, Result};
+use firstsight_live::{Task, Waker};
 
 use super::archive;
 use super::folder::Folder;
 use super::lock::Lock;
 use super::manifest::{self, Manifest};
-use firstsight_live::{Task, Waker};
 
 /// A file's name, and what writes it.
 pub type Part = (String, Box<dyn FnOnce(&Path) -> Result<()> + Send>);

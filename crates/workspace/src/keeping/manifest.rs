@@ -8,10 +8,9 @@ use std::path::Path;
 
 use firstsight_base::error::{Error, Result, excerpt};
 use firstsight_base::files;
+use firstsight_experiment::trials::Design;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-
-use firstsight_experiment::trials::Design;
 
 pub const FILE_NAME: &str = "workspace.ron";
 pub const VERSION: u64 = 2;
@@ -112,6 +111,8 @@ pub struct RecordingRecord {
     pub labels: Vec<LabelsRecord>,
     /// An index into `labels`. With none, the findings say where the patterns are.
     pub scored_by: Option<usize>,
+    /// How far outside a label a pattern's detection still counts.
+    pub slack_ns: i64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -212,7 +213,10 @@ pub fn read_text(path: &Path) -> Result<String> {
 }
 
 pub fn parse<T: DeserializeOwned>(text: &str, place: &Path) -> Result<T> {
-    ron::from_str(text).map_err(|error| {
+    // Earlier releases wrote bare some values that are options now.
+    let options =
+        ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
+    options.from_str(text).map_err(|error| {
         let cause = format!("this cannot be read ({})", excerpt(&error.code.to_string()));
         Error::new(cause, FROM_A_COPY).at_line(place, error.span.start.line)
     })

@@ -12,14 +12,15 @@ use firstsight_base::preset::{Action, Change, Parameter, Preset};
 use firstsight_base::recording::{Coverage, Passage};
 use firstsight_base::time::{ExactSeconds, SECOND, seconds};
 use firstsight_engine::simulation::save_learner;
-use firstsight_figure::learned::tables::write_firings;
+use firstsight_figure::patterns::tables;
+use firstsight_figure::tables::write_firings;
 use firstsight_learner::{Announcer, Event, EventKind, Knowledge, Learner};
 use firstsight_stream::{Arrival, Triggers};
 
 use super::plan::Plan;
 use super::protocol::{Batch, Command, Report, Shared, Throttle};
 use super::writing::{RowSender, Table};
-use crate::learning::{LEARNING_FILES, write_patterns};
+use crate::learning::LEARNING_FILES;
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(4);
 /// From this lag on, the user is told.
@@ -105,6 +106,10 @@ impl<'a> StreamLearner<'a> {
         match command {
             Command::Set(parameter, value) => self.set(parameter, value),
             Command::SetCertainty(nats) => self.announcer.certainty_nats = nats,
+            Command::SetVerdicts(list) => self
+                .learner
+                .iter_mut()
+                .for_each(|it| it.set_verdicts(|number| Some(&list.numbered(number)?.verdict))),
             Command::Arm(wanted) => self.triggers.arm(&wanted),
         }
     }
@@ -225,7 +230,7 @@ impl FinishedPass {
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
-        let patterns = self.knowledge().since(self.span_ns.start).patterns;
+        let patterns = self.knowledge().patterns.since(self.span_ns.start).with_merges();
         let saved = save_learner(
             &folder.join(LEARNING_FILES[3]),
             &self.preset,
@@ -234,6 +239,6 @@ impl FinishedPass {
         );
         let is_tuned = !self.preset.changes.is_empty();
         let tuning = if is_tuned { self.preset.save(&folder.join("preset.ron")) } else { Ok(()) };
-        saved.and(tuning).and(write_patterns(folder, &patterns, &self.ids, &Coverage::default()))
+        saved.and(tuning).and(tables::save_in(folder, &patterns, &self.ids, &Coverage::default()))
     }
 }

@@ -9,6 +9,7 @@ use firstsight_base::error::Result;
 use firstsight_base::files::csv_text;
 use firstsight_base::preset::{Preset, RecordingFile};
 use firstsight_base::time::ExactSeconds;
+use firstsight_live::{Task, Waker};
 use firstsight_stream::{Pulse, Told, Triggers};
 
 use super::learning::StreamLearner;
@@ -16,7 +17,6 @@ use super::plan::Plan;
 use super::protocol::{Command, Ending, Report, Shared, Status};
 use super::reading::SourceReader;
 use super::writing::{RowSender, SPIKES_FILE, Table, TableWriter};
-use firstsight_live::{Task, Waker};
 
 /// Dropping it stops it, and waits until its lines are low and its files are written.
 pub struct Listener {

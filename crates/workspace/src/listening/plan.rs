@@ -47,6 +47,17 @@ impl Plan {
         let patterns = self.preset.learned.iter().flat_map(|it| &it.patterns);
         let known: Vec<u32> =
             patterns.flat_map(|it| it.also.iter().chain([&it.number])).copied().collect();
+        let is_rejected = |number| {
+            self.preset
+                .learned
+                .iter()
+                .flat_map(|it| &it.patterns)
+                .any(|it| it.number == number && it.verdict.is_rejected)
+        };
+        if let Some((pattern, _)) = self.triggers.iter().find(|it| is_rejected(it.0)) {
+            let cause = format!("a trigger is for pattern {pattern}, which was rejected");
+            return Err(Error::new(cause, "Name another, or restore it in the window"));
+        }
         match self
             .triggers
             .iter()

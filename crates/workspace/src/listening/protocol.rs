@@ -10,13 +10,15 @@ use firstsight_base::interrupt;
 use firstsight_base::preset::{Parameter, Preset};
 use firstsight_base::recording::{Labels, Passage};
 use firstsight_learner::{Announcement, Event, Knowledge, Learner};
-use firstsight_stream::{Line, Pulse, State};
-
 use firstsight_live::Waker;
+use firstsight_pattern::PatternList;
+use firstsight_stream::{Line, Pulse, State};
 
 pub enum Command {
     Set(&'static Parameter, f64),
     SetCertainty(f32),
+    /// These have the learner's own numbers.
+    SetVerdicts(PatternList),
     /// Just these, from now on.
     Arm(Vec<(u32, Line)>),
 }

@@ -8,19 +8,21 @@ use firstsight_base::error::{Error, Result};
 use firstsight_base::files;
 use firstsight_base::preset::{Parameter, Preset, Settings};
 use firstsight_base::recording::{Labels, Recording, Tape};
+use firstsight_discovery::Findings;
 use firstsight_engine::history::Records;
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::{Checkpoint, as_history};
+use firstsight_live::{StreamUpdate, Task, Waker};
 use firstsight_stream::{Line, Outcome, Pulse};
 
 use super::listener::Listener;
 use super::plan::Plan;
 use super::protocol::{Batch, Command, Ending, Report, Status};
 use super::writing::{LABELS_FILE, SPIKES_FILE};
+use crate::findings::undoable::UndoableFindings;
 use crate::keeping::manifest::RunId;
 use crate::news::News;
 use crate::recordings::spikes;
-use firstsight_live::{StreamUpdate, Task, Waker};
 
 pub struct Listening {
     pub source: String,
@@ -37,6 +39,8 @@ pub struct Listening {
     /// From TTL events.
     pub labels: Arc<Labels>,
     pub is_stopping: bool,
+    /// The user's verdicts on its patterns.
+    pub(crate) found: UndoableFindings,
     pub(crate) tape: Arc<Tape>,
     /// With the listener's timed changes.
     pub(crate) preset: Arc<Preset>,
@@ -81,6 +85,7 @@ impl Listening {
             tallies: BTreeMap::new(),
             labels: Arc::default(),
             is_stopping: false,
+            found: UndoableFindings::default(),
             tape,
             preset: listener.preset.clone(),
             listener,
@@ -113,6 +118,26 @@ impl Listening {
         self.armed.remove(&pattern);
         self.armed.extend(line.filter(|_| !self.is_stopping).map(|line| (pattern, line)));
         self.listener.send(Command::Arm(self.armed.clone().into_iter().collect()));
+    }
+
+    /// A pattern that no longer stands is disarmed, as its card has gone.
+    pub(crate) fn send_verdicts(&mut self) {
+        let patterns = self.found.whole.patterns.clone();
+        self.armed.retain(|&number, _| patterns.numbered(number).is_none_or(|it| it.stands()));
+        self.listener.send(Command::Arm(self.armed.clone().into_iter().collect()));
+        self.listener.send(Command::SetVerdicts(patterns));
+    }
+
+    /// Its list of patterns, with their members numbered as its recording has them.
+    pub(crate) fn findings_on(&self, recording: &Recording) -> Findings {
+        let places: BTreeMap<&String, u32> = recording.names.iter().zip(0..).collect();
+        let mut findings = Findings::clone(&self.found.whole);
+        for member in findings.patterns.iter_mut().flat_map(|it| &mut it.members) {
+            let id = self.tape.names.get(member.input as usize);
+            member.input = id.and_then(|id| places.get(id)).copied().unwrap_or(u32::MAX);
+        }
+        findings.patterns.keep_members_below(places.len());
+        findings
     }
 
     pub fn stop(&mut self) {

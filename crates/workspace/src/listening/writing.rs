@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use firstsight_base::error::{Error, Result};
 use firstsight_base::files;
-use firstsight_figure::learned::tables::FIRINGS_HEADER;
+use firstsight_figure::tables::FIRINGS_HEADER;
 use firstsight_read::{NOTES_HEADER, notes_beside};
 
 use super::growing_file::GrowingFile;

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Weak};
 
 use firstsight_base::error::{Error, Result};
-use firstsight_base::recording::{Labels, Occurrence, PatternId, Recording};
+use firstsight_base::recording::{Labels, Occurrence, Recording};
 use firstsight_base::time;
 use firstsight_discovery::Findings;
+use firstsight_pattern::PatternList;
 
 use super::spikes::Spikes;
-use crate::findings::state::SearchState;
+use crate::findings::search::Search;
 use crate::findings::undoable::UndoableFindings;
 use crate::keeping::manifest::{self, LabelsRecord, RecordingRecord};
 
@@ -38,10 +39,16 @@ pub struct Dataset {
     shared: Weak<Recording>,
     /// Until the workspace has its own copy on disk.
     pub(crate) unsaved: Option<Arc<Recording>>,
-    pub search: SearchState,
+    pub(crate) found: UndoableFindings,
+    pub(crate) search: Option<Search>,
+    pub(crate) was_searched: bool,
+    /// Whether the latest search also chose the network's settings.
+    pub(crate) was_tuned: bool,
     pub label_sets: Vec<LabelSet>,
     /// An index into the label sets. With none, runs are scored against the findings.
     pub scored_by: Option<usize>,
+    /// How far outside a label a pattern's detection still counts.
+    pub slack_ns: i64,
     /// What runs are scored against.
     scoring: Arc<Labels>,
 }
@@ -59,15 +66,16 @@ impl Dataset {
 
     /// A part that cannot be read is left out, and its error given.
     pub(crate) fn load(record: &RecordingRecord, folder: &Path) -> (Self, Vec<Error>) {
-        let mut dataset =
-            Self { key: record.key.clone(), inputs: record.inputs, ..Self::default() };
+        let slack_ns = record.slack_ns.clamp(0, time::MAX_NS / 8);
+        let mut dataset = Self { inputs: record.inputs, slack_ns, ..Self::new(record.key.clone()) };
         dataset.add_sources(record.sources.iter().map(PathBuf::from));
         let mut errors = Vec::new();
         if let Some(file) = &record.findings_file {
             let fits = |findings: &Findings| findings.fits(record.inputs);
             match read_part(&folder.join(file), fits) {
                 Ok(findings) => {
-                    dataset.search.found = Some(UndoableFindings::new(findings, Some(file.clone())))
+                    dataset.found.set(findings);
+                    dataset.found.file = Some(file.clone());
                 }
                 Err(error) => errors.push(error),
             }
@@ -100,15 +108,22 @@ impl Dataset {
             key: self.key.clone(),
             inputs: self.inputs,
             sources: self.sources.iter().map(|path| path.to_string_lossy().into_owned()).collect(),
-            findings_file: self.search.found.as_ref().map(|found| found.file.clone()),
+            findings_file: self.found.file.clone(),
             labels: self.label_sets.iter().map(labels).collect(),
             scored_by: self.scored_by,
+            slack_ns: self.slack_ns,
         }
     }
 
     /// Takes what another workspace knows of the same recording.
     pub(crate) fn absorb(&mut self, other: Self) {
-        self.search.absorb(other.search);
+        if self.found.file.is_none() {
+            self.found = other.found;
+        } else if other.found.whole.patterns.is_curated() || self.findings().is_none() {
+            // Undo brings back the verdicts that were here.
+            self.found.update(&other.found.whole);
+        }
+        self.slack_ns = if self.slack_ns == 0 { other.slack_ns } else { self.slack_ns };
         self.add_sources(other.sources);
         let scored_by = self.scored_by;
         other.label_sets.into_iter().for_each(|set| self.add_labels(set));
@@ -119,8 +134,8 @@ impl Dataset {
     pub(crate) fn share(&mut self, recording: &Arc<Recording>) -> Arc<Recording> {
         let shared = self.shared.upgrade().unwrap_or_else(|| recording.clone());
         (self.shared, self.inputs) = (Arc::downgrade(&shared), shared.names.len());
-        if self.search.found.as_ref().is_some_and(|found| !found.whole.fits(shared.names.len())) {
-            self.search.found = None;
+        if !self.found.whole.fits(shared.names.len()) {
+            self.found = UndoableFindings::default();
             self.score_by(self.scored_by);
         }
         shared
@@ -134,29 +149,24 @@ impl Dataset {
         self.shared.upgrade().map_or_else(on_disk, Spikes::InMemory)
     }
 
-    /// With the user's merges applied.
+    /// Once it has been searched.
     pub fn findings(&self) -> Option<&Arc<Findings>> {
-        self.search.findings()
+        Some(&self.found.whole).filter(|it| it.is_searched)
     }
 
-    /// If a pattern of them stands.
-    pub fn standing_findings(&self) -> Option<&Arc<Findings>> {
-        self.findings().filter(|findings| findings.standing().next().is_some())
+    /// During a search, what it has found by now.
+    pub fn latest_findings(&self) -> Option<&Findings> {
+        self.search.as_ref().map(|it| &it.so_far).or(self.findings().map(Arc::as_ref))
     }
 
-    pub(crate) fn judge(&mut self, change: impl FnOnce(&mut UndoableFindings)) {
-        self.search.judge(change);
-        self.score_by(self.scored_by);
+    /// The search's, with the user's merges made.
+    pub fn searched_patterns(&self) -> &Arc<PatternList> {
+        &self.found.searched
     }
 
-    /// The learner's own patterns take the colours that would follow the findings'.
-    pub fn first_label_id(&self, is_for_learner: bool) -> u32 {
-        self.findings().filter(|_| !is_for_learner).map_or(0, |it| Self::first_label_id_beside(it))
-    }
-
-    /// Labels count on from the findings, so that each pattern has a colour of its own.
-    pub fn first_label_id_beside(findings: &Findings) -> u32 {
-        findings.patterns.len() as u32
+    /// How far the search has got, while there is one.
+    pub fn share_searched(&self) -> Option<f64> {
+        self.search.as_ref().map(Search::share_done)
     }
 
     /// The labels that are scored against, or else the latest.
@@ -165,23 +175,14 @@ impl Dataset {
     }
 
     /// What runs are scored against, and the file that says so.
-    pub(crate) fn scoring(&self, is_for_learner: bool) -> (&Arc<Labels>, Option<&Path>) {
-        let set = self.scored_by.map(|index| &self.label_sets[index]);
-        let labels = set.filter(|_| is_for_learner).map_or(&self.scoring, |set| &set.labels);
-        (labels, set.map(|set| set.path.as_path()))
+    pub(crate) fn scoring(&self) -> (&Arc<Labels>, Option<&Path>) {
+        (&self.scoring, self.scored_by.map(|index| self.label_sets[index].path.as_path()))
     }
 
     pub(crate) fn score_by(&mut self, index: Option<usize>) {
         self.scored_by = index.filter(|&index| index < self.label_sets.len());
-        let mut scoring = self.findings().map(|findings| findings.labels()).unwrap_or_default();
-        if let Some(index) = self.scored_by {
-            let (labels, first) = (&self.label_sets[index].labels, self.first_label_id(false));
-            let renumber =
-                |it: &Occurrence| Occurrence { pattern: PatternId(it.pattern.0 + first), ..*it };
-            scoring.occurrences = labels.occurrences.iter().map(renumber).collect();
-            scoring.names.extend_from_slice(&labels.names);
-        }
-        self.scoring = Arc::new(scoring);
+        let labels = self.scored_by.map(|index| self.label_sets[index].labels.clone());
+        self.scoring = labels.unwrap_or_else(|| Arc::new(self.found.searched.as_labels()));
     }
 
     pub(crate) fn label_set(path: &Path, labels: Arc<Labels>) -> LabelSet {
@@ -206,7 +207,12 @@ impl Dataset {
 
     /// Gives the outcome, once, when the search has ended.
     pub(crate) fn poll(&mut self) -> Option<Result<()>> {
-        self.search.poll().inspect(|_| self.score_by(self.scored_by))
+        let outcome = self.search.as_mut()?.poll()?;
+        self.search = None;
+        Some(outcome.map(|findings| {
+            self.found.update(&findings);
+            self.score_by(self.scored_by);
+        }))
     }
 }
 

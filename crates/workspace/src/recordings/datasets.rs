@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use firstsight_base::preset::Preset;
 use firstsight_engine::input::Input;
+use firstsight_live::Run;
 
 use super::dataset::Dataset;
-use firstsight_live::Run;
 
 #[derive(Default)]
 pub struct Datasets {
@@ -54,10 +54,7 @@ impl Datasets {
     pub fn shared_input(&mut self, key: Option<&String>, input: Input) -> Input {
         let Some((key, recording)) = key.zip(input.recording()) else { return input };
         let dataset = self.get_or_new(key);
-        Input::Recorded {
-            recording: dataset.share(recording),
-            labels: dataset.scoring(false).0.clone(),
-        }
+        Input::Recorded { recording: dataset.share(recording), labels: dataset.scoring().0.clone() }
     }
 
     pub fn get_or_new(&mut self, key: &str) -> &mut Dataset {
@@ -76,8 +73,7 @@ impl Datasets {
         {
             *recording = Arc::clone(own);
         }
-        let is_learner = run.preset.settings.learner.on;
-        if let Some((labels, file)) = self.get(key).map(|it| it.scoring(is_learner)) {
+        if let Some((labels, file)) = self.get(key).map(|it| it.scoring()) {
             run.set_labels(labels, file);
         }
         run

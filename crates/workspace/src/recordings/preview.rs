@@ -5,11 +5,11 @@ use firstsight_base::preset::ReadOptions;
 use firstsight_base::recording::{Outline, Rates, Reading, Recording};
 use firstsight_base::time::seconds;
 use firstsight_figure::Chart;
-use firstsight_figure::found::plain_raster;
+use firstsight_figure::patterns::plain_raster;
+use firstsight_live::{Task, Waker};
 use firstsight_read::ReadFailure;
 
 use crate::Request;
-use firstsight_live::{Task, Waker};
 
 pub struct Preview {
     /// Its options are the ones wanted now.

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use firstsight_base::preset::Preset;
+use firstsight_live::Run;
 
 use super::edits::Edits;
 use crate::keeping::manifest::{self, RunId, RunRecord};
-use firstsight_live::Run;
 
 pub struct Entry {
     pub record: RunRecord,
@@ -59,8 +59,7 @@ impl Entry {
     pub(crate) fn refile(&mut self, run: &Run) {
         if !self.is_filed(run) {
             self.record.file = manifest::fresh_name("run", "ron");
-            self.record.description =
-                format!("{} · seed {}", run.preset.description(), run.preset.seed);
+            self.record.description = run.preset.with_seed(run.preset.description());
             self.record.end_ns = run.history.end_ns();
             self.mark_filed(run);
         }

@@ -1,5 +1,4 @@
 use firstsight_base::testing::preset;
-
 use firstsight_experiment::tuning::{Advice, Remedy, Review};
 
 use super::*;

@@ -5,13 +5,13 @@ use firstsight_base::testing::preset;
 use firstsight_engine::history::Trouble;
 use firstsight_engine::input::Input;
 use firstsight_engine::simulation::Setup;
-use rayon::prelude::*;
-
-use super::*;
 use firstsight_experiment::tuning::curves::Basis;
 use firstsight_experiment::tuning::memo::{self, Memo};
 use firstsight_experiment::tuning::probe::Probe;
 use firstsight_live::Run;
+use rayon::prelude::*;
+
+use super::*;
 
 fn finish_curves(workspace: &mut Workspace) {
     wait_until(|| (workspace.poll(), workspace.curves.as_ref().unwrap().are_finished()).1);
@@ -190,7 +190,7 @@ fn does_well(mut preset: Preset) -> bool {
     let mut kept = history.alive(END_NS);
     kept.retain(|life| life.has_passed(END_NS, &settings));
     let mut scores: Vec<_> =
-        kept.iter().map(|life| history.recent_score(life, END_NS, &settings.scoring)).collect();
+        kept.iter().map(|life| history.recent_score(life, END_NS, &settings)).collect();
     let false_alarms: f64 =
         scores.iter().map(|it| it.false_alarm_hz * settings.scoring.window_s).sum();
     let spikes: usize = scores.iter().map(|it| it.spikes).sum();

@@ -2,10 +2,10 @@ use std::fs;
 
 use firstsight_base::testing::project_file;
 use firstsight_base::testing::{folder, seeded};
+use firstsight_experiment::trials::SweepAxis;
 use proptest::prelude::*;
 
 use super::*;
-use firstsight_experiment::trials::SweepAxis;
 
 /// A trunk and its branch.
 fn worked_on(home: Option<&Path>, threshold: f64) -> Workspace {

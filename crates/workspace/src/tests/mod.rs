@@ -16,9 +16,9 @@ use firstsight_base::testing::{small_preset, wait_until};
 use firstsight_base::time;
 use firstsight_engine::network::Event;
 use firstsight_engine::simulation::Simulation;
+use firstsight_live::Waker;
 
 use super::{News, Opened, RunId, Workspace};
-use firstsight_live::Waker;
 
 fn launch(home: Option<&Path>, preset: Option<Preset>) -> Workspace {
     let wake: Waker = Arc::new(|| {});

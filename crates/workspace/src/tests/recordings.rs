@@ -71,7 +71,7 @@ fn a_recording_and_its_findings_come_back_without_its_files_or_a_search() {
         Workspace::launch(Some(home.path()), None, &(Arc::new(|| {}) as Waker)).unwrap();
     workspace.poll();
     let dataset = workspace.dataset().unwrap();
-    assert!(dataset.search.share_searched().is_none() && !events.is_empty());
+    assert!(dataset.share_searched().is_none() && !events.is_empty());
     assert_eq!((dataset.findings().cloned(), workspace.events()), (findings, events));
     assert_eq!(pattern_names(&workspace), ["lap"]);
 }
@@ -86,7 +86,7 @@ fn findings_do_not_move_on_from_a_run_that_is_being_tuned() {
     assert_eq!(workspace.session.settings().neuron.threshold, 3.0);
     let chosen = |it: &Workspace| it.dataset().unwrap().findings().unwrap().settings;
     assert_eq!(chosen(&workspace), Default::default(), "nothing is tuned until it is asked for");
-    workspace.discover();
+    workspace.add_suited_network();
     workspace.settle();
     assert_eq!(workspace.runs().len(), 2);
     assert_ne!(chosen(&workspace), Default::default());

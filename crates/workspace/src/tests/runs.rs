@@ -1,11 +1,11 @@
 use firstsight_base::preset::Action;
 use firstsight_base::testing::{folder, seeded};
 use firstsight_base::time::SECOND;
+use firstsight_experiment::trials::{Key, SweepAxis};
 use proptest::prelude::*;
 
 use super::*;
 use crate::{ChangeEdit, Request, gestures};
-use firstsight_experiment::trials::{Key, SweepAxis};
 
 #[test]
 fn letters_go_on_past_z() {

@@ -3,7 +3,6 @@
 use egui::{DragValue, Grid, Ui};
 use firstsight_figure::MAX_PNG_SIDE;
 
-use crate::choices::Sheet;
 use crate::choices::{Exhibit, Export, FileUse, Format, Plot};
 use crate::context::Context;
 use crate::message::Message;
@@ -18,7 +17,7 @@ pub fn export_ui(cx: &Context<'_>, ui: &mut Ui, shown: Export) {
         ui.add_space(6.0);
         Grid::new("export")
             .spacing([14.0, 10.0])
-            .show(ui, |ui| plot_choices_ui(ui, plot, format, is_whole_run));
+            .show(ui, |ui| plot_choices_ui(cx, ui, plot, format, is_whole_run));
         refusal = plot.refuse_empty(cx.workspace).err();
     } else {
         ui.heading("Export a preset");
@@ -52,7 +51,13 @@ pub fn export_ui(cx: &Context<'_>, ui: &mut Ui, shown: Export) {
     });
 }
 
-fn plot_choices_ui(ui: &mut Ui, plot: &mut Plot, format: &mut Format, is_whole_run: &mut bool) {
+fn plot_choices_ui(
+    cx: &Context<'_>,
+    ui: &mut Ui,
+    plot: &mut Plot,
+    format: &mut Format,
+    is_whole_run: &mut bool,
+) {
     fn row<T: Copy + PartialEq>(
         ui: &mut Ui,
         label: &str,
@@ -66,8 +71,8 @@ fn plot_choices_ui(ui: &mut Ui, plot: &mut Plot, format: &mut Format, is_whole_r
     let was_table = plot.is_only_a_table();
     let plots = match plot {
         Plot::Found(_) => Exhibit::ALL.map(Plot::Found).to_vec(),
-        Plot::Learned(_) => [Sheet::Detections, Sheet::Members].map(Plot::Learned).to_vec(),
-        _ => Plot::ALL.to_vec(),
+        Plot::Learned(_) => [Exhibit::Detections, Exhibit::Members].map(Plot::Learned).to_vec(),
+        _ => Plot::ALL.into_iter().filter(|it| it.is_offered(&cx.session.run)).collect(),
     };
     row(
         ui,

@@ -1,7 +1,6 @@
 //! The live run beside another: their scores at the same moment, and the settings that differ.
 
 use egui::{Grid, RichText, ScrollArea, Ui};
-use firstsight_base::recording::PatternId;
 use firstsight_base::time::seconds;
 use firstsight_figure::{Ink, pattern_label};
 use firstsight_live::Run;
@@ -51,6 +50,7 @@ pub fn comparison_ui(cx: &Context<'_>, ui: &mut Ui) {
             Message::EndComparison,
         );
     });
+    let is_answering = runs.iter().all(|it| !it.offers().patterns);
     ScrollArea::both().auto_shrink(false).show(ui, |ui| {
         ui.style_mut().override_font_id = Some(egui::FontId::proportional(11.5));
         let grid = Grid::new("comparison").striped(true).spacing([10.0, 1.0]).min_row_height(18.0);
@@ -62,9 +62,14 @@ pub fn comparison_ui(cx: &Context<'_>, ui: &mut Ui) {
             differences_ui(ui, runs, both);
             heading_ui(ui, "Scores");
             scores_ui(ui, both);
-            heading_ui(ui, "Answered after");
-            answers_ui(ui, runs, both);
-        });
+            if is_answering {
+heading_ui(ui, "Answered after");
+answers_ui(ui, runs, both);
+}
+});
+if !is_answering {
+    return;
+}
         widgets::hint(ui, "Answered after: the occurrences that passed before a neuron answered the pattern, while one could be built.");
     });
 }
@@ -86,8 +91,10 @@ fn choices_ui(cx: &Context<'_>, ui: &mut Ui) {
                 .on_hover_text(&entry.record.description);
             cx.send_all(button.clicked().then_some(Message::CompareWith(entry.record.id)));
         }
-        let tip = "Add a run of nine random neurons with STDP alone, on the same input (C).";
-        cx.button(ui, "The static network", tip, Message::CompareWithStatic);
+        if cx.session.run.offers().weights {
+            let tip = "Add a run of nine random neurons with STDP alone, on the same input (C).";
+            cx.button(ui, "The static network", tip, Message::CompareWithStatic);
+        }
     });
 }
 
@@ -139,18 +146,10 @@ fn answers_ui(ui: &mut Ui, runs: [&Run; 2], both: [&Standings; 2]) {
                 || runs.iter().all(|it| it.input.tape().is_some())
         }
     };
-    // A label has one id in a run of the learner, and another in a run of the network.
-    let identity = |side: usize, pattern: PatternId| {
-        (pattern.added_index().is_some(), runs[side].history.pattern_name(pattern))
-    };
     for &(pattern, _) in both[0].patterns.iter().rev() {
         let label = RichText::new(pattern_label(&runs[0].history, pattern))
             .color(theme::ink(ui, Ink::Pattern(pattern)));
-        let wait = |side: usize| match both[side]
-            .patterns
-            .iter()
-            .find(|other| identity(side, other.0) == identity(0, pattern))
-        {
+        let wait = |side: usize| match both[side].patterns.iter().find(|other| other.0 == pattern) {
             Some((_, learning)) if learning.is_cut => "unknown".to_owned(),
             Some((_, learning)) if learning.answered_by.is_some() => learning.chances.to_string(),
             Some((_, learning)) => format!("not in {}", learning.chances),

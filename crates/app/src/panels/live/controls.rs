@@ -14,8 +14,8 @@ use crate::widgets;
 pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui) {
     let settings = cx.workspace.settings_as_set();
     let mut main = main_parameters(&cx.session.run.preset.settings);
-    let is_learner = cx.session.run.preset.settings.learner.on;
-    main.extend(Parameter::find("pruning.window_s").ok().filter(|_| !is_learner));
+    let offers = cx.session.run.offers();
+    main.extend(Parameter::find("pruning.window_s").ok().filter(|it| offers.parameter(it)));
     // The listener's own switch is beside its status.
     main.retain(|it| it.key != "learner.hold" || !cx.workspace.is_listened());
     if cx.workspace.pending().next().is_some() {
@@ -31,7 +31,7 @@ pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui) {
     }
     obstacle_ui(cx, ui, &settings);
     ScrollArea::vertical().id_salt("controls").auto_shrink(false).show(ui, |ui| {
-        if !is_learner {
+        if offers.tuning {
             outcome::key_ui(cx, ui);
         }
         for &parameter in &main {
@@ -50,12 +50,8 @@ pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui) {
         }
         ui.separator();
         for group in PARAMETERS.chunk_by(|a, b| a.group() == b.group()) {
-            let name = group[0].group();
-            if name != "scoring" && (is_learner || name == "learner") {
-                continue;
-            }
             let rest: Vec<&Parameter> =
-                group.iter().filter(|parameter| !main.contains(parameter)).collect();
+                group.iter().filter(|it| offers.parameter(it) && !main.contains(it)).collect();
             group_ui(cx, ui, &rest, &settings);
         }
     });
@@ -106,16 +102,16 @@ fn group_ui(cx: &Context<'_>, ui: &mut Ui, parameters: &[&'static Parameter], se
 fn challenge_ui(cx: &Context<'_>, ui: &mut Ui) {
     ui.horizontal_wrapped(|ui| {
         if cx.session.run.input.recording().is_some() {
-            if !cx.session.run.preset.settings.learner.on {
+            if !cx.session.run.offers().patterns {
                 let tip =
                     "Add a run of the learner that needs no settings, and hears each spike once.";
                 cx.button(ui, "Learn in one pass", tip, Message::Learn);
             }
             cx.button(
                 ui,
-                "Discover",
+                "Run the paper's network",
                 "Add a run of the paper's network, with settings that the search has chosen.",
-                Message::Discover,
+                Message::AddSuitedNetwork,
             );
             cx.button(
                 ui,
@@ -131,7 +127,9 @@ fn challenge_ui(cx: &Context<'_>, ui: &mut Ui) {
                 "Open an example recording, and watch its patterns being learned in one pass.";
             cx.button(ui, "Learn a recording", tip, Message::OpenExample);
         }
-        let tip = "Run nine random neurons with STDP alone on the same input (C).";
-        cx.button(ui, "Compare with static", tip, Message::CompareWithStatic);
+        if cx.session.run.offers().weights {
+            let tip = "Run nine random neurons with STDP alone on the same input (C).";
+            cx.button(ui, "Compare with static", tip, Message::CompareWithStatic);
+        }
     });
 }

@@ -15,7 +15,7 @@ use crate::{charts, widgets};
 
 pub fn inspector_ui(cx: &Context<'_>, ui: &mut Ui) {
     let session = cx.session;
-    if session.run.preset.settings.learner.on {
+    if !session.run.offers().weights {
         widgets::hint(ui, "A confirmed neuron's members are on its card, in the Learned tab.");
         return;
     }
@@ -78,7 +78,7 @@ fn story(history: &History, life: &Life, now_ns: i64, settings: &Settings) -> St
         Some(built_ns) if built_ns < history.start_ns() || !history.can_score() => {
             format!("Built at {}.", at(built_ns))
         }
-        Some(built_ns) => match history.latency_ms(built_ns, 0) {
+        Some(built_ns) => match history.latency_ms(life.number, built_ns, 0) {
             Some((pattern, ms)) => format!(
                 "Built at {}, {ms:.0} ms into {}.",
                 at(built_ns),
@@ -88,9 +88,9 @@ fn story(history: &History, life: &Life, now_ns: i64, settings: &Settings) -> St
         },
     };
     let spikes_ns = life.spikes_in(i64::MIN..now_ns);
-    let first_hit = spikes_ns
-        .iter()
-        .find_map(|&time_ns| Some((time_ns, history.latency_ms(time_ns, grace_ns)?.0)));
+    let first_hit = spikes_ns.iter().find_map(|&time_ns| {
+        Some((time_ns, history.latency_ms(life.number, time_ns, grace_ns)?.0))
+    });
     if let Some((time_ns, pattern)) = first_hit.filter(|_| life.forgotten_spikes == 0) {
         story += &format!(" First hit at {}, on {}.", at(time_ns), pattern_label(history, pattern));
     }

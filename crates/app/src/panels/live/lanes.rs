@@ -1,10 +1,9 @@
 //! The output of the one-pass learner: a lane for each pattern.
 
 use egui::Ui;
-use firstsight_figure::Ink;
+use firstsight_figure::{Ink, patterns};
 
 use super::timed::{Side, timed_chart_ui};
-use crate::charts;
 use crate::choices::Pane;
 use crate::context::Context;
 use crate::message::Message;
@@ -20,25 +19,27 @@ pub fn lanes_ui(
     has_x_axis: bool,
 ) -> bool {
     let (focus, selected) = (&cx.view.focus, cx.view.focus.selected.filter(|_| side.is_live));
-    let mut lanes =
-        charts::lanes(side.run, side.knowledge, focus.window_ns(cx.session), side.now_ns, selected);
+    let (of_run, axis_ns) =
+        ((&*side.run.history, side.run.input.coverage()), focus.window_ns(cx.session));
+    let (mut chart, neurons) =
+        patterns::lanes(of_run, axis_ns, side.now_ns, selected, !side.run.is_self_scored());
     if let Some(note) = side.absence(cx) {
-        (lanes.chart.layers, lanes.chart.empty_note) = (Vec::new(), Some(note));
+        (chart.layers, chart.empty_note) = (Vec::new(), Some(note));
     }
     let title = match cx.workspace.rival {
         Some(_) => format!("Learned by {}", side.entry.title()),
         None => "Learned".to_owned(),
     };
     let is_dragged = pane_header_ui(cx, ui, pane, &title, |ui| {
-        legend_ui(ui, &lanes.chart, |layer| side.is_live && layer.ink == Ink::Strong);
+        legend_ui(ui, &chart, |layer| side.is_live && layer.ink == Ink::Strong);
     });
     let name = if side.is_live { "Lanes of learned patterns" } else { "Compared lanes" };
-    let drawn = timed_chart_ui(cx, ui, name, &lanes.chart, ui.available_height(), has_x_axis);
+    let drawn = timed_chart_ui(cx, ui, name, &chart, ui.available_height(), has_x_axis);
     if let Some(pointer) =
         drawn.response.interact_pointer_pos().filter(|_| side.is_live && drawn.response.clicked())
     {
-        let row = lanes.chart.y.value_at(drawn.shares(pointer)[1]).round().max(0.0) as usize;
-        cx.send(Message::Select(lanes.neurons.get(row).copied()));
+        let row = chart.y.value_at(drawn.shares(pointer)[1]).round().max(0.0) as usize;
+        cx.send(Message::Select(neurons.get(row).copied()));
     }
     is_dragged
 }

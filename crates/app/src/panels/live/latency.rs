@@ -65,7 +65,7 @@ pub fn latency_ui(cx: &Context<'_>, ui: &mut Ui, has_x_axis: bool) -> bool {
 
 fn over_time_ui(cx: &Context<'_>, ui: &mut Ui, sides: &[(Side<'_>, &Standings)], has_x_axis: bool) {
     let rows = sides.iter().flat_map(|(_, standings)| &standings.latency.rows);
-    let longest_ms = rows.map(|row| row.length_ms).reduce(f64::max).unwrap_or(50.0);
+    let longest_ms = rows.map(|row| row.range_ms[1]).reduce(f64::max).unwrap_or(50.0);
     let axis_height = if has_x_axis { X_AXIS_HEIGHT } else { 0.0 };
     let gaps = ui.spacing().item_spacing.y * (sides.len() - 1) as f32;
     let height = (ui.available_height() - axis_height - gaps) / sides.len() as f32;

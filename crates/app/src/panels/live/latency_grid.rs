@@ -162,11 +162,12 @@ fn dots(ui: &Ui, side: &Side<'_>, cells: &Cells<'_>) -> Dots {
         };
         for row in cells.rows.clone() {
             let (cell, pattern) = (cells.rect(index, row).shrink(2.5), grid.rows[row].pattern);
-            let per_ms = cell.height() / grid.rows[row].length_ms as f32;
+            let [low_ms, high_ms] = grid.rows[row].range_ms;
+            let per_ms = cell.height() / (high_ms - low_ms) as f32;
             let at = |spike: usize, ms: f64| {
                 pos2(
                     cell.left() + cell.width() * (spike as f32 + 0.5) / count.max(8.0),
-                    cell.bottom() - per_ms * ms as f32,
+                    cell.bottom() - per_ms * (ms - low_ms) as f32,
                 )
             };
             let outside =
@@ -193,7 +194,11 @@ fn headings_ui(cx: &Context<'_>, ui: &mut Ui, side: &Side<'_>, cells: &Cells<'_>
     );
     let (small, area) = (FontId::proportional(9.5), cells.area);
     let line_y = |line: usize| whole.top() + 6.0 + 11.5 * line as f32;
-    for (line, text) in ["neuron", "hits, %", "false, Hz"].into_iter().enumerate() {
+    for (line, text) in
+        [if side.run.offers().patterns { "pattern" } else { "neuron" }, "hits, %", "false, Hz"]
+            .into_iter()
+            .enumerate()
+    {
         ui.painter().text(
             pos2(area.left() - 4.0, line_y(line)),
             Align2::RIGHT_CENTER,
@@ -218,20 +223,22 @@ fn headings_ui(cx: &Context<'_>, ui: &mut Ui, side: &Side<'_>, cells: &Cells<'_>
         };
         for (line, text) in column.heading().iter().enumerate() {
             let colour = if line == 0 {
-                name_colour
+                column.pattern.as_ref().map_or(name_colour, |it| theme::ink(ui, Ink::Pattern(it.0)))
             } else if is_successful {
                 theme::success(ui)
             } else {
                 weak
             };
-            across.text(
-                pos2(x_range.center(), line_y(line)),
-                Align2::CENTER_CENTER,
-                text.trim_end_matches(" Hz")
-                    .trim_matches(|c| cells.size.x < ROOMY_WIDTH && "#%".contains(c)),
-                small.clone(),
-                colour,
-            );
+            across
+                .with_clip_rect(Rect::from_x_y_ranges(x_range.expand(1.0), whole.y_range()))
+                .text(
+                    pos2(x_range.center(), line_y(line)),
+                    Align2::CENTER_CENTER,
+                    text.trim_end_matches(" Hz")
+                        .trim_matches(|c| cells.size.x < ROOMY_WIDTH && "#%".contains(c)),
+                    small.clone(),
+                    colour,
+                );
         }
         let target = Rect::from_x_y_ranges(
             x_range.intersection(area.x_range()),
@@ -248,10 +255,11 @@ fn headings_ui(cx: &Context<'_>, ui: &mut Ui, side: &Side<'_>, cells: &Cells<'_>
                 column.number, side.entry.record.id
             ))
             .on_hover_ui_at_pointer(|ui| {
-                let [_, hits, false_alarms] = column.heading();
+                let [name, hits, false_alarms] = column.heading();
+                let noun = if column.pattern.is_some() { "Pattern" } else { "Neuron" };
                 ui.label(format!(
-                    "Neuron {}: {} spikes in all. Hits {hits} and false alarms {false_alarms}, {}.",
-                    column.number,
+                    "{noun} {}: {} spikes in all. Hits {hits} and false alarms {false_alarms}, {}.",
+                    name.trim_start_matches('#'),
                     column.spikes.len(),
                     cx.digest.ours.window_text()
                 ));
@@ -272,7 +280,7 @@ fn headings_ui(cx: &Context<'_>, ui: &mut Ui, side: &Side<'_>, cells: &Cells<'_>
             FontId::proportional(11.0),
             colour,
         );
-        let length = row.length_ms / 1e3 / grid.unit().seconds;
+        let [low, length] = row.range_ms.map(|ms| ms / 1e3 / grid.unit().seconds);
         if cell.height() < 18.0 && index + 1 < cells.rows.end {
             continue;
         }
@@ -286,7 +294,11 @@ fn headings_ui(cx: &Context<'_>, ui: &mut Ui, side: &Side<'_>, cells: &Cells<'_>
         down.text(
             pos2(area.left() - 4.0, cell.bottom()),
             Align2::RIGHT_BOTTOM,
-            "0",
+            if low < 0.0 {
+                format!("−{:.*}", usize::from(length < 9.95), -low)
+            } else {
+                "0".to_owned()
+            },
             FontId::proportional(8.5),
             weak,
         );

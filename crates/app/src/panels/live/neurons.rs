@@ -48,11 +48,17 @@ pub fn neurons_ui(cx: &Context<'_>, ui: &mut Ui, height: f32) {
         ui,
         format!("{} passed their trial, {on_trial} on trial", standings.neurons.len() - on_trial),
     );
+    let heading = |usual| match usual {
+        "" => standings.latency.unit().name,
+        "pattern" if cx.session.run.offers().patterns => "label",
+        "verdict" if cx.session.run.offers().patterns => "fires for",
+        _ => usual,
+    };
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
-        let (area, heading) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::hover());
-        cells_ui(ui, area, COLUMNS.map(|column| (if column.0.is_empty() { standings.latency.unit().name } else { column.0 }.to_owned(), ui.visuals().weak_text_color())));
-        heading.on_hover_text(format!(
+        let (area, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::hover());
+        cells_ui(ui, area, COLUMNS.map(|column| (heading(column.0).to_owned(), ui.visuals().weak_text_color())));
+        response.on_hover_text(format!(
             "Taken {}, or since its birth: the share of its pattern's occurrences that it hit, its false alarms and its mean latency. \
              Successful is over {:.0}% hits and under {} Hz.",
             standings.window_text(),
@@ -100,9 +106,14 @@ fn row_ui(cx: &Context<'_>, ui: &mut Ui, row: &NeuronRow) {
     let scored = |cell: String| (if is_scored { cell } else { "–".to_owned() }, text);
     let pattern =
         |id| (history.pattern_name(id).chars().take(6).collect(), theme::ink(ui, Ink::Pattern(id)));
+    let own = history
+        .pattern_of(*number)
+        .map(|it| (it.title().chars().take(12).collect::<String>(), it.id()));
     let verdict = match verdict {
         None => ("on trial", weak),
-        Some(_) if cx.session.run.is_self_scored() => ("confirmed", text),
+        Some(_) if cx.session.run.offers().patterns => own
+            .as_ref()
+            .map_or(("rejected", weak), |it| (it.0.as_str(), theme::ink(ui, Ink::Pattern(it.1)))),
         Some(_) if history.can_score() && cx.digest.ours.is_too_early => ("too early", weak),
         Some(Verdict::Successful) => ("successful", theme::success(ui)),
         Some(_) if score.spikes > 0 && !is_scored => ("active", text),

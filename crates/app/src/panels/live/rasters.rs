@@ -74,8 +74,7 @@ pub fn input_ui(cx: &Context<'_>, ui: &mut Ui, has_x_axis: bool) -> bool {
     }
     let raster_height = ui.available_height() - axis_height - RATE_HEIGHT - gap;
     // Sorted rows are the learner's main picture.
-    let has_rate =
-        raster_height >= LOWEST_RASTER * if focus.knowledge.is_some() { 2.5 } else { 1.0 };
+    let has_rate = raster_height >= LOWEST_RASTER * if focus.is_learning { 2.5 } else { 1.0 };
     // The lowest tick's label hangs below the frame.
     let overhang = if has_x_axis { 0.0 } else { 6.0 };
     let height = if has_rate { raster_height } else { ui.available_height() - overhang };
@@ -97,7 +96,7 @@ pub fn input_ui(cx: &Context<'_>, ui: &mut Ui, has_x_axis: bool) -> bool {
 pub fn output_ui(cx: &Context<'_>, ui: &mut Ui, pane: Pane, has_x_axis: bool) -> bool {
     const MAX_MARKS: usize = 12_000;
     let Some(side) = Side::of(cx, pane) else { return false };
-    if side.run.preset.settings.learner.on {
+    if side.run.offers().patterns {
         return lanes_ui(cx, ui, pane, &side, has_x_axis);
     }
     let (focus, settings) = (&cx.view.focus, side.run.preset.settings_at(side.now_ns));

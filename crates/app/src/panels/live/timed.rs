@@ -3,7 +3,6 @@
 use egui::Ui;
 use firstsight_base::time::seconds;
 use firstsight_figure::{Chart, Ink};
-use firstsight_learner::Knowledge;
 use firstsight_live::Run;
 use firstsight_workspace::Entry;
 
@@ -17,7 +16,6 @@ use crate::widgets::theme;
 pub struct Side<'a> {
     pub entry: &'a Entry,
     pub run: &'a Run,
-    pub knowledge: &'a Knowledge,
     /// The present, or as near to it as this run has got.
     pub now_ns: i64,
     pub is_live: bool,
@@ -30,20 +28,13 @@ impl<'a> Side<'a> {
             return Some(Self {
                 entry: cx.workspace.live(),
                 run: &cx.session.run,
-                knowledge: &cx.session.knowledge,
                 now_ns,
                 is_live: true,
             });
         }
         let rival = cx.workspace.rival.as_ref()?;
         let (entry, run) = (cx.workspace.entry(rival.id)?, &rival.session.run);
-        Some(Self {
-            entry,
-            run,
-            knowledge: &rival.session.knowledge,
-            now_ns: now_ns.min(run.history.end_ns()),
-            is_live: false,
-        })
+        Some(Self { entry, run, now_ns: now_ns.min(run.history.end_ns()), is_live: false })
     }
 
     /// Why it has nothing in the span on view.

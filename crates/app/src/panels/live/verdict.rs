@@ -12,7 +12,7 @@ use crate::widgets::{self, theme};
 
 pub fn verdict_ui(cx: &Context<'_>, ui: &mut Ui) {
     let (standings, review, run) = (&cx.digest.ours, &cx.digest.review, &cx.session.run);
-    if run.preset.settings.learner.on && (run.is_self_scored() || review.change.is_none()) {
+    if !run.offers().tuning && (run.is_self_scored() || review.change.is_none()) {
         return;
     }
     let (curves, is_stopped) = (cx.workspace.curves.as_ref(), cx.workspace.obstacle().is_some());

@@ -1,44 +1,59 @@
 //! The patterns, and under the chosen one its facts and what can be done with it.
 
-use egui::{Button, Id, RichText, Ui};
+use egui::{Button, RichText, Ui};
 use firstsight_base::error::excerpt;
-use firstsight_base::recording::PatternId;
-use firstsight_discovery::{Curation, Findings};
+use firstsight_base::time::seconds;
 use firstsight_figure::Ink;
-use firstsight_figure::found::{length_text, remarks};
+use firstsight_figure::patterns::{length_text, remarks};
+use firstsight_pattern::Pattern;
 
 use crate::browser::Browser;
-use crate::choices::FileUse;
 use crate::context::Context;
-use crate::gallery::{Gallery, Subject};
+use crate::gallery::Subject;
 use crate::message::Message;
+use crate::panels::curation;
 use crate::widgets::{self, count_of, theme};
 
-pub fn list_ui(cx: &Context<'_>, ui: &mut Ui, gallery: &Gallery, is_searching: bool) {
-    let Subject { findings, browser, .. } = &gallery.subject;
-    ui.label(widgets::title(match findings.patterns.len() {
+pub fn list_ui(cx: &Context<'_>, ui: &mut Ui, subject: &Subject, is_searching: bool) {
+    let tested = subject.list.iter().filter(|it| it.significance.is_some()).count();
+    let findings = cx.workspace.dataset().and_then(|it| it.latest_findings());
+    let title = match tested {
+        _ if findings.is_none() => "Not searched".to_owned(),
         count if is_searching => format!("{} so far", count_of(count, "pattern")),
         0 => "No pattern beats chance".to_owned(),
         count => format!("{} beyond chance", count_of(count, "pattern")),
-    }));
-    for (place, browser) in (0..findings.patterns.len()).zip(browser.iter().cycle()) {
-        row_ui(cx, ui, findings, place, *browser);
-        if place == browser.place {
-            widgets::callout(ui, theme::ink(ui, Ink::Pattern(PatternId(place as u32))), |ui| {
-                ui.add_enabled_ui(!is_searching, |ui| verdict_ui(cx, ui, findings, place));
-                cx.digest.label_match(findings, place).map(|words| widgets::hint(ui, words));
-                remarks(&findings.patterns[place])
-                    .into_iter()
-                    .for_each(|it| drop(widgets::hint(ui, it)));
-                members_ui(ui, &gallery.subject, place);
+    };
+    let more = (tested < subject.list.len())
+        .then(|| format!(", {} only learned", subject.list.len() - tested));
+    ui.label(widgets::title(title + &more.unwrap_or_default()));
+    for (pattern, (browser, _)) in subject.list.iter().zip(subject.browser.iter().cycle()) {
+        row_ui(cx, ui, pattern, *browser);
+        if pattern.number == browser.number {
+            widgets::callout(ui, theme::ink(ui, Ink::Pattern(pattern.id())), |ui| {
+                curation::verdict_ui(cx, ui, pattern);
+                facts(cx, pattern).into_iter().for_each(|it| drop(widgets::hint(ui, it)));
+                members_ui(ui, subject, pattern);
             });
         }
     }
     ui.add_space(4.0);
-    if gallery.subject.known().is_none() {
-        let tip = "Known occurrences, as start_s,end_s,pattern. The search never sees them.";
-        cx.button(ui, "Open labels…", tip, Message::ChooseFile(FileUse::OpenLabels));
+    if !cx.session.run.offers().patterns {
+        let tip =
+            "Add a run of the learner that needs no hindsight. What it learns joins this list.";
+        cx.button(ui, "Learn in one pass", tip, Message::Learn);
+    } else if let Some(end_ns) = cx.session.run.end_ns().filter(|_| !cx.session.is_at_end()) {
+        ui.horizontal(|ui| {
+            cx.button(
+                ui,
+                "Hear the rest",
+                "Run the learner to the end at top speed.",
+                Message::RunTo(end_ns),
+            );
+            widgets::caption(ui, format!("The learner is at {:.0} s.", seconds(cx.session.now_ns)));
+        });
     }
+    curation::labels_ui(cx, ui);
+    let Some(findings) = findings else { return };
     for warning in &findings.warnings {
         widgets::callout(ui, ui.visuals().warn_fg_color, |ui| {
             ui.label(RichText::new(warning).size(11.5))
@@ -47,94 +62,49 @@ pub fn list_ui(cx: &Context<'_>, ui: &mut Ui, gallery: &Gallery, is_searching: b
     findings.notes.iter().for_each(|note| drop(widgets::hint(ui, note)));
 }
 
-fn row_ui(cx: &Context<'_>, ui: &mut Ui, findings: &Findings, place: usize, browser: Browser) {
-    let pattern = &findings.patterns[place];
-    let name = pattern.verdict.name.as_deref().or(pattern.kind.map(|kind| kind.name()));
-    let facts = match pattern.verdict.merged_into {
-        Some(host) => format!("part of {}", host + 1),
-        None if pattern.verdict.is_rejected => "rejected".to_owned(),
-        None => {
-            let (length, runs) = (length_text(pattern.length_ns()), pattern.runs().count());
-            match (pattern.piece_of, pattern.replays().count()) {
-                (Some(host), _) => format!("piece of {}, {runs}×", host + 1),
-                (None, 0) => format!("{length}, {runs}×"),
-                (None, replays) => format!("{length}, {runs}× + {replays} replayed"),
-            }
-        }
+/// Who knows it, how well it marks the labels, and what else there is to say.
+fn facts(cx: &Context<'_>, pattern: &Pattern) -> Vec<String> {
+    let learned = pattern.learning.as_ref().map(|it| match it.confirmed_ns {
+        Some(time_ns) => format!("The learner confirmed it at {:.1} s.", seconds(time_ns)),
+        None => "The learner knew it from the start.".to_owned(),
+    });
+    let marking = match pattern.significance {
+        Some(_) => curation::marking(cx, pattern, i64::MIN..i64::MAX)
+            .map(|it| format!("With hindsight: {it}")),
+        None => curation::marking(cx, pattern, i64::MIN..cx.session.now_ns),
     };
-    let ink = Ink::of(pattern.stands().then_some(PatternId(place as u32)));
-    let number = widgets::title((place + 1).to_string()).color(theme::ink(ui, ink));
-    let name = RichText::new(name.unwrap_or("pattern").chars().take(18).collect::<String>());
+    learned.into_iter().chain(marking).chain(remarks(pattern)).collect()
+}
+
+fn row_ui(cx: &Context<'_>, ui: &mut Ui, pattern: &Pattern, browser: Browser) {
+    let (length, runs) = (length_text(pattern.length_ns), pattern.runs().count());
+    let facts = curation::absence(pattern).unwrap_or_else(|| {
+        let facts = match (pattern.piece_of, pattern.replays().count()) {
+            (Some(host), _) => format!("piece of {host}, {runs}×"),
+            (None, 0) => format!("{length}, {runs}×"),
+            (None, replays) => format!("{length}, {runs}× + {replays} replayed"),
+        };
+        if pattern.learning.is_some() { facts + ", learned" } else { facts }
+    });
+    let (name, ink) =
+        (pattern.verdict.name.as_deref(), Ink::of(pattern.stands().then(|| pattern.id())));
+    let number = widgets::title(pattern.number.to_string()).color(theme::ink(ui, ink));
+    let name =
+        RichText::new(name.unwrap_or(pattern.kind_name()).chars().take(18).collect::<String>());
     let name = if pattern.stands() { name.strong() } else { name.weak() };
     let row =
         Button::new((number, name, egui::Atom::grow(), RichText::new(facts).size(11.5).weak()));
     let row = row
-        .frame_when_inactive(place == browser.place)
+        .frame_when_inactive(pattern.number == browser.number)
         .min_size(egui::vec2(ui.available_width(), 22.0));
-    let response = ui.add(row.truncate()).accessible_name(format!("Pattern {}", place + 1));
+    let response = ui.add(row.truncate()).accessible_name(format!("Pattern {}", pattern.number));
     if response.on_hover_text("Show this pattern (↑ and ↓).").clicked() {
-        cx.send(Message::Browse(Browser { place, occurrence: 0, ..browser }));
+        cx.send(Message::Browse(Browser { number: pattern.number, occurrence: 0, ..browser }));
     }
 }
 
-fn verdict_ui(cx: &Context<'_>, ui: &mut Ui, findings: &Findings, place: usize) {
-    let pattern = &findings.patterns[place];
-    ui.horizontal(|ui| {
-        ui.weak("Name");
-        let present = pattern.verdict.name.as_deref().unwrap_or_default();
-        let (field, typed) = widgets::form_field(
-            ui,
-            Id::unique(("pattern name", place)),
-            present,
-            ui.available_width() - 8.0,
-        );
-        field
-            .accessible_name("Pattern name")
-            .on_hover_text("Its name in the plots and the exports.");
-        cx.send_all(typed.map(|name| Message::Curate(Curation::Rename(place, name))));
-    });
-    ui.horizontal(|ui| {
-        if !pattern.stands() {
-            return cx.button(
-                ui,
-                "Restore",
-                "Make it a pattern of its own again.",
-                Message::Curate(Curation::Restore(place)),
-            );
-        }
-        cx.button(
-            ui,
-            "Reject",
-            "Leave it out of the plots, the scores and the exports.",
-            Message::Curate(Curation::Reject(place)),
-        );
-        let hosts: Vec<usize> =
-            findings.standing().map(|it| it.0).filter(|&host| host != place).collect();
-        let menu = |ui: &mut Ui| {
-            egui::ScrollArea::vertical().max_height(400.0).show(ui, |ui| {
-                for &host in &hosts {
-                    let merge = Message::Curate(Curation::Merge { part: place, host });
-                    cx.button(
-                        ui,
-                        &findings.title(host),
-                        "That one gets its members and occurrences.",
-                        merge,
-                    );
-                }
-            });
-        };
-        let response = ui
-            .add_enabled_ui(!hosts.is_empty(), |ui| ui.menu_button("Merge into", menu).response)
-            .inner;
-        response
-            .on_hover_text("Count it as a part of another pattern.")
-            .on_disabled_hover_text("There is no other pattern.");
-    });
-}
-
-fn members_ui(ui: &mut Ui, subject: &Subject, place: usize) {
+fn members_ui(ui: &mut Ui, subject: &Subject, Pattern { members, .. }: &Pattern) {
     const ROW_HEIGHT: f32 = 15.0;
-    let members = &subject.findings.patterns[place].members;
     let title = RichText::new(count_of(members.len(), "member")).size(11.5);
     let list = egui::CollapsingHeader::new(title).id_salt("members").show_unindented(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;

@@ -3,8 +3,9 @@
 use egui::{Button, Rect, RichText, Ui};
 use egui_material_icons::icons;
 use firstsight_base::time;
-use firstsight_figure::found::{aligned_rows, significance_text};
+use firstsight_figure::patterns::{aligned_rows, significance_text};
 use firstsight_figure::{Chart, Ink};
+use firstsight_pattern::{Occurrence, Pattern};
 
 use crate::browser::Browser;
 use crate::choices::{Direction, Exhibit, FileUse, Plot};
@@ -22,33 +23,27 @@ pub fn plots_ui(cx: &Context<'_>, ui: &mut Ui) {
     let Some(gallery) = &cx.digest.gallery else { return invitation_ui(cx, ui) };
     let height = ui.available_height();
     overview_ui(cx, ui, gallery, height);
-    let (Some(browser), Some(spikes), Some(portrait)) =
+    let (Some((browser, place)), Some(spikes), Some(portrait)) =
         (gallery.subject.browser, &gallery.spikes, &gallery.portrait)
     else {
-        let note = match cx.workspace.dataset().and_then(|dataset| dataset.search.share_searched())
-        {
+        let note = match cx.workspace.dataset().and_then(|dataset| dataset.share_searched()) {
             Some(_) => "Patterns appear here as they are found.",
+            None if cx.workspace.dataset().is_some_and(|it| it.findings().is_none()) => {
+                "This recording has not been searched."
+            }
             None => "Nothing repeats more than it would by chance, so there is no pattern to show.",
         };
         return note_ui(ui, ui.available_rect_before_wrap(), note);
     };
     let rest = (ui.available_height() - 2.0 * HEADER_HEIGHT - 8.0).max(120.0);
-    spikes_ui(cx, ui, &gallery.subject, browser, spikes, 0.53 * rest);
-    portrait_ui(cx, ui, &gallery.subject, browser, portrait, 0.47 * rest);
+    let shown = (&gallery.subject.list[place], browser);
+    spikes_ui(cx, ui, &gallery.subject, shown, spikes, 0.53 * rest);
+    portrait_ui(cx, ui, &gallery.subject, shown, portrait, 0.47 * rest);
 }
 
 fn invitation_ui(cx: &Context<'_>, ui: &mut Ui) {
     ui.add_space(0.3 * ui.available_height());
     ui.vertical_centered(|ui| {
-        if cx.workspace.dataset().is_some() {
-            ui.heading("This recording has not been searched");
-            return cx.button(
-                ui,
-                "Search",
-                "Look for patterns in its spikes.",
-                Message::SearchAgain,
-            );
-        }
         ui.heading("Patterns are found in a recording");
         if cx.session.run.input.tape().is_some() {
             return drop(
@@ -73,7 +68,7 @@ fn invitation_ui(cx: &Context<'_>, ui: &mut Ui) {
 }
 
 fn overview_ui(cx: &Context<'_>, ui: &mut Ui, gallery: &Gallery, height: f32) {
-    let (Subject { findings, browser, .. }, [lanes, rate]) = (&gallery.subject, &gallery.overview);
+    let (Subject { list, browser, .. }, [lanes, rate]) = (&gallery.subject, &gallery.overview);
     titled_header_ui(cx, ui, Plot::Found(Exhibit::Lanes), &lanes.title, |ui| {
         legend_ui(ui, lanes, |layer| layer.name.starts_with("label "))
     });
@@ -86,11 +81,11 @@ fn overview_ui(cx: &Context<'_>, ui: &mut Ui, gallery: &Gallery, height: f32) {
         false,
     );
     chart_ui(ui, "Population rate", rate, RATE_HEIGHT, true);
-    let Some(browser) = *browser else { return };
-    let span_ns = &findings.patterns[browser.place].occurrences_ns[browser.occurrence];
-    let corner = |time_ns, rise: f64| {
-        drawn.position(lanes, [time::seconds(time_ns), browser.place as f64 + rise])
-    };
+    let Some((browser, place)) = *browser else { return };
+    let span_ns =
+        list[place].occurrences.get(browser.occurrence).map_or(0..0, |it| it.span_ns.clone());
+    let corner =
+        |time_ns, rise: f64| drawn.position(lanes, [time::seconds(time_ns), place as f64 + rise]);
     let own = Rect::from_two_pos(corner(span_ns.start, -0.4), corner(span_ns.end, 0.4))
         .expand2(egui::vec2(3.0, 1.0));
     let strong = theme::ink(ui, Ink::Strong);
@@ -100,12 +95,8 @@ fn overview_ui(cx: &Context<'_>, ui: &mut Ui, gallery: &Gallery, height: f32) {
     if let Some(pointer) = drawn.response.interact_pointer_pos() {
         let [x, y] = drawn.shares(pointer);
         let row = lanes.y.value_at(y).round().max(0.0) as usize;
-        let place = if row < findings.patterns.len() && drawn.response.clicked() {
-            row
-        } else {
-            browser.place
-        };
-        let chosen = browser.near(findings, place, time::from_seconds(lanes.x.value_at(x)));
+        let pattern = list.get(row).filter(|_| drawn.response.clicked()).unwrap_or(&list[place]);
+        let chosen = browser.near(pattern, time::from_seconds(lanes.x.value_at(x)));
         cx.send_all((chosen != browser).then_some(Message::Browse(chosen)));
     }
     drawn.response.on_hover_text("Click or drag to go to the nearest occurrence.");
@@ -115,13 +106,12 @@ fn spikes_ui(
     cx: &Context<'_>,
     ui: &mut Ui,
     subject: &Subject,
-    browser: Browser,
+    (pattern, browser): (&Pattern, Browser),
     chart: &Chart,
     height: f32,
 ) {
-    let pattern = &subject.findings.patterns[browser.place];
     titled_header_ui(cx, ui, Plot::Found(Exhibit::Spikes), "Spikes, sorted", |ui| {
-        let count = pattern.occurrences_ns.len();
+        let count = pattern.occurrences.len();
         let step_ui = |ui: &mut Ui, is_possible, icon, name, direction| {
             let button = ui.add_enabled_ui(is_possible, |ui| {
                 widgets::icon_button(ui, icon, name, "Step through the occurrences (← and →).")
@@ -152,7 +142,7 @@ fn spikes_ui(
             }));
         }
         ui.label(&chart.title);
-        ui.weak(occurrence_text(subject, browser));
+        pattern.occurrences.get(browser.occurrence).map(|it| ui.weak(occurrence_text(subject, it)));
     });
     let drawn = chart_ui(ui, "Spikes of the occurrence", chart, height, true);
     if drawn.response.hovered() {
@@ -162,10 +152,9 @@ fn spikes_ui(
     }
 }
 
-fn occurrence_text(subject: &Subject, Browser { place, occurrence, .. }: Browser) -> String {
-    let pattern = &subject.findings.patterns[place];
-    let start_ns = pattern.occurrences_ns[occurrence].start;
-    let when = match subject.recording.coverage.trial_at(pattern.detections_ns[occurrence]) {
+fn occurrence_text(subject: &Subject, occurrence: &Occurrence) -> String {
+    let start_ns = occurrence.span_ns.start;
+    let when = match subject.recording.coverage.trial_at(occurrence.time_ns) {
         Some(trial) => format!(
             "at {:.3} s of trial {}",
             time::seconds(start_ns - trial.zero_ns),
@@ -173,11 +162,11 @@ fn occurrence_text(subject: &Subject, Browser { place, occurrence, .. }: Browser
         ),
         None => format!("at {:.3} s", time::seconds(start_ns)),
     };
-    let when = match pattern.score(occurrence) {
+    let when = match occurrence.nats {
         Some(nats) => format!("{when}, scoring {nats:.0}"),
         None => when,
     };
-    match pattern.speed(occurrence) {
+    match occurrence.speed {
         1.0 => when,
         speed => format!(
             "{when}, at {:.1}× its usual speed{}",
@@ -191,7 +180,7 @@ fn portrait_ui(
     cx: &Context<'_>,
     ui: &mut Ui,
     subject: &Subject,
-    browser: Browser,
+    (pattern, browser): (&Pattern, Browser),
     [mean, aligned, score]: &[Chart; 3],
     height: f32,
 ) {
@@ -209,7 +198,7 @@ fn portrait_ui(
     let ui = &mut column("aligned", [0.355, 0.7]);
     titled_header_ui(cx, ui, Plot::Found(Exhibit::Aligned), &aligned.title, |_| {});
     let drawn = chart_ui(ui, "Aligned occurrences", aligned, height, true);
-    let rows = aligned_rows(&subject.findings.patterns[browser.place]);
+    let rows = aligned_rows(pattern);
     let row = rows.iter().position(|&it| it == browser.occurrence).unwrap_or(0);
     let y = drawn.position(aligned, [0.0, row as f64 + 1.0]).y;
     let mark = [(-5.0, -4.0), (1.0, 0.0), (-5.0, 4.0)]
@@ -227,8 +216,8 @@ fn portrait_ui(
 
     let ui = &mut column("score", [0.71, 1.0]);
     titled_header_ui(cx, ui, Plot::Found(Exhibit::Score), "Score against chance", |_| {});
-    let mut words = significance_text(&subject.findings.patterns[browser.place]);
-    if subject.findings.parts_of(browser.place).next().is_some() {
+    let mut words = significance_text(pattern);
+    if subject.list.parts_of(pattern.number).next().is_some() {
         words += " That was before the merge, which is not tested.";
     }
     ui.label(RichText::new(words).size(11.5));

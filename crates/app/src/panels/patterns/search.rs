@@ -3,7 +3,7 @@
 use egui::{Grid, Id, ProgressBar, Ui};
 use firstsight_base::error::Result;
 use firstsight_base::time::seconds;
-use firstsight_discovery::{Curation, Options};
+use firstsight_discovery::Options;
 
 use crate::context::Context;
 use crate::gallery::Subject;
@@ -12,7 +12,15 @@ use crate::view::InputRows;
 use crate::widgets;
 
 pub fn search_ui(cx: &Context<'_>, ui: &mut Ui, subject: &Subject, searched: Option<f64>) {
-    let options = subject.findings.next_options();
+    let Some(findings) = cx.workspace.dataset().and_then(|it| it.latest_findings()) else {
+        return cx.button(
+            ui,
+            "Search",
+            "Look for patterns in the spikes, with hindsight.",
+            Message::SearchAgain,
+        );
+    };
+    let options = findings.next_options();
     ui.add_enabled_ui(searched.is_none(), |ui| {
         Grid::new("search").num_columns(2).show(ui, |ui| form_ui(cx, ui, subject, options));
     });
@@ -31,7 +39,7 @@ pub fn search_ui(cx: &Context<'_>, ui: &mut Ui, subject: &Subject, searched: Opt
         let tip =
             "Names and verdicts stay with the patterns that are found again. It can be undone.";
         cx.button(ui, "Search again", tip, Message::SearchAgain);
-        if *options != subject.findings.options {
+        if *options != findings.options {
             widgets::hint(ui, "to apply your changes");
         }
     });
@@ -50,7 +58,7 @@ fn form_ui(cx: &Context<'_>, ui: &mut Ui, subject: &Subject, options: &Options) 
             let outcome = change(&mut options, text.trim()).and_then(|()| options.check());
             outcome.map_or_else(
                 |error| Message::Refuse(error.at(name)),
-                |()| Message::Curate(Curation::AskOfNextSearch(options)),
+                |()| Message::AskOfNextSearch(options),
             )
         }));
     };

@@ -65,7 +65,7 @@ fn at_the_budget_the_neurons_unused_for_longest_go() {
     .unwrap();
     simulation.run_until(60.0);
     let (history, census) =
-        (simulation.history(), simulation.engine.runner.network.census().unwrap());
+        (simulation.history(), simulation.engine.runner.model.network().unwrap().census().unwrap());
     assert!(census.used_bytes <= 20_000 && census.crowded_out > 10, "{census:?}");
     let last_use_ns = |number, now_ns| {
         let life = history.life(number).unwrap();
@@ -89,12 +89,13 @@ fn at_the_budget_the_neurons_unused_for_longest_go() {
 fn a_consolidated_neuron_keeps_its_weights() {
     let mut simulation = Simulation::generated(&small_preset("consolidated", "")).unwrap();
     simulation.run_until(10.0);
-    let network = simulation.engine.runner.network.clone();
+    let network = simulation.engine.runner.model.network().unwrap().clone();
     simulation.run_until(15.0);
     let settled: Vec<_> = network.neurons().iter().filter(|neuron| neuron.spikes >= 7).collect();
     assert!(settled.len() >= 3);
     for neuron in settled {
-        let (before, later) = (network.weights(neuron.number), &simulation.engine.runner.network);
+        let (before, later) =
+            (network.weights(neuron.number), &simulation.engine.runner.model.network().unwrap());
         assert!(
             before == later.weights(neuron.number)
                 && before.as_deref() != Some(&*neuron.birth_weights.unpacked())

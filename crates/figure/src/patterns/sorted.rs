@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use firstsight_base::recording::{PatternId, Recording};
 use firstsight_base::time::{self, seconds};
-use firstsight_discovery::{Findings, Pattern};
+use firstsight_pattern::{Pattern, PatternList};
 
 use crate::{Axis, Chart, EDGES, Figure, Glyph, Ink, Shape, add_gaps};
 
@@ -16,57 +16,35 @@ const CLOSE_LENGTHS: i64 = 24;
 const SIDE_BY_SIDE: usize = 8;
 const MAX_BANDS: usize = 300;
 
-pub struct Sorting<'a> {
-    /// Each input once, from the top row down, with the pattern that it goes with.
-    pub rows: Vec<(u32, Option<PatternId>)>,
-    /// Those to mark, by their places, with their titles.
-    pub patterns: BTreeMap<usize, (&'a Pattern, String)>,
+/// An input, with the pattern that it goes with.
+type Row = (u32, Option<PatternId>);
+
+/// From the top down.
+pub fn all_rows(recording: &Recording, patterns: &PatternList) -> Vec<Row> {
+    patterns.input_order(&Vec::from_iter(0..recording.names.len() as u32))
 }
 
-impl<'a> Sorting<'a> {
-    pub fn new(findings: &'a Findings) -> Self {
-        let titled = |(place, pattern)| (place, (pattern, findings.title(place)));
-        Self { rows: findings.input_order(), patterns: findings.standing().map(titled).collect() }
-    }
-
-    fn each(&self) -> impl Iterator<Item = (PatternId, &'a Pattern)> + Clone {
-        self.patterns.iter().map(|(&place, it)| (PatternId(place as u32), it.0))
-    }
-}
-
-/// A close view, the whole recording, and some occurrences of each pattern side by side.
-pub fn sorted_raster(recording: &Recording, findings: &Findings, provenance: String) -> Figure {
-    let sorting = &Sorting::new(findings);
+/// A close view, some occurrences of each pattern side by side, and the whole recording.
+pub fn sorted_raster(recording: &Recording, patterns: &PatternList, provenance: String) -> Figure {
+    let (rows, standing) = (all_rows(recording, patterns), Vec::from_iter(patterns.standing()));
     let whole_ns = recording.start_ns()..recording.end_ns();
-    let close_ns = close_span_ns(recording, sorting)
+    let close_ns = close_span_ns(recording, &standing)
         .filter(|close_ns| close_ns.end - close_ns.start < (whole_ns.end - whole_ns.start) / 2);
-    let members = sorting.rows.iter().take_while(|row| row.1.is_some()).count();
-    let mut charts = Vec::new();
-    charts.extend(close_ns.map(|span_ns| {
-        stretch(
-            "The patterns' members, close up",
-            recording,
-            sorting,
-            members,
-            span_ns,
-            3 * MAX_MARKS,
-        )
-    }));
-    charts.extend(
-        sorting.each().take(SIDE_BY_SIDE).map(|(id, pattern)| side_by_side(recording, id, pattern)),
-    );
-    let title = match sorting.patterns.len() {
+    let members = rows.iter().take_while(|row| row.1.is_some()).count();
+    let raster =
+        |title, rows, span_ns| stretch(title, recording, &standing, rows, span_ns, 3 * MAX_MARKS);
+    let close = close_ns.map(|it| raster("The patterns' members, close up", &rows[..members], it));
+    let title = match standing.len() {
         0 => "The whole recording, in which no pattern was found",
         _ => "The whole recording",
     };
-    let place = if members > 0 && charts.len() > sorting.patterns.len().min(SIDE_BY_SIDE) {
-        charts.len()
-    } else {
-        0
+    let whole = raster(title, &rows, whole_ns);
+    let (mut charts, last) = match close {
+        Some(close) => (vec![close], Some(whole)),
+        None => (vec![whole], None),
     };
-    charts.insert(
-        place,
-        stretch(title, recording, sorting, sorting.rows.len(), whole_ns, 3 * MAX_MARKS),
+    charts.extend(
+        standing.iter().take(SIDE_BY_SIDE).map(|it| side_by_side(recording, it)).chain(last),
     );
     let mut figure = Figure::panels(provenance, 1, charts);
     figure.size[0] = 1100.0;
@@ -75,17 +53,10 @@ pub fn sorted_raster(recording: &Recording, findings: &Findings, provenance: Str
 
 /// The whole recording in few marks, with the neurons in the order of their ids.
 pub fn plain_raster(recording: &Recording) -> Chart {
-    let rows = (0..recording.names.len() as u32).map(|input| (input, None)).collect();
-    let whole_ns = recording.start_ns()..recording.end_ns();
-    let sorting = Sorting { rows, patterns: BTreeMap::new() };
-    let mut chart = stretch(
-        "The spikes as they are read",
-        recording,
-        &sorting,
-        sorting.rows.len(),
-        whole_ns,
-        MAX_MARKS / 8,
-    );
+    let (rows, whole_ns) =
+        (all_rows(recording, &PatternList::default()), recording.start_ns()..recording.end_ns());
+    let mut chart =
+        stretch("The spikes as they are read", recording, &[], &rows, whole_ns, MAX_MARKS / 8);
     for layer in &mut chart.layers {
         if let Shape::Marks { size, .. } = &mut layer.shape {
             (*size, layer.ink, layer.opacity) = (size.min(2.2), Ink::Spike, 0.9);
@@ -95,9 +66,11 @@ pub fn plain_raster(recording: &Recording) -> Chart {
 }
 
 /// The stretch that shows the most patterns, and then the most occurrences.
-fn close_span_ns(recording: &Recording, sorting: &Sorting<'_>) -> Option<Range<i64>> {
+fn close_span_ns(recording: &Recording, patterns: &[&Pattern]) -> Option<Range<i64>> {
     const MAX_STARTS: usize = 500;
-    let all = || sorting.each().flat_map(|(_, p)| p.occurrences_ns.iter().take(MAX_STARTS));
+    let all = || {
+        patterns.iter().flat_map(|it| it.occurrences.iter().take(MAX_STARTS)).map(|it| &it.span_ns)
+    };
     let longest_ns = all().map(|span| span.end - span.start).max()?;
     let uncrowded_ns = time::from_seconds(MAX_MARKS as f64 / recording.total_rate_hz());
     let length_ns = longest_ns
@@ -105,9 +78,9 @@ fn close_span_ns(recording: &Recording, sorting: &Sorting<'_>) -> Option<Range<i
         .min(uncrowded_ns.max(longest_ns.saturating_mul(6)))
         .min(time::MAX_NS);
     let shown = |start_ns: &i64| {
-        let counts = sorting.each().map(|(_, pattern)| {
-            let first = pattern.occurrences_ns.partition_point(|span| span.start < *start_ns);
-            pattern.occurrences_ns[first..].partition_point(|span| span.end < start_ns + length_ns)
+        let counts = patterns.iter().map(|pattern| {
+            let first = pattern.occurrences.partition_point(|it| it.span_ns.start < *start_ns);
+            pattern.occurrences[first..].partition_point(|it| it.span_ns.end < start_ns + length_ns)
         });
         let (patterns, count) =
             counts.fold((0, 0), |sums, count| (sums.0 + count.min(2), sums.1 + count));
@@ -117,21 +90,24 @@ fn close_span_ns(recording: &Recording, sorting: &Sorting<'_>) -> Option<Range<i
     Some(start_ns..start_ns + length_ns)
 }
 
-/// The first `rows` rows. A member's spike has its pattern's colour during an occurrence.
+/// A member's spike has its pattern's colour during an occurrence.
 pub fn stretch(
     title: &str,
     recording: &Recording,
-    sorting: &Sorting<'_>,
-    rows: usize,
+    patterns: &[&Pattern],
+    rows: &[Row],
     span_ns: Range<i64>,
     max_marks: usize,
 ) -> Chart {
-    let inputs: Vec<u32> = sorting.rows[..rows].iter().map(|row| row.0).collect();
+    let inputs: Vec<u32> = rows.iter().map(|row| row.0).collect();
     let mut chart = Chart::new(title, Axis::time(&span_ns), neuron_axis(recording, &inputs));
-    for (id, pattern) in sorting.each() {
+    let patterns: BTreeMap<PatternId, &Pattern> =
+        patterns.iter().map(|&it| (it.id(), it)).collect();
+    for (&id, pattern) in &patterns {
         let shown = pattern
-            .occurrences_ns
+            .occurrences
             .iter()
+            .map(|it| &it.span_ns)
             .filter(|span| span.end > span_ns.start && span.start < span_ns.end);
         let boxes: Vec<_> = shown
             .map(|span| [seconds(span.start), seconds(span.end), EDGES[0], EDGES[1]])
@@ -147,12 +123,7 @@ pub fn stretch(
     for spike in spikes.step_by(stride) {
         let Some(row) = row_of[recording.inputs[spike] as usize] else { continue };
         let time_ns = recording.times_ns[spike];
-        let is_occurring = |id: &PatternId| {
-            let spans_ns = &sorting.patterns[&(id.0 as usize)].0.occurrences_ns;
-            let next = spans_ns.get(spans_ns.partition_point(|span| span.end <= time_ns));
-            next.is_some_and(|span| span.contains(&time_ns))
-        };
-        let ink = Ink::of(sorting.rows[row].1.filter(is_occurring));
+        let ink = Ink::of(rows[row].1.filter(|id| patterns[id].is_occurring(time_ns)));
         marks.entry(ink).or_default().push([seconds(time_ns), row as f64]);
     }
     if stride > 1 {
@@ -161,7 +132,7 @@ pub fn stretch(
     let size = mark_size(marks.values().map(Vec::len).sum());
     for (ink, points) in marks {
         let (name, opacity, size) = match ink {
-            Ink::Pattern(id) => (sorting.patterns[&(id.0 as usize)].1.clone(), 1.0, size),
+            Ink::Pattern(id) => (patterns[&id].title(), 1.0, size),
             _ => ("other spikes".to_owned(), 0.6, 0.75 * size),
         };
         chart.add(name, ink, opacity, Shape::marks(Glyph::Dot, size, points));
@@ -171,15 +142,14 @@ pub fn stretch(
 }
 
 /// Occurrences from all over the recording, each with half its length before and after it.
-fn side_by_side(recording: &Recording, id: PatternId, pattern: &Pattern) -> Chart {
-    let members: Vec<u32> = pattern.members.iter().map(|member| member.input).collect();
-    let runs: Vec<usize> = pattern.runs().collect();
+fn side_by_side(recording: &Recording, pattern: &Pattern) -> Chart {
+    let (members, runs) = (pattern.inputs(), Vec::from_iter(pattern.runs()));
     let (count, row_of) = (runs.len(), rows_by_input(recording, &members));
     let shown = count.min(SIDE_BY_SIDE);
     let (mut points, mut starts, mut borders) = (Vec::new(), Vec::new(), Vec::new());
-    let length_ns = pattern.length_ns().clamp(1, time::MAX_NS / 4);
+    let length_ns = pattern.length_ns.clamp(1, time::MAX_NS / 4);
     for place in 0..shown {
-        let span = &pattern.occurrences_ns[runs[(2 * place + 1) * count / (2 * shown)]];
+        let span = &runs[(2 * place + 1) * count / (2 * shown)].span_ns;
         let from_ns = span.start - length_ns / 2;
         for spike in spikes_in(recording, &(from_ns..from_ns + 2 * length_ns)) {
             let x = place as f64
@@ -192,7 +162,7 @@ fn side_by_side(recording: &Recording, id: PatternId, pattern: &Pattern) -> Char
     }
     let title = format!(
         "Pattern {}: {shown} of its {count} occurrences, with every spike of its {} members",
-        id.0 + 1,
+        pattern.short_title(),
         pattern.members.len()
     );
     let x_title =
@@ -200,7 +170,12 @@ fn side_by_side(recording: &Recording, id: PatternId, pattern: &Pattern) -> Char
     let x = Axis::named(x_title, [0.0, shown.max(1) as f64], starts);
     let mut chart = Chart::new(title, x, neuron_axis(recording, &members));
     chart.add("", Ink::Faint, 0.7, Shape::Strokes { width: 1.0, ends: borders });
-    chart.add("", Ink::Pattern(id), 1.0, Shape::marks(Glyph::Dot, mark_size(points.len()), points));
+    chart.add(
+        "",
+        Ink::Pattern(pattern.id()),
+        1.0,
+        Shape::marks(Glyph::Dot, mark_size(points.len()), points),
+    );
     chart
 }
 

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use firstsight_base::recording::{PatternId, Recording};
+use firstsight_base::recording::{Labels, Recording};
 use firstsight_base::time::{self, seconds};
-use firstsight_discovery::{Findings, Pattern};
+use firstsight_pattern::{Occurrence, Pattern, PatternList};
 
-use super::lanes::{Known, lane};
-use super::sorted::{MAX_MARKS, Sorting, neuron_axis, rows_by_input, spikes_in, stretch};
+use super::overview::{labels_within, lane};
+use super::sorted::{MAX_MARKS, all_rows, neuron_axis, rows_by_input, spikes_in, stretch};
 use super::words::{length_text, p_text};
 use crate::{Axis, Chart, Figure, Ink, Shape};
 
@@ -16,58 +16,64 @@ const COLUMNS: usize = 48;
 const MAX_ROWS: usize = 80;
 const MAX_AVERAGED: usize = 400;
 
-/// The spikes around an occurrence, under the labels there. `lengths` is the span over the occurrence's.
+/// The spikes around an occurrence, under the labels there. `lengths` is the span over the
+/// occurrence's. With `others`, every neuron has a row, and those patterns are marked too.
 pub fn occurrence_chart(
     recording: &Recording,
-    findings: &Findings,
-    known: Option<Known<'_>>,
-    [place, occurrence]: [usize; 2],
-    (lengths, has_all_neurons): (f64, bool),
+    labels: &Labels,
+    (pattern, occurrence): (&Pattern, usize),
+    lengths: f64,
+    others: Option<&PatternList>,
 ) -> Chart {
-    let (pattern, id) = (&findings.patterns[place], PatternId(place as u32));
-    let own_ns = &pattern.occurrences_ns[occurrence];
+    let (Some(own), id) = (pattern.occurrences.get(occurrence), pattern.id()) else {
+        return Chart {
+            empty_note: Some("It has not occurred here.".to_owned()),
+            ..Chart::default()
+        };
+    };
+    let own_ns = &own.span_ns;
     let reach_ns =
         (((own_ns.end - own_ns.start) as f64 * lengths / 2.0) as i64).clamp(1, time::MAX_NS / 4);
     let middle_ns = own_ns.start.midpoint(own_ns.end);
     let span_ns = middle_ns - reach_ns..middle_ns + reach_ns;
-    let mut sorting = Sorting::new(findings);
-    let is_member = rows_by_input(recording, &inputs_of(pattern));
-    sorting.rows.retain(|row| has_all_neurons && is_member[row.0 as usize].is_none());
-    sorting.rows.splice(0..0, pattern.members.iter().map(|member| (member.input, Some(id))));
-    sorting.patterns.retain(|_, _| has_all_neurons);
-    sorting.patterns.insert(place, (pattern, findings.title(place)));
-    let is_replay = pattern.is_replay(occurrence);
+    let is_member = rows_by_input(recording, &pattern.inputs());
+    let mut rows: Vec<_> = pattern.members.iter().map(|member| (member.input, Some(id))).collect();
+    let more = others.into_iter().flat_map(|it| all_rows(recording, it));
+    rows.extend(more.filter(|row| is_member[row.0 as usize].is_none()));
+    let standing = others.into_iter().flat_map(|it| it.standing()).filter(|it| it.id() != id);
+    let marked: Vec<&Pattern> = standing.chain([pattern]).collect();
     let alike =
-        || (0..pattern.occurrences_ns.len()).filter(|&at| pattern.is_replay(at) == is_replay);
-    let (noun, number) = (
-        if is_replay { "Replay" } else { "Occurrence" },
-        alike().filter(|&at| at <= occurrence).count(),
+        || pattern.occurrences.iter().enumerate().filter(|it| it.1.is_replay() == own.is_replay());
+    let noun = if own.is_replay() { "Replay" } else { "Occurrence" };
+    let title = format!(
+        "{noun} {} of {}",
+        alike().filter(|it| it.0 <= occurrence).count(),
+        alike().count()
     );
-    let title = format!("{noun} {number} of {}", alike().count());
-    let mut chart =
-        stretch(&title, recording, &sorting, sorting.rows.len(), span_ns.clone(), MAX_MARKS);
+    let mut chart = stretch(&title, recording, &marked, &rows, span_ns.clone(), MAX_MARKS);
     for edge_ns in [own_ns.start, own_ns.end] {
         chart.add("", Ink::Pattern(id), 0.7, Shape::instant(seconds(edge_ns)));
     }
-    if let Some(known) = known {
-        add_label_strip(&mut chart, known, &span_ns);
+    if !labels.occurrences.is_empty() {
+        add_label_strip(&mut chart, labels, &span_ns);
     }
     chart
 }
 
-fn add_label_strip(chart: &mut Chart, known: Known<'_>, span_ns: &Range<i64>) {
+fn add_label_strip(chart: &mut Chart, labels: &Labels, span_ns: &Range<i64>) {
     let [bottom, old_top] = chart.y.range;
     let top = old_top - 0.11 * (bottom - old_top);
     chart.y.range[1] = top;
     let mut texts = Vec::new();
-    for (label, spans_ns) in known.within(span_ns) {
+    for (label, spans_ns) in labels_within(labels, span_ns) {
+        let name = labels.name(label);
         chart.add(
-            format!("label {}", known.name(label)),
-            known.ink(label),
+            format!("label {name}"),
+            Ink::Pattern(label),
             0.4,
             lane(&spans_ns, [top, old_top]),
         );
-        let name: String = known.name(label).chars().take(24).collect();
+        let name: String = name.chars().take(24).collect();
         let seen = spans_ns.iter().map(|it| it.start.max(span_ns.start)..it.end.min(span_ns.end));
         let has_room = |it: &Range<i64>| {
             (it.end - it.start) as f64 * 120.0
@@ -81,10 +87,6 @@ fn add_label_strip(chart: &mut Chart, known: Known<'_>, span_ns: &Range<i64>) {
     chart.add("", Ink::Strong, 1.0, Shape::Labels(texts));
 }
 
-fn inputs_of(pattern: &Pattern) -> Vec<u32> {
-    pattern.members.iter().map(|member| member.input).collect()
-}
-
 /// Columns of time from a pattern's start, at its usual speed, with a margin on both sides.
 struct Grid<'a> {
     recording: &'a Recording,
@@ -95,8 +97,8 @@ struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     fn new(recording: &'a Recording, pattern: &'a Pattern) -> Self {
-        let length_ns = pattern.length_ns().clamp(4, time::MAX_NS / 2);
-        let member_of = rows_by_input(recording, &inputs_of(pattern));
+        let length_ns = pattern.length_ns.clamp(4, time::MAX_NS / 2);
+        let member_of = rows_by_input(recording, &pattern.inputs());
         Self {
             recording,
             pattern,
@@ -106,14 +108,12 @@ impl<'a> Grid<'a> {
     }
 
     /// Each spike's member and column.
-    fn spikes(&self, occurrence: usize) -> impl Iterator<Item = (usize, usize)> {
-        let Self { recording, pattern, offsets_ns, member_of } = self;
-        let [one, other] =
-            [offsets_ns.start, offsets_ns.end].map(|it| pattern.time_ns(occurrence, it));
+    fn spikes(&self, occurrence: &Occurrence) -> impl Iterator<Item = (usize, usize)> {
+        let Self { recording, offsets_ns, member_of, .. } = self;
+        let [one, other] = [offsets_ns.start, offsets_ns.end].map(|it| occurrence.member_ns(it));
         spikes_in(recording, &(one.min(other)..one.max(other))).filter_map(move |spike| {
             let member = member_of[recording.inputs[spike] as usize]?;
-            let past_ns =
-                pattern.offset_ns(occurrence, recording.times_ns[spike]) - offsets_ns.start;
+            let past_ns = occurrence.offset_ns(recording.times_ns[spike]) - offsets_ns.start;
             let column =
                 past_ns as f64 / (offsets_ns.end - offsets_ns.start) as f64 * COLUMNS as f64;
             Some((member, (column as usize).min(COLUMNS - 1)))
@@ -122,7 +122,7 @@ impl<'a> Grid<'a> {
 
     fn axis(&self) -> Axis {
         let ends_ns = [self.offsets_ns.start, self.offsets_ns.end];
-        match self.pattern.length_ns() {
+        match self.pattern.length_ns {
             time::SECOND.. => Axis::new("Time from its start (s)", ends_ns.map(seconds)),
             _ => Axis::new("Time from its start (ms)", ends_ns.map(time::milliseconds)),
         }
@@ -130,7 +130,7 @@ impl<'a> Grid<'a> {
 }
 
 /// At most `count` of them, from all over the recording, each with its place among them.
-fn sample(all: &[usize], count: usize) -> Vec<(usize, usize)> {
+fn sample<T: Copy>(all: &[T], count: usize) -> Vec<(usize, T)> {
     let count = all.len().min(count);
     (0..count).map(|at| at * all.len() / count).map(|place| (place, all[place])).collect()
 }
@@ -149,7 +149,7 @@ pub fn mean_chart(recording: &Recording, pattern: &Pattern) -> Chart {
         grid.spikes(occurrence).for_each(|(member, column)| counts[member / per_row][column] += 1);
     }
     let y =
-        Axis { range: [members as f64 - 0.5, -0.5], ..neuron_axis(recording, &inputs_of(pattern)) };
+        Axis { range: [members as f64 - 0.5, -0.5], ..neuron_axis(recording, &pattern.inputs()) };
     let mut chart = Chart::new("Mean", grid.axis(), y);
     let mut cells = Vec::new();
     for (row, counts) in counts.iter().enumerate() {
@@ -166,12 +166,14 @@ pub fn mean_chart(recording: &Recording, pattern: &Pattern) -> Chart {
 
 /// The occurrence in each row of [`aligned_chart`].
 pub fn aligned_rows(pattern: &Pattern) -> Vec<usize> {
-    pattern.runs().chain(pattern.replays()).collect()
+    let mut rows: Vec<usize> = (0..pattern.occurrences.len()).collect();
+    rows.sort_by_key(|&at| pattern.occurrences[at].is_replay());
+    rows
 }
 
 /// Occurrences × time, coloured by which members spike, so that a sequence is a rainbow in every row.
 pub fn aligned_chart(recording: &Recording, pattern: &Pattern) -> Chart {
-    let (grid, count) = (Grid::new(recording, pattern), pattern.occurrences_ns.len());
+    let (grid, count) = (Grid::new(recording, pattern), pattern.occurrences.len());
     let runs = pattern.runs().count();
     let mut chart = Chart::new(
         if runs < count { "Runs, then replays, aligned" } else { "Occurrences, aligned" },
@@ -180,7 +182,8 @@ pub fn aligned_chart(recording: &Recording, pattern: &Pattern) -> Chart {
     );
     let (sample, mut cells) = (sample(&aligned_rows(pattern), MAX_ROWS), Vec::new());
     for (at, &(row, occurrence)) in sample.iter().enumerate() {
-        let mut spikes: Vec<(usize, usize)> = grid.spikes(occurrence).collect();
+        let mut spikes: Vec<(usize, usize)> =
+            grid.spikes(&pattern.occurrences[occurrence]).collect();
         spikes.sort_unstable_by_key(|&(member, column)| (column, member));
         spikes.dedup();
         let rows = row as f64 + 0.5..sample.get(at + 1).map_or(count, |it| it.0) as f64 + 0.5;
@@ -197,10 +200,13 @@ pub fn aligned_chart(recording: &Recording, pattern: &Pattern) -> Chart {
     chart
 }
 
-pub fn score_chart(findings: &Findings, place: usize) -> Chart {
-    let it = &findings.patterns[place].significance;
+pub fn score_chart(pattern: &Pattern) -> Chart {
+    let Some(it) = &pattern.significance else {
+        let empty_note = Some("The search has not found it.".to_owned());
+        return Chart { title: "Score against chance".to_owned(), empty_note, ..Chart::default() };
+    };
     let bars = [
-        ("pattern", Ink::Pattern(PatternId(place as u32)), it.score),
+        ("pattern", Ink::Pattern(pattern.id()), it.score),
         ("chance", Ink::Faint, it.chance_score),
     ];
     let y = Axis::named(
@@ -223,28 +229,19 @@ pub fn score_chart(findings: &Findings, place: usize) -> Chart {
 /// A page on one pattern, with the occurrence in the middle of the recording as its example.
 pub fn summary(
     recording: &Recording,
-    findings: &Findings,
-    known: Option<Known<'_>>,
-    place: usize,
+    labels: &Labels,
+    pattern: &Pattern,
     provenance: String,
 ) -> Figure {
-    let pattern = &findings.patterns[place];
     let mut mean = mean_chart(recording, pattern);
-    let kind = pattern.kind.map_or("", |kind| kind.name());
+    let (members, length) = (pattern.members.len(), length_text(pattern.length_ns));
     mean.title = format!(
-        "Mean of {}: {kind} of {} neurons, {}",
-        findings.title(place),
-        pattern.members.len(),
-        length_text(pattern.length_ns())
+        "Mean of {}: {} of {members} neurons, {length}",
+        pattern.title(),
+        pattern.kind_name()
     );
-    let example = occurrence_chart(
-        recording,
-        findings,
-        known,
-        [place, pattern.runs().nth(pattern.runs().count() / 2).unwrap_or(0)],
-        (2.5, false),
-    );
-    let charts =
-        vec![mean, aligned_chart(recording, pattern), example, score_chart(findings, place)];
+    let middle = aligned_rows(pattern).get(pattern.runs().count() / 2).copied().unwrap_or(0);
+    let example = occurrence_chart(recording, labels, (pattern, middle), 2.5, None);
+    let charts = vec![mean, aligned_chart(recording, pattern), example, score_chart(pattern)];
     Figure { size: [1100.0, 700.0], ..Figure::panels(provenance, 2, charts) }
 }

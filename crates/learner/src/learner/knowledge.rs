@@ -1,13 +1,15 @@
 //! What a learner knows.
 
+use firstsight_base::preset::Verdict;
 use firstsight_base::time::from_seconds;
+use firstsight_pattern::{Identity, Kind, Learning, Member, Occurrence, Pattern, PatternList};
 
 use super::Learner;
 use crate::background::input_of;
 use crate::memory::Spike;
 use crate::neuron::{Confirmation, Neuron};
 use crate::population::MAX_PATTERNS;
-use crate::report::{Knowledge, Member, Occurrence, Pattern};
+use crate::report::Knowledge;
 use crate::template::{Place, Synapse};
 
 impl Learner {
@@ -25,7 +27,11 @@ impl Learner {
             self.population.neurons.iter().filter_map(|it| self.describe(it)).collect();
         patterns.sort_by_key(|it| it.number);
         let on_trial = self.population.neurons.len() - patterns.len();
-        Knowledge { is_full: patterns.len() >= MAX_PATTERNS, patterns, on_trial }
+        Knowledge {
+            is_full: patterns.len() >= MAX_PATTERNS,
+            patterns: PatternList(patterns),
+            on_trial,
+        }
     }
 
     /// Each living neuron's number, and whether it is confirmed.
@@ -42,8 +48,23 @@ impl Learner {
             + self.population.neurons.iter().map(of_neuron).sum::<usize>()
     }
 
-    pub(super) fn merged_into(&self, pattern: u32) -> Vec<u32> {
-        self.population.merged.iter().filter(|it| *it.1 == pattern).map(|it| *it.0).collect()
+    /// Those that proved to be this pattern, and those that a person has merged into it.
+    pub(super) fn other_numbers(&self, pattern: u32) -> Vec<u32> {
+        let population = &self.population;
+        let is_part = |it: &&Neuron| {
+            !it.verdict.is_rejected
+                && population.host_of(it).and_then(Neuron::pattern) == Some(pattern)
+        };
+        let parts: Vec<u32> =
+            population.patterns().filter(is_part).filter_map(Neuron::pattern).collect();
+        let absorbed =
+            [pattern].into_iter().chain(parts.clone()).flat_map(|it| population.absorbed_by(it));
+        absorbed.chain(parts).collect()
+    }
+
+    pub(super) fn verdict_of(&self, neuron: &Neuron) -> Verdict {
+        let merged_into = self.population.host_of(neuron).and_then(Neuron::pattern);
+        Verdict { merged_into, ..neuron.verdict.clone() }
     }
 
     fn describe(&self, neuron: &Neuron) -> Option<Pattern> {
@@ -56,30 +77,41 @@ impl Learner {
             input: self.ids[input_of(it.channel) as usize],
             offset_ns: from_seconds((it.offset_s - start_s).into()),
             hit_share: it.hit_share,
-            nats: it.nats,
+            weight: it.nats / it.hit_share,
         };
         let mut members: Vec<Member> =
             template.synapses.iter().filter(|it| it.is_sure).map(member).collect();
         members.sort_by_key(|it| it.offset_ns);
-        let occurrence = |place: Place| Occurrence {
+        let occurrence = |(place, nats): (Place, f32)| Occurrence {
             time_ns: place.anchor_ns,
             span_ns: neuron.span_ns(place),
             speed: 1.0 / place.stretch(),
+            nats: Some(nats).filter(|&it| it > 0.0),
         };
-        let under_way = neuron.firing.map(|it| it.best.place);
-        let mut occurrences: Vec<Occurrence> =
-            neuron.sights.iter().map(|it| it.place).chain(under_way).map(occurrence).collect();
+        let under_way = neuron.firing.map(|it| (it.best.place, it.best.nats));
+        let sights = neuron.sights.iter().map(|it| (it.place, it.nats));
+        let mut occurrences: Vec<Occurrence> = sights.chain(under_way).map(occurrence).collect();
         occurrences.sort_by_key(|it| it.time_ns);
+        let is_sequence = template.length_s() > ASSEMBLY_WIDTHS * template.width_s;
         Some(Pattern {
             number: pattern,
-            neuron: neuron.number,
-            also: self.merged_into(pattern),
+            origin: neuron.origin,
+            verdict: self.verdict_of(neuron),
+            kind: Some(if is_sequence { Kind::Sequence } else { Kind::Assembly }),
             members,
             length_ns: neuron.length_ns(),
-            is_sequence: template.length_s() > ASSEMBLY_WIDTHS * template.width_s,
-            confirmed_ns: time_ns,
-            occurrences,
-            usual_nats: neuron.usual_nats,
+            core_ns: 0..neuron.length_ns(),
+            learning: Some(Learning {
+                number: pattern,
+                also: self.population.absorbed_by(pattern),
+                neurons: vec![neuron.number],
+                first_sight_ns: time_ns.and(occurrences.first()).map(|first| first.time_ns),
+                confirmed_ns: time_ns,
+                usual_nats: neuron.usual_nats,
+            }),
+            occurrences: occurrences.into(),
+            identities: vec![time_ns.map_or(Identity::Carried(pattern), Identity::ConfirmedAtNs)],
+            ..Pattern::default()
         })
     }
 }

@@ -1,9 +1,8 @@
 //! A pattern's facts in words.
 
 use firstsight_base::error::excerpt;
-use firstsight_base::recording::Labels;
 use firstsight_base::time;
-use firstsight_discovery::{Agreement, Findings, Pattern, Test};
+use firstsight_pattern::{Agreement, Pattern, PatternList, Test};
 
 pub fn length_text(length_ns: i64) -> String {
     match length_ns {
@@ -19,29 +18,22 @@ pub fn p_text(p_value: f64) -> String {
     format!("≤ {}", (p_value * scale - 1e-9).ceil() / scale)
 }
 
-/// Such as `20 occurrences`, or `20 occurrences and 31 replays`.
-pub fn occurrences_text(pattern: &Pattern) -> String {
-    match [pattern.runs().count(), pattern.replays().count()] {
-        [runs, 0] => format!("{runs} occurrences"),
-        [runs, 1] => format!("{runs} occurrences and 1 replay"),
-        [runs, replays] => format!("{runs} occurrences and {replays} replays"),
-    }
-}
-
 /// What there is to say of its replays, and of its being a piece of another.
 pub fn remarks(pattern: &Pattern) -> Vec<String> {
     let replays = pattern.replay_chance_share.map(|share| {
         let (count, percent) = (pattern.replays().count(), 100.0 * share);
         format!("Of its {count} replays, {percent:.0}% are expected by chance.")
     });
-    let piece = pattern.piece_of.map(|place| {
-        format!("It mostly comes at one lag from pattern {}, and is a piece of that.", place + 1)
+    let piece = pattern.piece_of.map(|number| {
+        format!("It mostly comes at one lag from pattern {number}, and is a piece of that.")
     });
     piece.into_iter().chain(replays).collect()
 }
 
 pub fn significance_text(pattern: &Pattern) -> String {
-    let it = &pattern.significance;
+    let Some(it) = &pattern.significance else {
+        return "Only the learner knows it, from its own predictions. That is no test against chance.".to_owned();
+    };
     let (score, chance, surrogates) = (it.score, it.chance_score, it.surrogates);
     let how = match it.test {
         Test::HeldOut => format!(
@@ -62,38 +54,42 @@ pub fn significance_text(pattern: &Pattern) -> String {
     )
 }
 
-/// For a figure's footer. `source` names the spike file.
-pub fn provenance(source: &str, findings: &Findings) -> String {
-    let mut text = format!(
-        "firstsight {} · discover {source} · {}",
-        env!("CARGO_PKG_VERSION"),
-        findings.options.describe()
-    );
-    if findings.is_curated() {
-        let count = |is: fn(&Pattern) -> bool| findings.patterns.iter().filter(|it| is(it)).count();
-        let (rejected, merged) =
-            (count(|it| it.verdict.is_rejected), count(|it| it.verdict.merged_into.is_some()));
+/// For a figure's footer. `source` names the spike file, and `options` are the search's.
+pub fn provenance(source: &str, options: &str, patterns: &PatternList) -> String {
+    let mut text =
+        format!("firstsight {} · discover {source} · {options}", env!("CARGO_PKG_VERSION"));
+    if patterns.is_curated() {
+        let count = |is: fn(&Pattern) -> bool| patterns.iter().filter(|it| is(it)).count();
         text += &format!(
-            " · curated by the user: {rejected} rejected, {merged} merged, {} renamed",
+            " · curated by the user: {} rejected, {} merged, {} renamed",
+            count(|it| it.verdict.is_rejected),
+            count(|it| it.verdict.merged_into.is_some()),
             count(|it| it.verdict.name.is_some())
         );
     }
     text
 }
 
-/// Which label the pattern marks best.
-pub fn match_text(pattern: &Pattern, labels: &Labels) -> String {
-    marking_text(pattern.best_label(labels))
+pub fn slack_text(slack_ns: i64) -> String {
+    if slack_ns == 0 {
+        "no slack".to_owned()
+    } else {
+        format!("{} s of slack", time::seconds(slack_ns))
+    }
 }
 
-pub fn marking_text(best: Option<(&str, Agreement)>) -> String {
-    match best.filter(|best| best.1.recall > 0.0) {
-        Some((name, agreement)) => format!(
-            "Marks {:.0}% of “{}”, and {:.0}% of its detections lie there.",
-            100.0 * agreement.recall,
-            excerpt(name),
-            100.0 * agreement.precision
+/// Of the label that a pattern marks best.
+pub fn marking_text(best: Option<(String, Agreement)>, slack_ns: i64) -> String {
+    match best.filter(|best| best.1.hits > 0) {
+        Some((name, it)) => format!(
+            "Hits {:.0}% of “{}”: {} of {}, with {} false and {}.",
+            100.0 * it.recall(),
+            excerpt(&name),
+            it.hits,
+            it.labels,
+            it.detections - it.hits,
+            slack_text(slack_ns)
         ),
-        None => "Marks none of the labels.".to_owned(),
+        None => format!("Hits none of the labels, with {}.", slack_text(slack_ns)),
     }
 }
