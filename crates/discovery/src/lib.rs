@@ -6,6 +6,7 @@
 //! `significance`, `conditions`. `search` runs them, and `networks` tunes networks to what was found.
 
 mod conditions;
+mod constants;
 mod findings;
 mod fit;
 mod guess;

@@ -3,8 +3,7 @@
 use firstsight_base::recording::Coverage;
 use firstsight_pattern::{Pattern, median};
 
-/// Of a piece's occurrences, this share beyond chance comes at one lag from the other's.
-const TOGETHER: f64 = 0.6;
+use crate::constants::TOGETHER;
 
 /// The strongest pattern comes first.
 pub fn mark(patterns: &mut [Pattern], coverage: &Coverage) {

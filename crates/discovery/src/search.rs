@@ -6,7 +6,6 @@ use firstsight_pattern::{Pattern, Significance};
 
 use super::conditions::{self, Found};
 use super::fit::grow::{Grower, Lengths, levels};
-use super::fit::members::{MIN_MEMBERS, MIN_OCCURRENCES};
 use super::fit::template::Template;
 use super::fit::{matching, speeds, split, timing, trials, variants};
 use super::guess::candidates::{Candidate, candidates, effort};
@@ -16,22 +15,16 @@ use super::prepare::halves::halves;
 use super::prepare::prepared::{Prepared, Remarks};
 use super::prepare::trains::Trains;
 use super::progress::Progress;
+use crate::constants::{LEAST_NATS, LEVEL, MIN_MEMBERS, MIN_OCCURRENCES, MISSES, SHORT_LEAST_NATS};
 use crate::significance::surrogates::random;
 use crate::significance::tail::LEAST_P;
 use crate::significance::{alignment, held_out, repeated_search, rhythm};
 
-/// The chance, at most, of any false pattern in a recording.
-pub const LEVEL: f64 = 0.02;
-/// A candidate with less has never passed.
-const LEAST_NATS: f32 = 8.0;
 const MAX_ROUNDS: u32 = 24;
-/// A round ends when this many candidates running have failed.
-const MISSES: u32 = 3;
 /// Up to this many spikes, the search can afford to be run again on surrogates.
 const SHORT_SPIKES: usize = 60_000;
 const LEAST_TRIALS: usize = 4;
 const RARE_OCCURRENCES: usize = 20;
-const SHORT_LEAST_NATS: f32 = 20.0;
 
 struct Search<'a> {
     prepared: &'a Prepared,

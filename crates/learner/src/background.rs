@@ -3,23 +3,14 @@
 //! That chance is kept on a clock of the population's spikes, so rates that rise and fall together
 //! change nothing.
 
-use firstsight_base::time::{MS, SECOND};
+use firstsight_base::time::MS;
+
+use crate::constants::{
+    BURST_FACTOR, LONGEST_WAITS_NS, MAX_INPUT_SHARE, PRIOR_SPIKES, REMEMBERED_SPIKES, TELLING_SPIKE,
+};
 
 /// Gaps of 1, 2–3, 4–7… ticks.
 const BUCKETS: usize = 20;
-/// Past this many spikes a train's counts are halved, so that they follow a drift.
-const REMEMBERED_SPIKES: f32 = 400.0;
-/// The weight, in spikes, of the belief that a train has no bursts.
-const PRIOR_SPIKES: f32 = 2.0;
-/// A spike is part of a burst if it was this many times likelier than its input's average one.
-const BURST_FACTOR: f32 = 2.0;
-/// An input that gives more of the spikes than this tells too little.
-const MAX_SHARE: f32 = 0.3;
-/// The spike of a burst that tells that it is a long one.
-const TELLING_SPIKE: u32 = 4;
-/// The wait for a train's first spike, and for any later one, counts as this long at most. The input
-/// may have been absent, and all its spikes would then pass for one burst.
-const LONGEST_WAITS_NS: [i64; 2] = [30 * SECOND, 300 * SECOND];
 
 /// An input has two channels: one for its lone spikes and the first of each burst, and one for its
 /// long bursts, such as a place cell gives in its field.
@@ -63,7 +54,7 @@ impl Background {
         let goes_on = now > BURST_FACTOR * usual && own.among_spikes.is_bursty(share);
         own.burst = if goes_on { own.burst.saturating_add(1) } else { 1 };
         let is_burst = own.burst == TELLING_SPIKE;
-        (share <= MAX_SHARE && (is_burst || !goes_on)).then(|| {
+        (share <= MAX_INPUT_SHARE && (is_burst || !goes_on)).then(|| {
             self.counted_spikes += 1;
             let Chance { now, usual } =
                 own.channels[usize::from(is_burst)].hear(self.counted_spikes, observed_ns);

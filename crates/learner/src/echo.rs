@@ -11,28 +11,18 @@ use std::sync::LazyLock;
 use fearless_simd::{Level, dispatch, f32x4, f32x8, prelude::*};
 use firstsight_base::time::SECOND;
 
-use crate::memory::{
-    self, HORIZON_NS, LAYERS, Memory, Spike, TOLERANCES_NS, Trace, quarter_octaves,
+use crate::constants::{
+    COPIED_SHARES, HORIZON_NS, LENIENCE_NATS, MAX_LENGTH, MIN_LAG, MIN_MATCHES, TIME_COST, WAIT,
 };
+use crate::memory::{self, LAYERS, Memory, Spike, TOLERANCES_NS, Trace, quarter_octaves};
 
-/// The shares of the spikes that may be copies: from a faint pattern's to one's that stands alone.
-const COPIED: Scores = [0.06, 0.16, 0.35, 0.7];
 pub const KINDS: usize = 4;
 pub type Scores = [f32; KINDS];
 /// The floor is taken back to zero here, before its size costs digits.
 const MAX_FLOOR_NATS: f32 = 16_384.0;
 pub const MAX_LAGS: i64 = 1 << 15;
 const MAX_VOTES: usize = 256;
-/// In tolerances: the shortest lag, the wait for a better score, and the longest repeat.
-const MIN_LAG: i64 = 6;
-const WAIT: i64 = 5;
-const MAX_LENGTH: i64 = 200;
 const LONGEST_NS: i64 = 12 * SECOND;
-/// A tolerance of time costs as much as this many spikes, so that far-off spikes of a quiet population do not add up.
-const TIME_COST: f32 = 0.08;
-/// An echo must beat the log of the tries in a second, less this. Chance then gives about one a second.
-const LENIENCE_NATS: f32 = 1.0;
-const MIN_MATCHES: usize = 4;
 const MAX_RARITY: usize = 64;
 
 /// In quarter octaves. Over thousands of spikes, a chance that was rounded down would pass for an echo.
@@ -42,14 +32,13 @@ const ROUNDING: f32 = 0.75;
 static GAINS: LazyLock<[Scores; 512]> = LazyLock::new(|| {
     std::array::from_fn(|place| {
         let chance = libm::exp2f((place as f32 + ROUNDING - MAX_RARITY as f32) / 4.0).max(0.004);
-        COPIED.map(
-            |copied| {
-                if chance > 64.0 { 0.0 } else { libm::log1pf(copied / (1.0 - copied) / chance) }
-            },
-        )
+        COPIED_SHARES.map(|copied| {
+            if chance > 64.0 { 0.0 } else { libm::log1pf(copied / (1.0 - copied) / chance) }
+        })
     })
 });
-static COSTS: LazyLock<Scores> = LazyLock::new(|| COPIED.map(|copied| -libm::logf(1.0 - copied)));
+static COSTS: LazyLock<Scores> =
+    LazyLock::new(|| COPIED_SHARES.map(|copied| -libm::logf(1.0 - copied)));
 
 /// By the crowd around the earlier spike.
 fn gains_of(spike: &Spike) -> &'static [Scores; 256] {
@@ -100,7 +89,7 @@ pub struct Echo {
 pub struct Peak {
     pub nats: f32,
     pub lag: i64,
-    /// An index into [`COPIED`].
+    /// An index into [`COPIED_SHARES`].
     pub kind: usize,
     pub time_ns: i64,
 }

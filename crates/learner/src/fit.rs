@@ -4,19 +4,15 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use crate::background::input_of;
+use crate::constants::{HIT_SHARES, KEPT_NATS, MAX_LENGTH_S, MAX_VIEWS, SURE_NATS, THIN_SHARE};
 use crate::memory;
 use crate::sight::Sight;
 use crate::template::{BUMP_HEIGHT, MIN_WIDTH_S, REACH, Synapse, Template, bump};
 
-pub const MAX_LENGTH_S: f32 = 12.0;
 const MAX_MEMBERS: usize = 256;
 const MIN_MEMBERS: usize = 3;
 /// The widths that are tried, over the usual one so far.
 const WIDTHS: [f32; 5] = [0.35, 0.6, 1.0, 1.7, 3.0];
-const HIT_SHARES: [f32; 2] = [0.35, 0.8];
-/// A template keeps the inputs whose log odds of being members pass the first, and is sure past the second.
-const KEPT_NATS: f32 = -0.7;
-const SURE_NATS: f32 = 3.0;
 
 /// What is believed before the sights are looked at.
 #[derive(Clone, Copy)]
@@ -156,7 +152,7 @@ impl Judge<'_> {
     }
 
     fn weigh(&self, near: &[Point], offset_s: f32, width: usize, width_s: f32) -> Option<Guess> {
-        let mut odds = [0.0; crate::sight::MAX_VIEWS];
+        let mut odds = [0.0; MAX_VIEWS];
         near.iter().for_each(|it| {
             odds[it.sight] += it.odds[width] * bump((it.offset_s - offset_s) / width_s)
         });
@@ -210,8 +206,6 @@ fn finish(Guess { synapse, log_odds }: Guess) -> Synapse {
 
 /// The part in which the evidence lies thick. What trails off, or follows a pause, is not the pattern's.
 fn dense_part(synapses: &[Synapse], width_s: f32) -> &[Synapse] {
-    /// Of the density of the thickest half.
-    const THIN: f32 = 0.4;
     let sums: Vec<f32> = std::iter::once(0.0)
         .chain(synapses.iter().scan(0.0, |sum, it| {
             *sum += it.nats;
@@ -229,8 +223,9 @@ fn dense_part(synapses: &[Synapse], width_s: f32) -> &[Synapse] {
     let thickest_s =
         parts().filter(|it| nats(it) >= half_nats).map(|it| length_s(&it)).fold(f32::MAX, f32::min);
     // A few members lie unevenly by chance.
-    let cost_per_s =
-        THIN * half_nats / (thickest_s + 2.0 * width_s) / (1.0 + 30.0 / synapses.len() as f32);
+    let cost_per_s = THIN_SHARE * half_nats
+        / (thickest_s + 2.0 * width_s)
+        / (1.0 + 30.0 / synapses.len() as f32);
     let worth = |part: &RangeInclusive<usize>| nats(part) - cost_per_s * length_s(part);
     let best = parts()
         .filter(|it| length_s(it) <= MAX_LENGTH_S)

@@ -8,6 +8,7 @@
 //! `docs/learning.md` has the method.
 
 mod background;
+mod constants;
 mod echo;
 mod fit;
 mod learner;

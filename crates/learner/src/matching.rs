@@ -9,11 +9,10 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use firstsight_base::vector::{LANES, Lanes, ln};
 
+use crate::constants::MAX_ODDS;
 use crate::memory::{self, Spike};
 use crate::template::{Place, REACH, STRETCHES, Synapse, Template, bump, seconds_between};
 
-/// No one spike multiplies the odds by more, however rare its input.
-pub const MAX_ODDS: f32 = 400.0;
 /// So many such odds can be multiplied within a float's range.
 const FACTORS: usize = 12;
 

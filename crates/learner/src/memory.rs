@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use firstsight_base::time::{NEVER_NS, SECOND};
+use firstsight_base::time::NEVER_NS;
 
-pub const HORIZON_NS: i64 = 300 * SECOND;
+use crate::constants::HORIZON_NS;
+
 pub const MAX_SPIKES: usize = 1 << 17;
 pub const LAYERS: usize = 6;
 /// How far apart two spikes may be and still match, in each layer.

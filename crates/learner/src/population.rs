@@ -4,14 +4,13 @@ use std::collections::BTreeMap;
 
 use firstsight_base::time::seconds;
 
+use crate::constants::{CONFIRMING_NATS, MAX_ON_TRIAL};
 use crate::echo::Echo;
 use crate::memory::Spike;
 use crate::neuron::{Confirmation, Moment, Neuron};
 use crate::report::{Event, EventKind};
 use crate::rivals;
 
-const CONFIRMING_NATS: f32 = 20.0;
-const MAX_ON_TRIAL: usize = 64;
 pub const MAX_PATTERNS: usize = 256;
 /// Of the spikes that neurons keep around their sights.
 const MAX_VIEWED_SPIKES: usize = 1 << 19;

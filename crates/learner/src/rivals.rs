@@ -3,16 +3,12 @@
 use firstsight_base::time::seconds;
 
 use crate::background::input_of;
-use crate::fit::MAX_LENGTH_S;
+use crate::constants::{
+    ALIKE, GROUP_CHANCE, MAX_LENGTH_S, MAX_LENGTHS, MIN_SIGHTS, MIN_SURE_MEMBERS, TOGETHER,
+};
 use crate::neuron::{Moment, Neuron};
 use crate::sight::Sight;
 use crate::template::{Synapse, Template};
-
-/// Of a neuron's sights, this share must come with another's for the two to be one.
-const TOGETHER: f32 = 0.6;
-/// Without members in common, it takes this many sights to tell.
-const MIN_SIGHTS: usize = 4;
-const MIN_MEMBERS: usize = 5;
 
 pub fn share_members(one: &Neuron, other: &Neuron) -> bool {
     one.template.share_in(&other.template).max(other.template.share_in(&one.template)) > 0.4
@@ -42,7 +38,6 @@ pub fn share_with(neuron: &Neuron, others: &[&Neuron]) -> f32 {
 
 /// Where it lies among the other's offsets, if it comes just before or after it at a steady lag.
 fn as_piece_s(neuron: &Neuron, other: &Neuron) -> Option<[f32; 2]> {
-    const MAX_LENGTHS: f32 = 2.5;
     let (own, theirs) = (&neuron.template, &other.template);
     let lag_s = |sight: &Sight| {
         let lags_s =
@@ -62,7 +57,6 @@ fn as_piece_s(neuron: &Neuron, other: &Neuron) -> Option<[f32; 2]> {
 
 /// The same members at the same offsets. Such twins take turns where inhibition is long.
 fn are_twins(one: &Template, other: &Template) -> bool {
-    const ALIKE: f32 = 0.8;
     if one.share_in(other).min(other.share_in(one)) < ALIKE {
         return false;
     }
@@ -110,15 +104,14 @@ pub fn inherit(winner: &mut Neuron, loser: &Neuron, moment: Moment<'_>) {
 /// Shift each train of a recording by its own amount, and a few trains land so near each other that
 /// they keep what they shared. A pattern needs more members than would land within its length.
 pub fn needed_members(inputs: usize, length_s: f32, observed_ns: i64) -> usize {
-    const CHANCE: f64 = 0.01;
     let share = (f64::from(length_s) / seconds(observed_ns.max(1))).min(1.0);
     // The expected number of such groups, for each size in turn.
     let mut groups = inputs as f64;
     for size in 2..=inputs {
         groups *= (inputs + 1 - size) as f64 / (size - 1) as f64 * share;
-        if groups < CHANCE {
-            return size.max(MIN_MEMBERS);
+        if groups < GROUP_CHANCE {
+            return size.max(MIN_SURE_MEMBERS);
         }
     }
-    inputs.max(MIN_MEMBERS)
+    inputs.max(MIN_SURE_MEMBERS)
 }

@@ -6,9 +6,6 @@ use std::sync::Arc;
 use crate::memory::{self, Memory, Spike};
 use crate::template::Place;
 
-/// A template is fitted to the latest so many sights.
-pub const MAX_VIEWS: usize = 24;
-
 #[derive(Clone)]
 pub struct Sight {
     pub place: Place,

@@ -9,10 +9,11 @@ use firstsight_base::vector::{LANES, best_level};
 use firstsight_pattern::{Occurrence, Origin, Pattern, Verdict};
 
 use crate::background::{Background, channel_of, input_of};
-use crate::fit::{MAX_LENGTH_S, Outline, fit};
+use crate::constants::{MAX_LENGTH_S, MAX_VIEWS};
+use crate::fit::{Outline, fit};
 use crate::memory::{self, Spike};
 use crate::neuron::{Neuron, speed_nats};
-use crate::sight::{MAX_VIEWS, Sight, View};
+use crate::sight::{Sight, View};
 use crate::template::{MIN_WIDTH_S, Place, STRETCHES, Synapse, Template};
 
 /// Each fit can change the width threefold.

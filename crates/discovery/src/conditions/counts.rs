@@ -6,7 +6,7 @@ use firstsight_pattern::{Kind, Member, Occurrence, Origin, Pattern, Significance
 use rand::Rng;
 
 use super::mixture::{self, Rows};
-use crate::fit::members::MIN_MEMBERS;
+use crate::constants::{DRIFT_RATIO, MEMBER_NATS, MIN_MEMBERS, MOST_DEVIATIONS};
 use crate::prepare::prepared::Prepared;
 use crate::significance::tail::{LEAST_P, p_value};
 
@@ -15,10 +15,6 @@ const NEARLY_ALL: f64 = 0.9;
 const SURROGATES: u32 = 39;
 /// In a surrogate, episodes also change places among about so many, which keeps slow drifts.
 const STIRRED: usize = 24;
-/// No one count weighs more, in standard deviations.
-const MOST_DEVIATIONS: f64 = 4.0;
-/// What a neuron's higher rate must add for it to be a member.
-const MEMBER_NATS: f64 = 4.0;
 
 pub struct Counts<'a> {
     prepared: &'a Prepared,
@@ -118,7 +114,6 @@ impl<'a> Counts<'a> {
 
     /// Whether the sorts' first and second halves differ, as they do in pieces of a slow drift.
     pub fn drift_within(&self, sorts: &[Vec<usize>]) -> bool {
-        const MOST_RATIO: f64 = 1.5;
         let (mut between_halves, mut between_neighbours) = (0.0, 0.0);
         for own in self.residuals(0, 1) {
             let mean = |episodes: &[usize]| {
@@ -132,7 +127,7 @@ impl<'a> Counts<'a> {
                         / (2.0 * (count - 1.0));
             }
         }
-        between_halves > MOST_RATIO * between_neighbours
+        between_halves > DRIFT_RATIO * between_neighbours
     }
 
     fn episodes_of(&self, pattern: &Pattern) -> Vec<Option<usize>> {

@@ -3,6 +3,8 @@
 
 use rand::Rng;
 
+use crate::constants::CONDITION_DISTANCE;
+
 /// For each neuron or direction, its value in each episode.
 pub type Rows = Vec<Vec<f64>>;
 
@@ -10,8 +12,6 @@ const LEAST_NEURONS: usize = 4;
 const MOST_DIRECTIONS: usize = 12;
 const MOST_SORTS: usize = 32;
 const LEAST_EPISODES: f64 = 6.0;
-/// Between the nearest two sorts, in standard deviations.
-const LEAST_DISTANCE: f64 = 2.4;
 /// More sorts are tried until so many in a row have done no better.
 const PATIENCE: usize = 5;
 const STARTS: usize = 8;
@@ -34,7 +34,7 @@ pub fn sorts(neurons: &Rows, random: &mut impl Rng) -> Option<Vec<Vec<usize>>> {
             let is_fainter = best.sorts.len() > 1 && it.distance < 0.5 * best.distance;
             let doubt =
                 if is_fainter { 2.0 * cost * (count - best.sorts.len()) as f64 } else { 0.0 };
-            it.distance >= LEAST_DISTANCE && it.nats > best.nats + doubt
+            it.distance >= CONDITION_DISTANCE && it.nats > best.nats + doubt
         };
         match fit(&points, count, random).filter(is_better) {
             Some(better) => (best, misses) = (better, 0),

@@ -9,6 +9,7 @@ use std::ops::Range;
 use firstsight_base::recording::Recording;
 use firstsight_pattern::Pattern;
 
+use crate::constants::{CONDITIONS_LEVEL, FAINT_MEMBER_NATS};
 use crate::fit::template::Template;
 use crate::fit::variants::are_mingled;
 use crate::options::Options;
@@ -18,10 +19,6 @@ use counts::{Counts, usual_length_ns};
 
 const LEAST_EPISODES: usize = 24;
 const MOST_EPISODES: usize = 5000;
-/// Its share of the search's level.
-const LEVEL: f64 = 0.001;
-/// Where an occurrence has less from each member, even narrow windows say little of an order.
-const FAINT_NATS: f32 = 0.35;
 
 /// A pattern, with its template's score, usual window, and score for each member and occurrence.
 pub struct Found {
@@ -39,7 +36,7 @@ impl Found {
     }
 
     fn is_loose_in(&self, length_ns: i64) -> bool {
-        let is_faint = self.member_nats < FAINT_NATS;
+        let is_faint = self.member_nats < FAINT_MEMBER_NATS;
         self.width_ns >= length_ns / if is_faint { 48 } else { 8 }
     }
 
@@ -82,7 +79,9 @@ pub fn sort_out(
     {
         return;
     }
-    let Some(significance) = counts.test(random).filter(|it| it.p_value <= LEVEL) else { return };
+    let Some(significance) = counts.test(random).filter(|it| it.p_value <= CONDITIONS_LEVEL) else {
+        return;
+    };
     let is_blend = |it: &Pattern| {
         counts.mostly_holds(it) && !marked.iter().any(|sort| counts.keeps_to(it, sort))
     };

@@ -2,6 +2,7 @@
 
 use super::members::BINS;
 use super::template::{Tap, Template};
+use crate::constants::RETURNING;
 use crate::prepare::trains::{Background, Trains};
 
 /// Log odds are summed as whole numbers, which is exact in any order.
@@ -68,8 +69,6 @@ pub fn peaks<'a>(
 /// The `count` moments, best first, that are most like the one at `anchor`, which is among them.
 /// This is a one-shot neuron whose synapses also have the delays that it saw at birth.
 pub fn replays(trains: &Trains, anchor: i32, level: u32, count: usize) -> Vec<i32> {
-    /// A guess at the share of the spikes that belong to the pattern and will come again.
-    const RETURNING: f32 = 0.1;
     let (reach, width) = ((BINS / 4) << level, (2 << level).max(trains.grain()));
     let (anchor, own) = (anchor >> level << level, trains.stretch_at(anchor));
     let mut free_from = vec![i32::MIN; trains.by_input.len()];

@@ -2,22 +2,19 @@
 
 use super::template::{Tap, Template, at_gain, placed};
 use super::trim::{keep_within, trim};
+use crate::constants::{COST_NATS, MIN_MEMBERS, MIN_OCCURRENCES, MIN_WINDOWS};
 use crate::prepare::trains::{Spike, Trains};
 
 /// The stretch around an anchor, a bit for each bin.
 type Bins = u128;
 pub const BINS: i32 = Bins::BITS as i32;
 
-pub const MIN_MEMBERS: usize = 3;
-pub const MIN_OCCURRENCES: usize = 4;
 const MIN_HITS: usize = 3;
 /// More would tell little more about the members.
 const MAX_SAMPLES: usize = 127;
 /// With one to spare, and odd, so that the inputs do not all meet in the same lines of the cache.
 const ROOM: usize = MAX_SAMPLES + 2;
 const WIDTHS_BINS: [i32; 6] = [1, 2, 4, 8, 16, 32];
-/// A wider window, as a share of the recording, would follow slow changes of rate.
-const MIN_WINDOWS: i32 = 48;
 
 /// Holds its buffers from fit to fit.
 pub struct Fitter<'a> {
@@ -238,9 +235,6 @@ impl<'a> Fitter<'a> {
         best
     }
 }
-
-/// For each width, what it takes to describe a window: about ln(2 BINS / width).
-const COST_NATS: [f32; 6] = [4.2, 3.9, 3.4, 2.9, 2.4, 2.0];
 
 /// The log likelihood ratio of `hits` in `samples`, at their own rate against `chance`.
 pub fn evidence(hits: usize, samples: usize, chance: f32) -> f32 {

@@ -6,17 +6,12 @@ use rayon::prelude::*;
 use super::matching::{self, Peak};
 use super::members::Fitter;
 use super::template::{Tap, Template, at_gain, placed};
+use crate::constants::{FALSE_SHARE, NEAR_DOUBLINGS, REPLAY_DOUBLINGS, REPLAY_SHARE};
 use crate::prepare::trains::Trains;
 
 /// Speeds are tried in steps of this many to a doubling.
 const NEAR_STEPS: i32 = 6;
-const NEAR_DOUBLINGS: f32 = 1.2;
 const REPLAY_STEPS: i32 = 4;
-const REPLAY_DOUBLINGS: [f32; 2] = [1.5, 5.25];
-/// In a replay, most members stay silent.
-const REPLAY_SHARE: f32 = 0.3;
-/// Of the replays that are reported, at most this share is expected by chance.
-const FALSE_SHARE: f32 = 0.1;
 const ORDERS: usize = 6;
 
 #[derive(Clone, Copy)]

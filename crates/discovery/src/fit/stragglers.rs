@@ -1,9 +1,9 @@
 //! A few members that keep time loosely, far from the rest, must not set a pattern's length or start.
 
+use crate::constants::MOST_SPANS;
+
 /// With fewer, there is no telling a body from its ends.
 const LEAST_MEMBERS: usize = 16;
-/// The longest that loose members may make a pattern, over the span that holds four fifths of them.
-const MOST_SPANS: f64 = 1.85;
 
 /// A tap, by its place, on the recording's clock.
 pub struct Timed {

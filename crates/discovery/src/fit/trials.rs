@@ -2,11 +2,10 @@
 
 use super::matching::{self, Peak};
 use super::template::{Tap, Template};
+use crate::constants::FAINTNESS;
 use crate::prepare::trains::Trains;
 
 const LEAST_TRIALS: usize = 12;
-/// In a faint occurrence, each member spikes this much less often beyond chance.
-const FAINTNESS: f32 = 0.5;
 
 /// Adds the best match of each trial that more likely holds the pattern than not.
 pub fn with_faint_ones(mut template: Template, trains: &Trains) -> Template {

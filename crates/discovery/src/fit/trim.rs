@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::template::{Tap, typical_width};
+use crate::constants::LEAST_RATE_SHARE;
 
 const FEW_MEMBERS: usize = 8;
 const SURE_NATS: f32 = 2.0;
@@ -38,7 +39,6 @@ fn drop_loose_ends(taps: &mut Vec<Tap>) {
 
 /// The run of taps outside which the score comes at under about half the rate inside.
 fn densest(taps: &[Tap]) -> Range<usize> {
-    const LEAST_RATE_SHARE: f32 = 0.45;
     let mut run = 0..taps.len();
     for _ in 0..8 {
         let body = &taps[run.clone()];

@@ -5,15 +5,12 @@
 use rand::Rng;
 
 use super::template::{Template, placed};
+use crate::constants::{VARIANT_DEVIATIONS, VARIANT_DISTANCE};
 use crate::prepare::trains::Trains;
 
 const LEAST_OCCURRENCES: usize = 6;
 const MOST_OCCURRENCES: usize = 2000;
 const LEAST_NEURONS: usize = 16;
-/// In standard deviations. Cutting one even spread in two gives 3.5.
-const LEAST_DISTANCE: f32 = 4.0;
-/// Likewise, for the neurons that had no part in the cut. Chance reaches this once in a billion.
-const LEAST_DEVIATIONS: f32 = 6.0;
 const SHUFFLES: usize = 40;
 
 /// The places of each sort's occurrences. One list if all are alike.
@@ -41,7 +38,7 @@ pub fn sorts(template: &Template, trains: &Trains, random: &mut impl Rng) -> Vec
     let rows: Vec<Vec<f32>> = template.occurrences().map(row).collect();
     // Trials may well be saved in order of their stimuli.
     let may_be_in_turn = trains.stretches.len() >= template.anchors.len() / 2;
-    let mut least_distance = LEAST_DISTANCE;
+    let mut least_distance = VARIANT_DISTANCE;
     while let Some(places) = open.pop() {
         let own: Vec<&[f32]> = places.iter().map(|&place| &rows[place][..]).collect();
         let found =
@@ -103,7 +100,7 @@ fn cut(rows: &[&[f32]], least_distance: f32, random: &mut impl Rng) -> Option<(V
         apart(&by_half)
     };
     let (mean, deviation) = spread((0..SHUFFLES).map(shuffled).collect());
-    (found > mean + LEAST_DEVIATIONS * deviation).then_some((sides, distance))
+    (found > mean + VARIANT_DEVIATIONS * deviation).then_some((sides, distance))
 }
 
 /// Every `step`th neuron that varies, less its mean, and less what follows each row's total.

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, HashMap};
 use firstsight_base::error::excerpt;
 use firstsight_base::time::{MS, seconds};
 
+use crate::constants::{ARTEFACT_NS, DOUBLE_NS, DOUBLE_SHARE};
+
 /// On a coarser grid, spikes coincide for no other reason.
 pub const COARSEST_FRAME_NS: f64 = 1.5 * MS as f64;
-const ARTEFACT_NS: i64 = MS;
-const DOUBLE_NS: i64 = MS / 2;
 /// What is usual is judged from this far to either side.
 const AROUND_NS: i64 = 20 * MS;
 
@@ -118,7 +118,6 @@ pub fn remove_doubles(spikes: &mut Spikes, names: &[String]) -> Option<String> {
 fn doubles(spikes: &Spikes, inputs: usize) -> Vec<(u32, u32)> {
     const BUDGET: usize = 2_000_000;
     const LEAST_SHARED: usize = 10;
-    const LEAST_SHARE: f64 = 0.15;
     let Spikes { times_ns, inputs: ids } = spikes;
     let mut shared: HashMap<(u32, u32), Vec<i64>, foldhash::fast::FixedState> = HashMap::default();
     let (mut counts, mut spent) = (vec![0_usize; inputs], 0);
@@ -143,7 +142,7 @@ fn doubles(spikes: &Spikes, inputs: usize) -> Vec<(u32, u32)> {
         let fewer = counts[one as usize].min(counts[other as usize]);
         if one == other
             || moments_ns.len() < LEAST_SHARED
-            || (moments_ns.len() as f64) < LEAST_SHARE * fewer as f64
+            || (moments_ns.len() as f64) < DOUBLE_SHARE * fewer as f64
         {
             return false;
         }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-/// A rate is believed over the one around it from this many standard deviations on.
-const DEVIATIONS: f32 = 3.0;
+use crate::constants::GAIN_DEVIATIONS;
+
 /// About this many events fall in the widest window.
 const WIDEST_EVENTS: f32 = 2000.0;
 const BUCKETS_PER_NAT: f32 = 4.0;
@@ -46,7 +46,8 @@ impl Gain {
                 let (count, expected) = ((before[end] - before[start]) as f32, usual * *gain);
                 // The square root of a Poisson count varies by a half.
                 if usual > 0.0
-                    && ((count + 0.4).sqrt() - (expected + 0.4).sqrt()).abs() > DEVIATIONS / 2.0
+                    && ((count + 0.4).sqrt() - (expected + 0.4).sqrt()).abs()
+                        > GAIN_DEVIATIONS / 2.0
                 {
                     *gain = (count + 0.5) / usual;
                 }

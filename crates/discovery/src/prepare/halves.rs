@@ -5,9 +5,7 @@ use std::ops::Range;
 use rand::Rng;
 
 use super::trains::Trains;
-
-/// With more, a block's edges would cut many long patterns in two.
-const BLOCKS: i32 = 24;
+use crate::constants::BLOCKS;
 
 /// Of each two blocks in turn, chance gives one to either half. Short trials are never cut.
 pub fn halves(trains: &Trains, random: &mut impl Rng) -> [Vec<Range<i32>>; 2] {

@@ -10,6 +10,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::rhythm;
+use crate::constants::{LOCKED_NATS, RIVAL_SHARE, UNDERCOUNT};
 use crate::fit::members::evidence;
 use crate::fit::template::Template;
 use crate::prepare::trains::Trains;
@@ -20,12 +21,6 @@ const MAX_ANCHORS: usize = 400;
 /// Of spikes times anchors, unless that leaves too few anchors.
 const BUDGET: f64 = 3e7;
 const LEAST_ANCHORS: usize = 24;
-/// A neuron keeps time at a lag if chance would give that once in e to this power, in a length.
-const LOCKED_NATS: f32 = 4.0;
-/// Anchors fit the members better than they fit other neurons, which are undercounted.
-const UNDERCOUNT: f64 = 1.5;
-/// A shift leaves a neuron as faithful as it was. Stimuli that take turns on a beat fall short of this.
-const RIVAL_SHARE: f32 = 0.6;
 
 /// Spikes of one neuron against the anchors, in cells of half a window.
 struct Lags<'a> {

@@ -1,30 +1,22 @@
 //! Neurons that each prefer a phase of one rhythm fit a template in every beat, with no event.
 
+use crate::constants::{
+    BEAT_RATIO, FAINT_OCCURRENCE_NATS, MILD_RATIO, PAIR_DEVIATIONS, PAIR_SHARES, TROUGH_RATIO,
+};
 use crate::fit::template::{Tap, Template};
 use crate::prepare::trains::Trains;
 
 /// A beat is sought up to so many half windows away. Sharper timing than that is an event's.
 const HALF_WINDOWS: i32 = 32;
-/// A preferred phase fills a window at most so many times as often as chance does.
-const MILD_RATIO: f32 = 5.5;
-/// Between the beats that ratio falls below the first of these, and in the next it is above the second.
-const TROUGH_RATIO: f32 = 0.7;
-const BEAT_RATIO: f32 = 1.4;
 const MAX_ANCHORS: usize = 200;
 
-/// Occurrences that score less each were mostly picked from the noise, and say little of a rhythm.
-const FAINT_NATS: f32 = 4.0;
 const CELLS: usize = HALF_WINDOWS as usize;
-/// Of the pairs' excess at their own lag, these shares are lacking between the beats, and back in the next.
-const PAIR_SHARES: [f32; 2] = [0.25, 0.35];
-/// Each must also be so many standard deviations.
-const DEVIATIONS: f32 = 4.0;
 const MAX_LEADERS: usize = 24;
 const MAX_SPIKES: usize = 2000;
 
 pub fn explains(template: &Template, trains: &Trains) -> bool {
     let step = ((template.typical_width() / 2.0) as i32 / trains.grain()).max(1) * trains.grain();
-    let is_faint = template.score < FAINT_NATS * template.anchors.len() as f32;
+    let is_faint = template.score < FAINT_OCCURRENCE_NATS * template.anchors.len() as f32;
     occurrences_beat(template, trains, step)
         || is_faint && [1, 2, 4, 8].into_iter().any(|it| pairs_beat(template, trains, it * step))
 }
@@ -70,7 +62,7 @@ fn pairs_beat(template: &Template, trains: &Trains, cell: i32) -> bool {
     }
     let excess = |cells: &[f32]| cells[0] + cells[1] - 2.0 * by_chance;
     let [trough, beat] = PAIR_SHARES
-        .map(|share| (share * excess(&filled)).max(DEVIATIONS * (2.0 * by_chance).sqrt()));
+        .map(|share| (share * excess(&filled)).max(PAIR_DEVIATIONS * (2.0 * by_chance).sqrt()));
     filled.windows(2).map(excess).skip_while(|&it| it > -trough).any(|it| it > beat)
 }
 

@@ -19,13 +19,14 @@ impl Learner {
         }
     }
 
-    /// Takes the numbers and verdicts that all of its patterns have in a list, whose numbers reach `highest`.
-    pub fn renumber(&mut self, listed: &[Pattern], highest: u32) {
+    /// Takes the numbers and verdicts that all of its patterns have in a list.
+    pub fn renumber(&mut self, listed: &[Pattern]) {
         let population = &mut self.population;
         population.merged.clear();
         for it in listed {
             let Some(learning) = &it.learning else { continue };
             population.merged.extend(learning.also.iter().map(|&later| (later, it.number)));
+            population.confirmed = population.confirmed.max(it.number);
             for neuron in
                 population.neurons.iter_mut().filter(|it| learning.neurons.contains(&it.number))
             {
@@ -33,7 +34,6 @@ impl Learner {
                 neuron.verdict = it.verdict.clone();
             }
         }
-        population.confirmed = population.confirmed.max(highest);
     }
 
     /// Whether all of its inputs' ids lie below this.

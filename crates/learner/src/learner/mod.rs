@@ -8,12 +8,13 @@ use std::collections::BTreeMap;
 
 use fearless_simd::Level;
 use firstsight_base::preset::LearnerSettings;
-use firstsight_base::time::{SECOND, from_seconds, seconds};
+use firstsight_base::time::{from_seconds, seconds};
 use firstsight_base::vector::best_level;
 
 pub use announcing::Announcer;
 
 use crate::background::{Background, channel_of, input_of};
+use crate::constants::LONGEST_SILENCE_NS;
 use crate::echo::Layer;
 use crate::memory::{LAYERS, Memory, Spike};
 use crate::neuron::{Moment, Neuron};
@@ -23,8 +24,6 @@ use crate::template::REACH;
 
 /// While more spikes than this count in a second, it takes in none of them.
 pub const MAX_RATE_HZ: f32 = 30_000.0;
-/// A silence of all inputs that is longer than this is a gap that nobody declared.
-const LONGEST_SILENCE_NS: i64 = 60 * SECOND;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Rules {

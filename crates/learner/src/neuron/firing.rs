@@ -6,15 +6,11 @@ use firstsight_base::time::{SECOND, from_seconds, seconds};
 use firstsight_base::vector::LANES;
 
 use super::{Firing, Moment, Neuron};
+use crate::constants::{LEAST_SHARE_OF_USUAL, MAX_EVIDENCE_NATS, MIN_HITS};
 use crate::matching::{Hit, Match, Scene, background_hz};
 use crate::memory::{self, Spike};
 use crate::sight::Sight;
 use crate::template::{Place, STRETCHES};
-
-/// No one sight gives more evidence, so that it takes two beyond the first two to confirm.
-const MAX_EVIDENCE_NATS: f32 = 12.0;
-/// Real spikes hold scraps of a strong pattern, which beat chance but are no occurrence.
-const LEAST_SHARE_OF_USUAL: f32 = 0.25;
 
 impl Neuron {
     /// The log of the number of places at which it could have fired by chance in so long.
@@ -69,7 +65,6 @@ impl Neuron {
     }
 
     fn match_of_last_hit(&self, moment: Moment<'_>, margin_nats: f32) -> Option<Match> {
-        const MIN_HITS: usize = 3;
         let pin = self.hits.last()?;
         if self.hits.len() < MIN_HITS || pin.time_ns < self.quiet_until_ns {
             return None;

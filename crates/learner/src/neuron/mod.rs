@@ -11,11 +11,12 @@ use firstsight_base::preset::{Origin, Verdict};
 use firstsight_base::time::{NEVER_NS, from_seconds, seconds};
 use firstsight_base::vector::LANES;
 
+use crate::constants::MAX_VIEWS;
 use crate::echo::Echo;
 use crate::fit::{Outline, fit};
 use crate::matching::{Hit, Match};
 use crate::memory::Memory;
-use crate::sight::{MAX_VIEWS, Sight};
+use crate::sight::Sight;
 use crate::template::{Place, Template, USUAL};
 
 /// What a neuron is told of the present.

@@ -7,14 +7,12 @@ use firstsight_base::time::seconds;
 use firstsight_base::vector::LANES;
 
 use super::{Moment, Neuron, speed_nats};
+use crate::constants::{MAX_VIEWS, SIGHTS_TO_OVERRULE};
 use crate::fit::{Outline, fit};
 use crate::matching::{Hit, Match};
 use crate::memory;
-use crate::sight::{MAX_VIEWS, Sight};
+use crate::sight::Sight;
 use crate::template::{Place, STRETCHES, Template, USUAL};
-
-/// A template that was given is refined only once there are this many sights to do it from.
-const SIGHTS_TO_OVERRULE: usize = 12;
 
 impl Neuron {
     /// It is refined once all that may belong to its last sight has been heard.

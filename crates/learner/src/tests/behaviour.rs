@@ -323,7 +323,7 @@ fn verdicts_are_saved_and_decide_what_is_announced_but_no_event() {
     let (expected, mut list) = (play(&mut learner.clone(), late), learner.knowledge().patterns);
     list.curate(1, Curation::Reject);
     list.curate(2, Curation::MergeInto(3));
-    learner.renumber(&list, 3);
+    learner.renumber(&list);
     let mut learner = Learner::from_bytes(&learner.to_bytes()).unwrap();
     assert_eq!(learner.knowledge().patterns, list);
 

@@ -32,10 +32,7 @@ impl Numbering {
     /// So that what is saved of the learner has the numbers and verdicts that the user sees.
     pub fn write_into(mut self, engine: &mut Engine) {
         if let Some(learner) = engine.runner.model.learner_mut() {
-            learner.renumber(
-                &self.renumbered(&learner.knowledge().patterns),
-                self.list.highest_number(),
-            );
+            learner.renumber(&self.renumbered(&learner.knowledge().patterns));
         }
     }
 
