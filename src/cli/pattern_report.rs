@@ -133,10 +133,11 @@ impl<'a> PatternReport<'a> {
             ("p", &|it| Some(p_text(it.significance?.p_value))),
             ("replays", &|it| has_replays.then(|| it.replays().count().to_string())),
         ];
+        let marked = |it: &Pattern| self.best_label(it).filter(|best| best.1.hits > 0);
         let scores: [Column<'_>; 3] = [
-            ("label", &|it| Some(excerpt(&self.labels.name(self.best_label(it)?.0)))),
-            ("recall", &|it| Some(percent(self.best_label(it)?.1.recall()))),
-            ("precision", &|it| Some(percent(self.best_label(it)?.1.precision()))),
+            ("label", &|it| Some(excerpt(&self.labels.name(marked(it)?.0)))),
+            ("recall", &|it| Some(percent(marked(it)?.1.recall()))),
+            ("precision", &|it| Some(percent(marked(it)?.1.precision()))),
         ];
         let mut columns: Vec<Column<'_>> = facts.into_iter().chain(own).chain(scores).collect();
         columns.retain(|(_, cell)| standing.iter().any(|it| cell(it).is_some()));

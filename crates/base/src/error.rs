@@ -69,10 +69,14 @@ impl Error {
 
 /// Shortens users' text for a message, so that one huge cell cannot flood the terminal.
 pub fn excerpt(text: &str) -> String {
-    const MAX_CHARS: usize = 60;
+    shortened(text, 60)
+}
+
+/// On one line, and ending in an ellipsis if it had more characters than this.
+pub fn shortened(text: &str, max_chars: usize) -> String {
     let visible = |c: char| if c.is_control() { ' ' } else { c };
-    let mut short: String = text.chars().take(MAX_CHARS).map(visible).collect();
-    if text.chars().nth(MAX_CHARS).is_some() {
+    let mut short: String = text.chars().take(max_chars).map(visible).collect();
+    if text.chars().nth(max_chars).is_some() {
         short.push('…');
     }
     short

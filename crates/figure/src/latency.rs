@@ -108,6 +108,8 @@ impl LatencyGrid {
                 .filter(|it| it.has_passed(now_ns, settings))
                 .collect();
         }
+        // A recording's patterns come about once a minute, and so do their false detections.
+        let least_decimals = if settings.offers().patterns { 3 } else { 1 };
         let column = |life: &Life| {
             let before = |time_ns| life.spikes_in(i64::MIN..time_ns).len();
             Some(LatencyColumn {
@@ -117,7 +119,7 @@ impl LatencyGrid {
                 score: score(life)?,
                 spikes: before(span_ns.start)..before(now_ns),
                 first_number: life.spike_count(span_ns.start) + 1,
-                false_alarm_decimals: settings.scoring.false_alarm_decimals(1),
+                false_alarm_decimals: settings.scoring.false_alarm_decimals(least_decimals),
             })
         };
         let columns: Vec<_> = lives.into_iter().filter_map(column).collect();

@@ -37,7 +37,9 @@ pub fn form_ui(cx: &Context<'_>, ui: &mut Ui) {
             form.ranges.truncate(1);
             form.ranges.extend(other.map(|other| SweepRange::around(other, &preset.settings)));
         }
-        ui.separator();
+        if preset.has_seed() || input.is_generated() {
+            ui.separator();
+        }
         Grid::new("trials").show(ui, |ui| {
             if preset.has_seed() {
                 field_ui(

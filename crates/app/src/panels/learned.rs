@@ -1,6 +1,6 @@
 //! The Learned tab: a card for each pattern that the one-pass learner has confirmed.
 
-use egui::{Color32, Frame, RichText, ScrollArea, Sense, Stroke, Ui, vec2};
+use egui::{Color32, Frame, RichText, ScrollArea, Sense, Stroke, Ui, UiBuilder, vec2};
 use firstsight_base::time::seconds;
 use firstsight_figure::Ink;
 use firstsight_figure::patterns::length_text;
@@ -89,7 +89,7 @@ fn card_ui(cx: &Context<'_>, ui: &mut Ui, pattern: &Pattern, learning: &Learning
         .stroke(Stroke::new(1.0, if is_selected { colour } else { Color32::TRANSPARENT }))
         .corner_radius(6)
         .inner_margin(7);
-    frame.show(ui, |ui| {
+    let contents = |ui: &mut Ui| {
         ui.set_width(ui.available_width());
         if let Some(absence) = curation::absence(pattern) {
             ui.horizontal(|ui| {
@@ -122,7 +122,11 @@ fn card_ui(cx: &Context<'_>, ui: &mut Ui, pattern: &Pattern, learning: &Learning
         if is_selected {
             curation::verdict_ui(cx, ui, pattern);
         }
-    });
+    };
+    let card =
+        ui.scope_builder(UiBuilder::new().sense(Sense::CLICK), |ui| frame.show(ui, contents));
+    let is_chosen = card.response.clicked() && pattern.stands();
+    cx.send_all(is_chosen.then_some(Message::Select(Some(learning.neurons[0]))));
 }
 
 /// Its members in order, each at its offset.
@@ -168,10 +172,7 @@ fn facts_ui(
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                 let name =
                     widgets::title(pattern.verdict.name.as_deref().unwrap_or(pattern.kind_name()));
-                let name = ui
-                    .add(egui::Label::new(name).truncate().sense(Sense::CLICK))
-                    .on_hover_text("Click to name, reject or merge it.");
-                cx.send_all(name.clicked().then_some(Message::Select(Some(learning.neurons[0]))));
+                ui.add(egui::Label::new(name).truncate());
             });
         });
     });

@@ -183,7 +183,7 @@ fn the_cards_and_the_latency_plot_agree_on_ca1_though_it_fires_before_its_labels
         let (share, label) =
             (column.score.hit_share(), history.pattern_name(column.score.pattern.unwrap()));
         assert!(
-            share > 0.85 && window.shows(&format!("Hits {} of “{label}”", column.heading()[1]))
+            share > 0.85 && window.shows(&format!("hits {} of “{label}”", column.heading()[1]))
         );
     }
     assert!(grid.rows.iter().any(|it| it.range_ms[0] < 0.0));

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use firstsight_base::error::shortened;
 use firstsight_base::recording::Coverage;
 use firstsight_base::time::seconds;
 use firstsight_engine::history::History;
@@ -43,9 +44,7 @@ pub fn lanes(
     let trial_ys = [lanes + 0.05 * lanes, lanes + 0.3 * lanes];
     let mut names = vec![(trial_ys[0].midpoint(trial_ys[1]), "on trial".to_owned())];
     names.extend(
-        (0..)
-            .zip(&patterns)
-            .map(|(row, it)| (f64::from(row), it.short_title().chars().take(8).collect())),
+        (0..).zip(&patterns).map(|(row, it)| (f64::from(row), shortened(&it.short_title(), 7))),
     );
     let top = if has_labels { -0.6 - 0.16 * lanes } else { -0.6 };
     let y = Axis::named("Pattern", [trial_ys[1] + 0.1 * lanes, top], names);

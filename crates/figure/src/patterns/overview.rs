@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use firstsight_base::error::shortened;
 use firstsight_base::recording::{Labels, PatternId, Recording};
 use firstsight_base::time::seconds;
 use firstsight_pattern::{Pattern, PatternList};
@@ -68,7 +69,7 @@ pub fn add_occurrences(
 pub fn overview(recording: &Recording, patterns: &PatternList, labels: &Labels) -> [Chart; 2] {
     let whole_ns = recording.start_ns()..recording.end_ns();
     let mut chart = Chart::new("Whole recording", Axis::time(&whole_ns), Axis::default());
-    let (mut names, short) = (Vec::new(), |name: String| name.chars().take(SHORT_NAME).collect());
+    let (mut names, short) = (Vec::new(), |name: String| shortened(&name, SHORT_NAME));
     for pattern in patterns.iter() {
         add_occurrences(&mut chart, pattern, names.len() as f64, &whole_ns, 1.0);
         names.push((names.len() as f64, short(pattern.short_title())));

@@ -82,7 +82,7 @@ pub fn slack_text(slack_ns: i64) -> String {
 pub fn marking_text(best: Option<(String, Agreement)>, slack_ns: i64) -> String {
     match best.filter(|best| best.1.hits > 0) {
         Some((name, it)) => format!(
-            "Hits {:.0}% of “{}”: {} of {}, with {} false and {}.",
+            "hits {:.0}% of “{}” ({} of {}), {} false, {}",
             100.0 * it.recall(),
             excerpt(&name),
             it.hits,
@@ -90,6 +90,6 @@ pub fn marking_text(best: Option<(String, Agreement)>, slack_ns: i64) -> String 
             it.detections - it.hits,
             slack_text(slack_ns)
         ),
-        None => format!("Hits none of the labels, with {}.", slack_text(slack_ns)),
+        None => format!("hits no label, {}", slack_text(slack_ns)),
     }
 }

@@ -102,17 +102,15 @@ fn group_ui(cx: &Context<'_>, ui: &mut Ui, parameters: &[&'static Parameter], se
 fn challenge_ui(cx: &Context<'_>, ui: &mut Ui) {
     ui.horizontal_wrapped(|ui| {
         if cx.session.run.input.recording().is_some() {
+            let mut label = "Run the paper's network";
             if !cx.session.run.offers().patterns {
                 let tip =
                     "Add a run of the learner that needs no settings, and hears each spike once.";
                 cx.button(ui, "Learn in one pass", tip, Message::Learn);
+                label = "Suit the settings";
             }
-            cx.button(
-                ui,
-                "Run the paper's network",
-                "Add a run of the paper's network, with settings that the search has chosen.",
-                Message::AddSuitedNetwork,
-            );
+            let tip = "Add a run of the paper's network, with settings that the search has chosen.";
+            cx.button(ui, label, tip, Message::AddSuitedNetwork);
             cx.button(
                 ui,
                 "How it was read…",

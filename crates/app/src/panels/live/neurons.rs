@@ -1,6 +1,7 @@
 //! The table of living neurons.
 
 use egui::{Align2, Color32, FontId, Rect, ScrollArea, Sense, Ui, pos2, vec2};
+use firstsight_base::error::shortened;
 use firstsight_engine::history::Verdict;
 use firstsight_figure::Ink;
 
@@ -106,9 +107,7 @@ fn row_ui(cx: &Context<'_>, ui: &mut Ui, row: &NeuronRow) {
     let scored = |cell: String| (if is_scored { cell } else { "–".to_owned() }, text);
     let pattern =
         |id| (history.pattern_name(id).chars().take(6).collect(), theme::ink(ui, Ink::Pattern(id)));
-    let own = history
-        .pattern_of(*number)
-        .map(|it| (it.title().chars().take(12).collect::<String>(), it.id()));
+    let own = history.pattern_of(*number).map(|it| (shortened(&it.title(), 12), it.id()));
     let verdict = match verdict {
         None => ("on trial", weak),
         Some(_) if cx.session.run.offers().patterns => own

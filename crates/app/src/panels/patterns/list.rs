@@ -1,7 +1,7 @@
 //! The patterns, and under the chosen one its facts and what can be done with it.
 
 use egui::{Button, RichText, Ui};
-use firstsight_base::error::excerpt;
+use firstsight_base::error::{excerpt, shortened};
 use firstsight_base::time::seconds;
 use firstsight_figure::Ink;
 use firstsight_figure::patterns::{length_text, remarks};
@@ -70,8 +70,9 @@ fn facts(cx: &Context<'_>, pattern: &Pattern) -> Vec<String> {
     });
     let marking = match pattern.significance {
         Some(_) => curation::marking(cx, pattern, i64::MIN..i64::MAX)
-            .map(|it| format!("With hindsight: {it}")),
-        None => curation::marking(cx, pattern, i64::MIN..cx.session.now_ns),
+            .map(|it| format!("With hindsight: {it}.")),
+        None => curation::marking(cx, pattern, i64::MIN..cx.session.now_ns)
+            .map(|it| format!("So far: {it}.")),
     };
     learned.into_iter().chain(marking).chain(remarks(pattern)).collect()
 }
@@ -89,8 +90,7 @@ fn row_ui(cx: &Context<'_>, ui: &mut Ui, pattern: &Pattern, browser: Browser) {
     let (name, ink) =
         (pattern.verdict.name.as_deref(), Ink::of(pattern.stands().then(|| pattern.id())));
     let number = widgets::title(pattern.number.to_string()).color(theme::ink(ui, ink));
-    let name =
-        RichText::new(name.unwrap_or(pattern.kind_name()).chars().take(18).collect::<String>());
+    let name = RichText::new(shortened(name.unwrap_or(pattern.kind_name()), 18));
     let name = if pattern.stands() { name.strong() } else { name.weak() };
     let row =
         Button::new((number, name, egui::Atom::grow(), RichText::new(facts).size(11.5).weak()));
