@@ -37,6 +37,18 @@ fn a_saved_learner_and_findings_with_ids_give_the_firings_that_they_gave() {
 }
 
 #[test]
+fn a_version_2_learner_and_its_findings_keep_their_verdicts_and_their_firings() {
+    let place = with_files_of("learner-2");
+    place.write("first.csv", include_str!("../formats/learner-1/first.csv"));
+    place.write("second.csv", include_str!("../formats/learner-1/second.csv"));
+    for (start, kept) in [("findings.json", "applied.csv"), ("learner.ron", "detections.csv")] {
+        place.run(&format!("learn second.csv --start-from {start} --out out")).success();
+        assert!(place.read("out/detections.csv") == place.read(kept), "{start}");
+    }
+    assert!(place.read("out/firings.csv") == include_str!("../formats/learner-1/firings.csv"));
+}
+
+#[test]
 fn a_stream_with_its_notes_its_learner_and_its_scored_findings_give_what_they_gave() {
     let place = with_files_of("stream-1");
     place.write("next.csv", include_str!("../formats/learner-1/second.csv"));

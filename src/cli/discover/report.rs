@@ -90,10 +90,10 @@ impl Report<'_> {
 
     pub fn json(&self) -> serde_json::Value {
         self.shown.json(json!({
-        "seed": self.findings.options.seed,
-                    "spikes": self.recording.times_ns.len(),
-                    "neurons": self.recording.names.len(),
-                    "warnings": self.warnings,
+            "seed": self.findings.options.seed,
+            "spikes": self.recording.times_ns.len(),
+            "neurons": self.recording.names.len(),
+            "warnings": self.warnings,
         }))
     }
 

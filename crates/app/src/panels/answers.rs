@@ -27,13 +27,16 @@ pub fn answers_ui(cx: &Context<'_>, ui: &mut Ui) {
         if let Some(dataset) = cx.workspace.dataset() {
             dataset_ui(cx, ui, dataset);
             ui.separator();
+        } else if cx.workspace.shown_labels().is_some() {
+            widgets::hint(ui, "The cards count hits on the TTL events. Short pulses need some slack.");
+            labels_ui(cx, ui);
         }
         if cx.session.run.is_self_scored() {
-            widgets::hint(ui, "With no labels, the learner is held against its own patterns. That proves nothing.");
-}
-if cx.session.run.offers().patterns {
-    return;
-}
+            widgets::hint(ui, "The plots hold the learner against its own patterns. That proves nothing.");
+        }
+        if cx.session.run.offers().patterns {
+            return;
+        }
         widgets::hint(ui, format!("A neuron answers a pattern once it hits {ANSWER_STREAK} occurrences running, with no spike in between."));
         if standings.patterns.is_empty() {
             widgets::hint(

@@ -73,25 +73,26 @@ pub fn marking(
     pattern: &Pattern,
     span_ns: std::ops::Range<i64>,
 ) -> Option<String> {
-    let (labels, slack_ns) =
-        (cx.workspace.shown_labels()?, cx.workspace.dataset().map_or(0, |it| it.slack_ns));
+    let (labels, slack_ns) = (cx.workspace.shown_labels()?, cx.workspace.slack_ns());
     let best = Agreement::best(pattern.agreements(&labels.occurrences, span_ns, slack_ns));
     Some(marking_text(best.map(|(label, it)| (labels.name(label), it)), slack_ns))
 }
 
-/// The slack, or else a way to open labels.
+/// A way to open labels, and their slack.
 pub fn labels_ui(cx: &Context<'_>, ui: &mut Ui) {
     ui.horizontal(|ui| {
         let tip = "Known occurrences, as start_s,end_s,pattern. They only score.";
-        cx.button(ui, "Open labels…", tip, Message::ChooseFile(FileUse::OpenLabels));
-        let Some(dataset) = cx.workspace.dataset().filter(|it| !it.label_sets.is_empty()) else {
+        if cx.workspace.dataset().is_some() {
+            cx.button(ui, "Open labels…", tip, Message::ChooseFile(FileUse::OpenLabels));
+        }
+        if cx.workspace.shown_labels().is_none() {
             return;
-        };
+        }
         ui.weak("Slack");
         let (field, typed) = widgets::form_field(
             ui,
             Id::unique("slack"),
-            &seconds(dataset.slack_ns).to_string(),
+            &seconds(cx.workspace.slack_ns()).to_string(),
             44.0,
         );
         field

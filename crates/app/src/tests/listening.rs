@@ -70,8 +70,13 @@ fn a_pattern_from_a_rig_is_armed_on_its_card_and_never_restored_as_armed() {
 
     window.click("Learned pattern 1");
     window.type_in("Pattern name", "armed");
+    window.click("Labels");
+    window.type_in("Slack", "0.25");
+    window.click("Learned");
+    assert!(window.shows("0.25 s of slack"));
     window.click("Stop");
     assert!(window.shows("Listening has ended") && window.shows("Run the paper's network"));
+    assert_eq!(window.state().workspace.slack_ns(), 250_000_000);
     let listed = window.state().workspace.listed.clone();
     assert!(
         listed.len() == 3 && listed[0].title() == "1 armed" && listed[0].significance.is_some()

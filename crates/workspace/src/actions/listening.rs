@@ -149,6 +149,7 @@ impl Workspace {
             dataset
                 .add_labels(Dataset::label_set(&listening.labels_file(), listening.labels.clone()));
             dataset.score_by(scored_by);
+            dataset.slack_ns = dataset.slack_ns.max(listening.slack_ns);
         }
         if let Some(run) = self.runs.live_mut().idle.take() {
             if is_at_end {

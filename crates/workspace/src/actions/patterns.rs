@@ -58,8 +58,17 @@ impl Workspace {
         self.rescore();
     }
 
+    /// Of the live run's recording, or of its stream.
+    pub fn slack_ns(&self) -> i64 {
+        let of_stream = || Some(self.listening.as_ref()?.slack_ns);
+        self.dataset().map(|it| it.slack_ns).or_else(of_stream).unwrap_or(0)
+    }
+
     pub fn set_slack(&mut self, slack_ns: i64) {
-        self.dataset_mut().into_iter().for_each(|dataset| dataset.slack_ns = slack_ns);
+        match self.dataset_mut() {
+            Some(dataset) => dataset.slack_ns = slack_ns,
+            None => self.listening.iter_mut().for_each(|it| it.slack_ns = slack_ns),
+        }
         self.rescore();
     }
 

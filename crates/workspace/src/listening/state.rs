@@ -38,6 +38,7 @@ pub struct Listening {
     pub tallies: BTreeMap<u32, Tally>,
     /// From TTL events.
     pub labels: Arc<Labels>,
+    pub(crate) slack_ns: i64,
     pub is_stopping: bool,
     /// The user's verdicts on its patterns.
     pub(crate) found: UndoableFindings,
@@ -84,6 +85,7 @@ impl Listening {
             armed: BTreeMap::new(),
             tallies: BTreeMap::new(),
             labels: Arc::default(),
+            slack_ns: 0,
             is_stopping: false,
             found: UndoableFindings::default(),
             tape,

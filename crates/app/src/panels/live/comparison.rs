@@ -63,13 +63,13 @@ pub fn comparison_ui(cx: &Context<'_>, ui: &mut Ui) {
             heading_ui(ui, "Scores");
             scores_ui(ui, both);
             if is_answering {
-heading_ui(ui, "Answered after");
-answers_ui(ui, runs, both);
-}
-});
-if !is_answering {
-    return;
-}
+                heading_ui(ui, "Answered after");
+                answers_ui(ui, runs, both);
+            }
+        });
+        if !is_answering {
+            return;
+        }
         widgets::hint(ui, "Answered after: the occurrences that passed before a neuron answered the pattern, while one could be built.");
     });
 }

@@ -17,7 +17,7 @@ pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui) {
     let offers = cx.session.run.offers();
     main.extend(Parameter::find("pruning.window_s").ok().filter(|it| offers.parameter(it)));
     // The listener's own switch is beside its status.
-    main.retain(|it| it.key != "learner.hold" || !cx.workspace.is_listened());
+    let is_here = |it: &&Parameter| it.key != "learner.hold" || !cx.workspace.is_listened();
     if cx.workspace.pending().next().is_some() {
         widgets::callout(ui, ui.visuals().warn_fg_color, |ui| {
             ui.label(egui::RichText::new("Some changes wait for a restart.").size(11.5));
@@ -34,7 +34,7 @@ pub fn controls_ui(cx: &Context<'_>, ui: &mut Ui) {
         if offers.tuning {
             outcome::key_ui(cx, ui);
         }
-        for &parameter in &main {
+        for parameter in main.iter().copied().filter(is_here) {
             if parameter.key == "pruning.min_spikes" {
                 let mut is_on = settings.pruning.min_spikes > 0;
                 let switch = ui.checkbox(&mut is_on, "Pruning");
