@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use firstsight_base::time::seconds;
+use firstsight_figure::patterns::curation_text;
 use firstsight_learner::{FULL_NOTE, Knowledge};
 use firstsight_workspace::LEARNING_FILES;
 use serde_json::json;
@@ -44,8 +45,9 @@ impl Pass<'_> {
     pub fn summary(&self, folder: Option<&Path>, past: &str) -> String {
         let Self { title, spikes, neurons, span_ns, .. } = self;
         let text = format!(
-            "firstsight {} · {title}\n{spikes} spikes of {neurons} neurons, up to {:.3} s, in one pass\n\n",
+            "firstsight {} · {title}{}\n{spikes} spikes of {neurons} neurons, up to {:.3} s, in one pass\n\n",
             env!("CARGO_PKG_VERSION"),
+            curation_text(&self.report.patterns),
             seconds(span_ns.end),
         );
         match (self.report.text(None), folder) {

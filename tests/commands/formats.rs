@@ -49,6 +49,16 @@ fn a_version_2_learner_and_its_findings_keep_their_verdicts_and_their_firings() 
 }
 
 #[test]
+fn a_pattern_that_findings_reject_is_not_learned_again() {
+    let place = with_files_of("learner-2");
+    place.write("first.csv", include_str!("../formats/learner-1/first.csv"));
+    place.run("discover first.csv --findings findings.json --tables found").success();
+    let learned = place.run("learn first.csv --start-from found/findings.json --out out").success();
+    assert!(learned.output.contains("1 rejected"), "{}", learned.output);
+    assert!(place.read("out/members.csv").lines().skip(1).all(|it| it.starts_with("1,")));
+}
+
+#[test]
 fn a_stream_with_its_notes_its_learner_and_its_scored_findings_give_what_they_gave() {
     let place = with_files_of("stream-1");
     place.write("next.csv", include_str!("../formats/learner-1/second.csv"));

@@ -47,6 +47,8 @@ pub const FALSE_SHARE: f32 = 0.1;
 
 /// Of a piece's occurrences, this share beyond chance comes at one lag from the other's.
 pub const TOGETHER: f64 = 0.6;
+/// A fast pattern is a slow one's replays if so many of its members and occurrences are. Some are missed.
+pub const REPLAYED_SHARE: f32 = 0.8;
 /// Between two variants, in standard deviations. Cutting one even spread in two gives 3.5.
 pub const VARIANT_DISTANCE: f32 = 4.0;
 /// Likewise, for the neurons that had no part in the cut. Chance reaches this once in a billion.

@@ -7,6 +7,7 @@ use firstsight_base::files;
 use firstsight_base::preset::Learned;
 use firstsight_base::recording::Recording;
 use firstsight_learner::teach;
+use firstsight_pattern::Pattern;
 use serde::{Deserialize, Serialize};
 
 use super::findings::Findings;
@@ -21,20 +22,23 @@ struct Saved<F> {
     /// Of the recording that was searched.
     fingerprint: u64,
     findings: F,
-    /// The standing patterns as the one-pass learner takes them, with their inputs' ids.
+    /// The patterns as the one-pass learner takes them, with their inputs' ids.
     #[serde(default)]
     learned: Option<Learned>,
 }
 
 impl Findings {
     pub fn save(&self, path: &Path, recording: &Recording) -> Result<()> {
-        let (fingerprint, learned) = (recording.fingerprint(), Some(self.as_learned(recording)));
+        // A rejected one needs its neuron too, or it would be learned again.
+        let learned = Some(self.as_learned(recording, |it| it.verdict.merged_into.is_none()));
+        let fingerprint = recording.fingerprint();
         let saved = Saved { version: VERSION, fingerprint, findings: self, learned };
         files::write_atomically(path, |out| Ok(serde_json::to_writer(out, &saved)?))
     }
 
-    fn as_learned(&self, recording: &Recording) -> Learned {
-        let patterns = teach(recording, self.patterns.with_merges().standing());
+    fn as_learned(&self, recording: &Recording, is_taught: fn(&Pattern) -> bool) -> Learned {
+        let patterns =
+            teach(recording, self.patterns.with_merges().iter().filter(|it| is_taught(it)));
         Learned { inputs: recording.names.clone(), patterns, ..Learned::default() }
     }
 
@@ -43,15 +47,15 @@ impl Findings {
         let saved = Self::read(path)?;
         match (recording.filter(|it| saved.fits(it)), saved.learned) {
             (_, Some(mut learned)) => {
-    // Earlier releases wrote neither here, and a person may have edited the verdicts.
-    for it in &mut learned.patterns {
-        if let Some(found) = saved.findings.patterns.numbered(it.number) {
-            (it.origin, it.verdict) = (found.origin, found.verdict.clone());
-        }
-    }
-    learned.check().map(|()| learned).map_err(|error| error.in_file(path))
-}
-            (Some(recording), None) => Ok(saved.findings.as_learned(recording)),
+                // Earlier releases wrote neither here, and a person may have edited the verdicts.
+                for it in &mut learned.patterns {
+                    if let Some(found) = saved.findings.patterns.numbered(it.number) {
+                        (it.origin, it.verdict) = (found.origin, found.verdict.clone());
+                    }
+                }
+                learned.check().map(|()| learned).map_err(|error| error.in_file(path))
+            }
+            (Some(recording), None) => Ok(saved.findings.as_learned(recording, Pattern::stands)),
             (None, None) => Err(Error::new(
                 "these findings are of other spikes, and do not give their neurons' ids",
                 "Write them again with: firstsight discover THEIR_SPIKES --findings THIS_FILE --tables DIR",

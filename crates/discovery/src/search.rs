@@ -1,12 +1,16 @@
 //! Rounds of guessing on one half of the recording and testing on the other.
 
+use std::ops::Range;
+
 use firstsight_base::error::Result;
 use firstsight_base::recording::Recording;
 use firstsight_pattern::{Pattern, Significance};
+use rand::Rng;
 
 use super::conditions::{self, Found};
 use super::fit::grow::{Grower, Lengths, levels};
-use super::fit::template::Template;
+use super::fit::speeds::Replays;
+use super::fit::template::{Tap, Template, placed};
 use super::fit::{matching, speeds, split, timing, trials, variants};
 use super::guess::candidates::{Candidate, candidates, effort};
 use super::options::Options;
@@ -15,7 +19,10 @@ use super::prepare::halves::halves;
 use super::prepare::prepared::{Prepared, Remarks};
 use super::prepare::trains::Trains;
 use super::progress::Progress;
-use crate::constants::{LEAST_NATS, LEVEL, MIN_MEMBERS, MIN_OCCURRENCES, MISSES, SHORT_LEAST_NATS};
+use crate::constants::{
+    LEAST_NATS, LEVEL, MIN_MEMBERS, MIN_OCCURRENCES, MISSES, REPLAY_DOUBLINGS, REPLAYED_SHARE,
+    SHORT_LEAST_NATS,
+};
 use crate::significance::surrogates::random;
 use crate::significance::tail::LEAST_P;
 use crate::significance::{alignment, held_out, repeated_search, rhythm};
@@ -35,7 +42,8 @@ struct Search<'a> {
     /// The spikes that no pattern accounts for.
     left: Trains,
     kept: Vec<Template>,
-    patterns: Vec<Pattern>,
+    /// Of each that is kept, unless it proved to be a later one's replays.
+    patterns: Vec<Option<Pattern>>,
     tests: u64,
     failures: u32,
     /// The number of ways in which a pattern may be accepted, which share the level.
@@ -92,7 +100,7 @@ pub fn find_patterns(
     }
     let found = search.kept.iter().zip(search.patterns);
     let mut found: Vec<Found> =
-        found.map(|(template, it)| Found::new(template, it, &prepared)).collect();
+        found.filter_map(|(template, it)| Some(Found::new(template, it?, &prepared))).collect();
     progress.check()?;
     conditions::sort_out(&mut found, recording, &prepared, options);
     found.sort_by(|a, b| b.strength.total_cmp(&a.strength));
@@ -275,7 +283,7 @@ impl Search<'_> {
             .take(self.options.max_patterns - before)
         {
             Grower::new(&self.left, self.lengths).reach_out(&mut template);
-            let replays = speeds::replays(&template, &self.left, random);
+            let (replays, replayed) = self.replays_of(&template, random);
             let pattern =
                 timing::describe(self.prepared, &self.left, &template, &replays, significance);
             let is_too_short =
@@ -288,8 +296,40 @@ impl Search<'_> {
             Template { anchors, speeds, ..template.clone() }.remove_from(&mut self.left);
             self.progress.show(Pattern { number: self.kept.len() as u32 + 1, ..pattern.clone() });
             self.kept.push(template);
-            self.patterns.push(pattern);
+            self.patterns.push(Some(pattern));
+            replayed.into_iter().for_each(|place| self.patterns[place] = None);
         }
         self.kept.len() > before
+    }
+
+    /// Also the places of the kept patterns that are nothing but its replays. Whole replays are
+    /// more exact than a slow sequence, so they can be found before it and take their spikes away.
+    fn replays_of(&self, template: &Template, random: &mut impl Rng) -> (Replays, Vec<usize>) {
+        let usual = speeds::replays(template, &self.left, random);
+        let is_member = |tap: &&Tap| template.taps.iter().any(|it| it.input == tap.input);
+        let is_most = |count: usize, all: usize| count as f32 >= REPLAYED_SHARE * all as f32;
+        let may_be_replay = |&place: &usize| {
+            let it = &self.kept[place];
+            it.span().len() as f32 * libm::exp2f(REPLAY_DOUBLINGS[0])
+                <= template.span().len() as f32
+                && is_most(it.taps.iter().filter(is_member).count(), it.taps.len())
+        };
+        let mut places: Vec<usize> = (0..self.kept.len()).filter(may_be_replay).collect();
+        if places.is_empty() {
+            return (usual, places);
+        }
+        // A generator of its own, so that where this finds nothing, all else stays as it is.
+        let random = &mut self::random(self.options.seed, &[2, self.tests]);
+        let in_all = speeds::replays(template, &self.prepared.trains(), random);
+        places.retain(|&place| {
+            let own = self.kept[place].spans(&self.kept[place].span());
+            let is_replay = |own: &&Range<i32>| {
+                let mut spans =
+                    in_all.found.iter().map(|it| placed(&template.span(), it.peak.tick, it.speed));
+                spans.any(|it| it.start < own.end && own.start < it.end)
+            };
+            is_most(own.iter().filter(is_replay).count(), own.len())
+        });
+        (if places.is_empty() { usual } else { in_all }, places)
     }
 }

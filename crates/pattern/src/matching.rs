@@ -55,12 +55,14 @@ impl Pattern {
 
     fn is_known_as(&self, new: &Self) -> bool {
         // Two learners may bring other patterns under one number.
-        let holds = |it: &Identity| {
-            matches!(it, Identity::ConfirmedAtNs(_))
-                || new.members.is_empty()
-                || new.share_of_members(self) >= SAME_MEMBERS
-        };
-        new.identities.iter().any(|it| self.identities.contains(it) && holds(it))
+        let is_alike = || new.members.is_empty() || new.share_of_members(self) >= SAME_MEMBERS;
+        new.identities.iter().any(|it| match it {
+            Identity::Carried(number) => {
+                (self.identities.contains(it) || *number == self.number && !new.members.is_empty())
+                    && is_alike()
+            }
+            _ => self.identities.contains(it),
+        })
     }
 }
 
@@ -73,11 +75,15 @@ impl PatternList {
             let mut free = (0..self.len()).filter(|&it| !places.contains(&Some(it)));
             places.push(free.find(|&it| self[it].is_known_as(new)));
         }
-        // A live learner's verdicts may be out of date by now.
         let is_news: Vec<bool> = found
             .iter()
             .zip(&places)
-            .map(|(new, place)| place.is_none() || new.learning.is_none())
+            .map(|(new, place)| {
+                new.learning.is_none()
+                    || place.is_none_or(|it| {
+                        !new.identities.iter().any(|own| self[it].identities.contains(own))
+                    })
+            })
             .collect();
         let mut pairs = Vec::new();
         for (at, new) in found.iter().enumerate().filter(|it| places[it.0].is_none()) {
@@ -91,6 +97,12 @@ impl PatternList {
                 places[at] = Some(place);
             }
         }
+        // A learner's verdicts may be older than the list's, so they count only for a new entry.
+        let overrules: Vec<bool> = found
+            .iter()
+            .zip(&places)
+            .map(|(new, place)| place.is_none() || new.learning.is_none())
+            .collect();
         let mut numbers = Vec::new();
         for ((new, place), &is_news) in found.iter().zip(&mut places).zip(&is_news) {
             let place = *place.get_or_insert_with(|| {
@@ -106,12 +118,22 @@ impl PatternList {
             let entry = &mut self[places[at].unwrap_or_default()];
             entry.piece_of =
                 new.significance.map_or(entry.piece_of, |_| new.piece_of.and_then(renumbered));
-            let name = new.verdict.name.clone().map(Curation::Rename);
-            let merge = new.verdict.merged_into.and_then(renumbered).map(Curation::MergeInto);
+            let name = new
+                .verdict
+                .name
+                .clone()
+                .filter(|_| overrules[at] || entry.verdict.name.is_none())
+                .map(Curation::Rename);
+            let merge = new
+                .verdict
+                .merged_into
+                .filter(|_| overrules[at])
+                .and_then(renumbered)
+                .map(Curation::MergeInto);
             name.into_iter().chain(merge).for_each(|it| self.curate(numbers[at], it));
         }
         // Last, as nothing can be merged into what is rejected.
-        for at in (0..found.len()).filter(|&at| is_news[at] && found[at].verdict.is_rejected) {
+        for at in (0..found.len()).filter(|&at| overrules[at] && found[at].verdict.is_rejected) {
             self.curate(numbers[at], Curation::Reject);
         }
         (numbers, has_changed)
@@ -158,9 +180,11 @@ impl PatternList {
         listed
     }
 
-    /// What there is to show: the search's patterns, and those that a learner knows by these numbers.
+    /// What there is to show: the search's patterns, those with a name, and those that a learner knows by these numbers.
     pub fn shown(&self, learned: &[Pattern], numbers: &[u32]) -> Self {
-        let is_known = |it: &Pattern| it.significance.is_some() || numbers.contains(&it.number);
+        let is_known = |it: &Pattern| {
+            it.significance.is_some() || it.verdict.name.is_some() || numbers.contains(&it.number)
+        };
         let is_host =
             |number| self.iter().any(|it| it.verdict.merged_into == Some(number) && is_known(it));
         let show = |entry: &Pattern| {

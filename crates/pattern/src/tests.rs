@@ -95,6 +95,24 @@ fn a_pattern_from_elsewhere_is_known_by_its_order_before_it_occurs() {
 }
 
 #[test]
+fn an_old_export_of_a_learner_overrules_no_verdict_and_adds_no_twin() {
+    let mut carried = learned(sequence(2, 0..5, 0..0), Identity::Carried(2));
+    (carried.verdict.name, carried.verdict.is_rejected) = (Some("old".to_owned()), true);
+    let mut list = searched();
+    list.curate(2, Curation::Rename("new".to_owned()));
+    assert_eq!(list.add(&[carried]).0, [2]);
+    assert!(list.len() == 2 && list[1].stands() && list[1].title() == "2 new");
+}
+
+#[test]
+fn a_named_pattern_stays_on_show_when_the_learner_has_absorbed_it() {
+    let mut list = searched();
+    list.add(&[learned(sequence(1, 20..30, 0..4), Identity::ConfirmedAtNs(7))]);
+    list.curate(3, Curation::Rename("rest".to_owned()));
+    assert_eq!(list.shown(&[], &[])[2].title(), "3 rest");
+}
+
+#[test]
 fn a_part_stands_in_for_a_host_that_the_learner_lacks() {
     let known = [learned(sequence(1, 20..30, 0..4), Identity::ConfirmedAtNs(7))];
     let mut list = searched();

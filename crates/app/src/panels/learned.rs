@@ -117,7 +117,9 @@ fn card_ui(cx: &Context<'_>, ui: &mut Ui, pattern: &Pattern, learning: &Learning
         if ui.is_rect_visible(ui.min_rect()) {
             // The very stretch that the latency plot scores.
             let span_ns = cx.digest.ours.from_ns..cx.digest.ours.time_ns;
-            curation::marking(cx, pattern, span_ns).map(|words| widgets::hint(ui, words));
+            let since = if cx.digest.ours.is_since_change { "since the change: " } else { "" };
+            curation::marking(cx, pattern, span_ns)
+                .map(|it| widgets::hint(ui, format!("{since}{it}")));
         }
         if is_selected {
             curation::verdict_ui(cx, ui, pattern);

@@ -14,5 +14,6 @@ pub use portrait::{
 };
 pub use sorted::{plain_raster, sorted_raster};
 pub use words::{
-    length_text, marking_text, p_text, provenance, remarks, significance_text, slack_text,
+    curation_text, length_text, marking_text, p_text, provenance, remarks, significance_text,
+    slack_text,
 };

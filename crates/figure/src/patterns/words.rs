@@ -56,18 +56,22 @@ pub fn significance_text(pattern: &Pattern) -> String {
 
 /// For a figure's footer. `source` names the spike file, and `options` are the search's.
 pub fn provenance(source: &str, options: &str, patterns: &PatternList) -> String {
-    let mut text =
-        format!("firstsight {} · discover {source} · {options}", env!("CARGO_PKG_VERSION"));
-    if patterns.is_curated() {
-        let count = |is: fn(&Pattern) -> bool| patterns.iter().filter(|it| is(it)).count();
-        text += &format!(
-            " · curated by the user: {} rejected, {} merged, {} renamed",
-            count(|it| it.verdict.is_rejected),
-            count(|it| it.verdict.merged_into.is_some()),
-            count(|it| it.verdict.name.is_some())
-        );
+    let curation = curation_text(patterns);
+    format!("firstsight {} · discover {source} · {options}{curation}", env!("CARGO_PKG_VERSION"))
+}
+
+/// To follow a title. It is empty if there are no verdicts.
+pub fn curation_text(patterns: &PatternList) -> String {
+    if !patterns.is_curated() {
+        return String::new();
     }
-    text
+    let count = |is: fn(&Pattern) -> bool| patterns.iter().filter(|it| is(it)).count();
+    format!(
+        " · curated by the user: {} rejected, {} merged, {} renamed",
+        count(|it| it.verdict.is_rejected),
+        count(|it| it.verdict.merged_into.is_some()),
+        count(|it| it.verdict.name.is_some())
+    )
 }
 
 pub fn slack_text(slack_ns: i64) -> String {
