@@ -154,7 +154,7 @@ fn screening() -> Result<()> {
             // The kernel before it has left its own data in the caches.
             screen();
             let (took_s, numbers) = timed_s(screen);
-            (*time_s, *called) = (*time_s + took_s, *called + numbers.len());
+            (*time_s, *called) = (*time_s + took_s, *called + numbers.map_or(0, |it| it.len()));
         }
     }
     let (sleepers, scalar_s) = (simulation.history().growth(i64::MAX).alive, kernels[0].1);
