@@ -8,7 +8,7 @@ use firstsight_base::time::{MS, SECOND, seconds};
 use firstsight_engine::input::Generator;
 use firstsight_engine::network::Network;
 use firstsight_engine::plain::{PlainGenerator, PlainNetwork};
-use firstsight_engine::simulation::{Simulation, Threads};
+use firstsight_engine::simulation::{Model, Simulation, Threads};
 
 use super::measure::{each_segment, is_chosen, report, timed_s};
 use super::{brian, scaling};
@@ -143,18 +143,14 @@ fn screening() -> Result<()> {
         let now_ns = WARM_NS + moment * 4 * MS;
         simulation.advance(now_ns, Threads::One, |_| {});
         for ((_, level), time_s, called) in &mut kernels {
-            let mut screen = || {
-                simulation
-                    .engine
-                    .runner
-                    .model
-                    .network()
-                    .map(|it| it.called_sleepers(*level, now_ns))
+            let mut screen = || match &mut simulation.engine.runner.model {
+                Model::Network(it) => it.called_sleepers(*level, now_ns),
+                Model::Learner(_) => Vec::new(),
             };
             // The kernel before it has left its own data in the caches.
             screen();
             let (took_s, numbers) = timed_s(screen);
-            (*time_s, *called) = (*time_s + took_s, *called + numbers.map_or(0, |it| it.len()));
+            (*time_s, *called) = (*time_s + took_s, *called + numbers.len());
         }
     }
     let (sleepers, scalar_s) = (simulation.history().growth(i64::MAX).alive, kernels[0].1);
