@@ -73,7 +73,7 @@ def fields_of(facts: Mapping[str, Any], members: Table, detections: Table) -> di
     return (
         {it: facts.get(it) for it in names}
         | arrays
-        | {"number": facts["pattern"], "speeds": seen.speed}
+        | {"number": facts["pattern"], "speeds": seen.speed, "kind": facts["kind"] or "pattern"}
     )
 
 

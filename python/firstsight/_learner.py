@@ -1,7 +1,8 @@
 """One pass over the spikes in time order, and what it learns."""
 
+import csv
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,7 @@ from ._axes import axes_or_new
 from ._command import Error, call, flags, overrides, scratch
 from ._findings import Findings
 from ._ids import Array
-from ._input import Input
+from ._input import Input, is_path
 from ._table import Table, read_csv, whole_numbers
 
 if TYPE_CHECKING:
@@ -30,9 +31,11 @@ class LearnedPattern(_detections.Shape):
     confirmed_s: float | None
     label: dict[str, Any] | None
     origin: str = field(default="repeat", kw_only=True)
+    confirmed: bool = field(default=True, kw_only=True)
 
     def __repr__(self) -> str:
         since = "" if self.confirmed_s is None else f", confirmed at {self.confirmed_s:.1f} s"
+        since = since if self.confirmed else ", not confirmed"
         return f"{self._heading()}, {len(self.starts_s)} times{since}"
 
 
@@ -112,6 +115,8 @@ def learn(
     trials: Any = None,
     *,
     start_from: "Learner | Findings | str | os.PathLike[str] | None" = None,
+    examples: "Iterable[tuple[float, float, object]] | str | os.PathLike[str] | None" = None,
+    first: int | None = None,
     hold: bool = False,
     set: Mapping[str, Any] | None = None,
     labels: "str | os.PathLike[str] | None" = None,
@@ -121,8 +126,10 @@ def learn(
 ) -> Learner:
     """Hears each spike once, in time order, and learns the patterns that come again.
 
-    `start_from` gives patterns to begin with, and `hold` learns nothing beyond them. `set`
-    overrides parameters by their keys. The other arguments are those of `discover`.
+    `examples` are `(start_s, end_s, name)` to learn from, or a file of them, and `first` takes
+    only so many of each name. `start_from` gives patterns to begin with, and `hold` learns nothing
+    beyond those two. `set` overrides parameters by their keys. The other arguments are those of
+    `discover`.
     """
     source = Input(spikes, neurons, trials, reading)
     with scratch() as folder:
@@ -132,6 +139,7 @@ def learn(
             source.file(folder),
             *source.flags,
             *flags(options | {"slack": slack_s}),
+            *flags({"examples": _examples_file(examples, folder), "first": first}),
             *overrides(set),
         ]
         facts = call(["learn", *arguments], folder, progress)
@@ -141,12 +149,24 @@ def learn(
         saved = (out / "learner.ron").read_bytes()
 
     def pattern(it: dict[str, Any]) -> LearnedPattern:
-        own = {name: it[name] for name in ("first_sight_s", "confirmed_s")}
+        own = {name: it[name] for name in ("first_sight_s", "confirmed_s", "confirmed")}
         return LearnedPattern(**_detections.fields_of(it, members, detections), **own)
 
     tables = detections, members, firings
     patterns = list(map(pattern, facts["patterns"]))
     return Learner(patterns, *tables, facts["warnings"], source, saved, texts, trial_texts)
+
+
+def _examples_file(examples: Any, folder: Path) -> Path | None:
+    if examples is None or is_path(examples):
+        return examples and Path(examples).expanduser()
+    try:
+        rows = [(f"{float(start):.9f}", f"{float(end):.9f}", name) for start, end, name in examples]
+    except (TypeError, ValueError) as error:
+        raise Error("An example is not (start_s, end_s, name). Give a list of those.") from error
+    with (path := folder / "examples.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([("start_s", "end_s", "pattern"), *rows])
+    return path
 
 
 def start_file(

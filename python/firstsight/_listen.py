@@ -27,6 +27,7 @@ class Event:
     pattern: int
     nats: float | None = None
     also: tuple[int, ...] = ()
+    confirmed: bool = True
 
     def __getitem__(self, field: str) -> Any:
         """As in the command's line of JSON."""
@@ -82,7 +83,7 @@ def _follow(process: "subprocess.Popen[str]", folder: Path) -> Generator[Event, 
             if is_event:
                 fields = json.loads(line)
                 own = fields["event"], fields["time_s"], fields["pattern"], fields.get("nats")
-                yield Event(*own, tuple(fields.get("also", ())))
+                yield Event(*own, tuple(fields.get("also", ())), fields.get("confirmed", True))
             else:
                 _pass_on(line, errors)
         is_stopped = False

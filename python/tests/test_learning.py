@@ -103,3 +103,19 @@ def test_a_name_and_the_slack_come_through(planted: Planted, tmp_path: Path) -> 
         {"lap"},
     )
     assert pattern.label["slack_s"] == 0.5 and pattern.label["f_score"] > 0.9
+
+
+def test_examples_teach_a_named_pattern(planted: Planted) -> None:
+    examples = [(it - 0.005, it + 0.19, "run, out") for it in planted.starts_s]
+    learner = firstsight.learn(*planted[:2], examples=examples, first=2)
+    (pattern,) = learner.patterns
+    assert (pattern.name, pattern.origin, pattern.confirmed) == ("run, out", "example", True)
+    assert share_marked(learner.detections.time_s, planted.starts_s) > 0.9
+    other = plant(7)
+    assert share_marked(learner.apply(*other[:2]).time_s, other.starts_s) > 0.8
+    held = firstsight.learn(*planted[:2], examples=examples[:1], hold=True)
+    assert "not confirmed" in repr(held.patterns[0])
+    with pytest.raises(firstsight.Error, match="outside the recording"):
+        firstsight.learn(*planted[:2], examples=[(90, 91, "late")])
+    with pytest.raises(firstsight.Error, match="start_s, end_s, name"):
+        firstsight.learn(*planted[:2], examples=[(1, 2)])

@@ -42,11 +42,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         overrides: arguments.learner.overrides(),
         ..Request::default()
     };
-    let setup = learning_setup(&request, start.map(PathBuf::as_path))?;
+    let setup =
+        learning_setup(&request, start.map(PathBuf::as_path), arguments.learner.examples())?;
     let warnings = setup.notes.clone();
     warnings.iter().for_each(|note| console::tell(format_args!("warning: {note}")));
     interrupt::catch(|| {});
-    let begin = |folder: &Path| begin_firings(folder, &setup, start);
+    let begin = |folder: &Path| begin_firings(folder, &setup, &arguments.learner);
     let mut firings = arguments.out.as_deref().map(begin).transpose()?;
     let mut simulation = Simulation::from_setup(setup);
     play(&mut simulation, firings.as_mut())?;
@@ -80,9 +81,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 /// A place that cannot be written is better found before the work than after it.
-fn begin_firings(folder: &Path, setup: &Setup, start: Option<&PathBuf>) -> Result<AtomicFile> {
+fn begin_firings(folder: &Path, setup: &Setup, flags: &LearnerFlags) -> Result<AtomicFile> {
     let mut inputs = setup.input.files(setup.preset());
-    inputs.extend(start.cloned());
+    inputs.extend(flags.start_from.iter().chain(&flags.examples).cloned());
     let outputs = LEARNING_FILES.map(|name| folder.join(name));
     files::protect_inputs(&inputs, &outputs, "Give --out another folder")?;
     files::create_folder(folder)?;

@@ -8,13 +8,15 @@ use std::time::Duration;
 use firstsight_base::error::{Error, Result, excerpt};
 use firstsight_base::files;
 use firstsight_base::interrupt;
-use firstsight_base::preset::ReadOptions;
+use firstsight_base::preset::{Example, ReadOptions};
 use firstsight_base::recording::{Labels, Recording};
-use firstsight_base::time::seconds;
+use firstsight_base::time::{parse_seconds, seconds};
 use firstsight_live::Waker;
 use firstsight_stream::{Line, Origin, Pulse, TriggerRules};
-use firstsight_workspace::listening::{Ending, Listener, Plan, Report, SPIKES_FILE, Status};
-use firstsight_workspace::{LEARNING_FILES, Request, listening_preset};
+use firstsight_workspace::listening::{
+    Ending, ExampleLines, Listener, Plan, Report, SPIKES_FILE, Status,
+};
+use firstsight_workspace::{LEARNING_FILES, Request, add_examples, expect, listening_preset};
 use indicatif::ProgressBar;
 use serde_json::json;
 
@@ -45,9 +47,15 @@ pub struct Arguments {
     /// Announces only this far above the threshold for firing: later and surer, or below 0 sooner
     #[arg(long, value_name = "NATS", default_value_t = Plan::CERTAINTY_NATS, allow_negative_numbers = true, value_parser = parse_certainty)]
     certainty: f32,
-    /// Pulses that line when that pattern is announced; may be repeated
-    #[arg(long, value_name = "PATTERN=open-ephys://HOST:PORT/LINE", value_parser = Line::parse_trigger, help_heading = "Triggers")]
-    trigger: Vec<(u32, Line)>,
+    /// Each pulse of this TTL line, counted from 1, is an example of the pattern "line LINE"; may be repeated
+    #[arg(long, value_name = "LINE", groups = ["teacher", "knowledge"], value_parser = clap::value_parser!(u16).range(1..=256))]
+    example_line: Vec<u16>,
+    /// How long such an example lasts from its rise; without it, while the line is high
+    #[arg(long, value_name = "SECONDS", requires = "example_line", value_parser = parse_example_length)]
+    example_s: Option<i64>,
+    /// Pulses that line when the pattern of that number or name is announced; may be repeated
+    #[arg(long, value_name = "PATTERN=open-ephys://HOST:PORT/LINE", value_parser = parse_trigger, help_heading = "Triggers")]
+    trigger: Vec<(String, Line)>,
     /// The least time between two pulses of one line, on the stream's clock
     #[arg(long, value_name = "MS", default_value_t = TriggerRules::LEAST_INTERVAL_MS, help_heading = "Triggers")]
     least_interval_ms: u32,
@@ -67,24 +75,81 @@ fn parse_certainty(text: &str) -> Result<f32> {
     nats.ok_or_else(|| Error::new(cause, "Try 4 for fewer stray announcements"))
 }
 
+fn parse_example_length(text: &str) -> Result<i64> {
+    let length_ns = parse_seconds(text.trim()).filter(|it| Example::LENGTHS_NS.contains(it));
+    length_ns.ok_or_else(|| {
+        Error::new(
+            format_args!("`{}` is no length of an example", excerpt(text)),
+            "Give 0.001 to 120 seconds",
+        )
+    })
+}
+
+/// The pattern is a number or a name.
+fn parse_trigger(text: &str) -> Result<(String, Line)> {
+    match text.rsplit_once('=').filter(|it| it.0.chars().any(char::is_alphabetic)) {
+        Some((name, line)) => {
+            Ok((name.trim().to_owned(), Line::parse_trigger(&format!("1={line}"))?.1))
+        }
+        None => Line::parse_trigger(text).map(|(number, line)| (number.to_string(), line)),
+    }
+}
+
 impl Arguments {
     fn plan(&self) -> Result<Plan> {
         let (origin, learner) = (Origin::parse(&self.source, &self.read)?, &self.learner);
         let request = Request { overrides: learner.overrides(), ..Request::default() };
-        let preset = listening_preset(&request, learner.start_from.as_deref())?;
-        let inputs: Vec<PathBuf> =
-            learner.start_from.iter().chain(&learner.scoring.labels).cloned().collect();
+        let mut preset = listening_preset(&request, learner.start_from.as_deref())?;
+        learner
+            .examples()
+            .map(|(path, first)| add_examples(&mut preset, path, first, None))
+            .transpose()?;
+        if !self.example_line.is_empty() {
+            if !self.source.to_lowercase().starts_with("open-ephys") {
+                return Err(Error::new(
+                    "only Open Ephys sends TTL lines",
+                    "Give the spans with --examples FILE",
+                ));
+            }
+            expect(
+                &mut preset,
+                self.example_line.iter().map(|&it| ExampleLines::name(it)).collect(),
+            )?;
+        }
+        let inputs: Vec<PathBuf> = learner
+            .start_from
+            .iter()
+            .chain(&learner.scoring.labels)
+            .chain(&learner.examples)
+            .cloned()
+            .collect();
         let outputs: Vec<PathBuf> =
             self.out.iter().flat_map(|it| LEARNING_FILES.map(|name| it.join(name))).collect();
         files::protect_inputs(&inputs, &outputs, "Give --out another folder")?;
-        let plan = Plan {
+        let mut plan = Plan {
             folder: self.out.clone(),
             wait: Duration::from_millis(self.wait_ms.into()),
             certainty_nats: self.certainty,
             rules: TriggerRules::from_ms(self.least_interval_ms, self.max_age_ms, self.pulse_ms),
-            triggers: self.trigger.clone(),
+            example_lines: ExampleLines {
+                numbers: self.example_line.clone(),
+                length_ns: self.example_s,
+                first: learner.first,
+            },
             ..Plan::new(origin, preset)
         };
+        for (pattern, line) in &self.trigger {
+            let named =
+                || plan.first_patterns().into_iter().find(|it| it.1.name.as_ref() == Some(pattern));
+            let number = pattern.parse().ok().or_else(|| Some(named()?.0)).ok_or_else(|| {
+                let cause = format!(
+                    "a trigger is for “{}”, but no pattern has that name",
+                    excerpt(pattern)
+                );
+                Error::new(cause, "Give a number, or a name from --examples or --start-from")
+            })?;
+            plan.triggers.push((number, line.clone()));
+        }
         plan.check().map(|()| plan)
     }
 
@@ -195,7 +260,12 @@ impl Speaker {
                     "pattern",
                     it.time_ns,
                     it.pattern,
-                    &format!(r#","nats":{},"also":{}"#, json!(nats), json!(it.also)),
+                    &format!(
+                        r#","nats":{},"also":{},"confirmed":{}"#,
+                        json!(nats),
+                        json!(it.also),
+                        it.is_confirmed
+                    ),
                 );
             }
             Report::Confirmed { time_ns, pattern } => self.print("confirmed", time_ns, pattern, ""),

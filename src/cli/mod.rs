@@ -22,7 +22,7 @@ use clap::{Parser, Subcommand};
 use firstsight_base::error::Result;
 use firstsight_base::interrupt;
 
-/// Watch a spiking network learn hidden spike patterns from a single occurrence.
+/// Learns spike patterns from a few examples or unaided, in recordings or live, and shows how.
 ///
 /// With no command, opens the window.
 #[derive(Parser)]

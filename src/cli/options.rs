@@ -1,9 +1,9 @@
 //! Flags that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use firstsight_base::error::{Error, Result, excerpt};
-use firstsight_base::preset::ReadOptions;
+use firstsight_base::preset::{Example, ReadOptions};
 use firstsight_base::time;
 use firstsight_workspace::Request;
 
@@ -36,12 +36,20 @@ pub struct InputFlags {
 }
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("teacher").multiple(true))]
+#[command(group = clap::ArgGroup::new("knowledge").multiple(true).args(["start_from", "examples"]))]
 pub struct LearnerFlags {
     /// Begins with the learner.ron of an earlier pass, or the findings.json of a search
     #[arg(long, value_name = "FILE")]
     pub start_from: Option<PathBuf>,
-    /// Learns nothing more, and only detects
-    #[arg(long, requires = "start_from")]
+    /// Spans or trials to learn from, in any form that --labels takes; each name is a pattern
+    #[arg(long, value_name = "FILE", group = "teacher")]
+    pub examples: Option<PathBuf>,
+    /// Only the first N examples of each name
+    #[arg(long, value_name = "N", requires = "teacher", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=Example::MAX_PER_PATTERN as u64))]
+    pub first: Option<usize>,
+    /// Learns nothing beyond what it starts from or is shown, and only detects
+    #[arg(long, requires = "knowledge")]
     pub hold: bool,
     #[command(flatten)]
     pub scoring: ScoringFlags,
@@ -61,6 +69,10 @@ pub struct ScoringFlags {
 }
 
 impl LearnerFlags {
+    pub fn examples(&self) -> Option<(&Path, Option<usize>)> {
+        Some((self.examples.as_deref()?, self.first))
+    }
+
     /// Each is `KEY=VALUE`.
     pub fn overrides(&self) -> Vec<String> {
         self.set.iter().cloned().chain(self.hold.then(|| "learner.hold=true".to_owned())).collect()

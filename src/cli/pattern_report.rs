@@ -2,7 +2,7 @@
 
 use firstsight_base::error::excerpt;
 use firstsight_base::recording::{Labels, PatternId};
-use firstsight_base::time::seconds;
+use firstsight_base::time::{MAX_NS, seconds};
 use firstsight_figure::patterns::{length_text, p_text, remarks, slack_text};
 use firstsight_pattern::{Agreement, Pattern, PatternList};
 use serde_json::{Value, json};
@@ -33,7 +33,16 @@ impl<'a> PatternReport<'a> {
     }
 
     fn agreements(&self, pattern: &Pattern) -> impl Iterator<Item = (PatternId, Agreement)> {
-        pattern.agreements(&self.labels.occurrences, i64::MIN..i64::MAX, self.slack_ns).into_iter()
+        let from_ns = self.examples_end_ns().unwrap_or(i64::MIN);
+        let labels = self.labels.occurrences.iter().filter(|it| it.start_ns >= from_ns);
+        pattern.agreements(labels, from_ns..i64::MAX, self.slack_ns).into_iter()
+    }
+
+    /// Scores count only what comes after every example.
+    fn examples_end_ns(&self) -> Option<i64> {
+        let examples_ns =
+            self.patterns.iter().filter_map(Pattern::showing).flat_map(|it| &it.examples_ns);
+        examples_ns.map(|it| it.end).max().filter(|&it| it > -MAX_NS)
     }
 
     fn best_label(&self, pattern: &Pattern) -> Option<(PatternId, Agreement)> {
@@ -45,9 +54,14 @@ impl<'a> PatternReport<'a> {
         let mut best: Vec<_> = (0..self.labels.names.len() as u32)
             .map(|id| (PatternId(id), None, Agreement::default()))
             .collect();
+        // A label that was shown must be marked by its own pattern.
+        let key_of = |it: &Pattern| it.showing().map(|it| it.key.clone());
+        let keys: Vec<String> = self.patterns.iter().filter_map(key_of).collect();
         for pattern in self.patterns.standing() {
             for (label, agreement) in self.agreements(pattern) {
-                if agreement.f_score() > best[label.0 as usize].2.f_score() {
+                let name = self.labels.name(label);
+                let may_mark = !keys.contains(&name) || key_of(pattern) == Some(name);
+                if may_mark && agreement.f_score() > best[label.0 as usize].2.f_score() {
                     best[label.0 as usize] = (label, Some(pattern.number), agreement);
                 }
             }
@@ -78,6 +92,8 @@ impl<'a> PatternReport<'a> {
                 "confirmed_s": it.confirmed_ns.map(seconds),
                 "neuron": it.neurons[0],
                 "also": it.also,
+                "confirmed": pattern.is_confirmed(),
+                "examples": it.showing.as_ref().map_or(0, |it| it.examples_ns.len()),
             }),
             None => json!({
                 "score": test.map(|it| f64::from(it.score).round()),
@@ -127,7 +143,13 @@ impl<'a> PatternReport<'a> {
             ("length", &|it| Some(length_text(it.length_ns))),
             ("occurrences", &|it| Some(it.runs().count().to_string())),
             ("first sight", &|it| Some(time(it.learning.as_ref()?.first_sight_ns))),
-            ("confirmed", &|it| Some(time(it.learning.as_ref()?.confirmed_ns))),
+            ("confirmed", &|it| {
+                Some(if it.is_confirmed() {
+                    time(it.learning.as_ref()?.confirmed_ns)
+                } else {
+                    "not yet".to_owned()
+                })
+            }),
             ("score", &|it| Some(format!("{:.0}", it.significance?.score))),
             ("chance", &|it| Some(format!("{:.0}", it.significance?.chance_score))),
             ("p", &|it| Some(p_text(it.significance?.p_value))),
@@ -155,6 +177,15 @@ impl<'a> PatternReport<'a> {
             text += &format!(
                 "\nThe labels' mean F-score is {mean:.2}, with {slack} (--slack) and one hit for each."
             );
+        }
+        if let Some(end_ns) = self.examples_end_ns().filter(|_| !self.labels.names.is_empty()) {
+            text += &format!(
+                "\nScores count only what comes after the last example, at {:.3} s.",
+                seconds(end_ns)
+            );
+        }
+        if standing.iter().any(|it| !it.is_confirmed()) {
+            text += "\nOne that is not yet confirmed has not beaten shifted trains, so its occurrences may be chance.";
         }
         for pattern in &standing {
             text.extend(

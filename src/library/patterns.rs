@@ -1,5 +1,7 @@
+use std::ops::Range;
+
 use firstsight_base::error::Error as Cause;
-use firstsight_base::preset::LearnerSettings;
+use firstsight_base::preset::{Example, LearnerSettings};
 use firstsight_base::recording::Recording;
 use firstsight_base::time::{self, MAX_NS, seconds};
 use firstsight_discovery::{Options, Progress};
@@ -24,7 +26,7 @@ pub struct Pattern {
     pub number: u32,
     /// Given by a person.
     pub name: Option<String>,
-    /// `repeat` if the learner found it, and `search` if the search did.
+    /// `repeat` if the learner found it, `search` if the search did, and `example` if it was shown.
     pub origin: &'static str,
     /// In the order in which they fire.
     pub members: Vec<u32>,
@@ -36,7 +38,7 @@ pub struct Pattern {
     pub starts_s: Vec<f64>,
     /// Of each occurrence: the pattern's length over its own, and negative in reverse.
     pub speeds: Vec<f64>,
-    /// When the learner confirmed it.
+    /// When the learner confirmed it. A shown one has none until it has beaten chance.
     pub confirmed_s: Option<f64>,
     /// Of the search's test.
     pub p_value: Option<f64>,
@@ -50,6 +52,7 @@ impl Pattern {
             origin: match it.origin {
                 Origin::Repeat => "repeat",
                 Origin::Search => "search",
+                Origin::Example => "example",
             },
             members: it.inputs().into_iter().map(id_of).collect(),
             offsets_s: it.members.iter().map(|it| seconds(it.offset_ns)).collect(),
@@ -97,7 +100,34 @@ impl Learner {
         Ok(announcements.iter().map(|it| it.pattern).collect())
     }
 
-    /// Those that it has confirmed so far.
+    /// Teaches it that the pattern of this name came in a span that it has heard, and gives that
+    /// pattern's number. It is announced from now on.
+    ///
+    /// ```
+    #[doc = include_str!("example_spikes.txt")]
+    /// let mut learner = firstsight::Learner::new();
+    /// let first_s = spikes.iter().find(|it| it.1 == 0).map_or(0.0, |it| it.0);
+    /// for (time_s, neuron) in spikes {
+    ///     learner.hear(time_s, neuron)?;
+    /// }
+    /// let number = learner.show("sweep", first_s..first_s + 0.3)?;
+    /// assert!(learner.patterns().iter().any(|it| it.number == number && it.origin == "example"));
+    /// assert!(learner.show("sweep", 900.0..901.0).is_err(), "that is still to come");
+    /// # Ok::<(), firstsight::Error>(())
+    /// ```
+    pub fn show(&mut self, name: &str, span_s: Range<f64>) -> Result<u32, Error> {
+        let span_ns = time_ns(span_s.start)?..time_ns(span_s.end)?;
+        let example = Example { name: name.to_owned(), span_ns, is_wrong: false };
+        example.check_length().map_err(Error)?;
+        let is_taught =
+            example.span_ns.end <= self.0.now_ns() && self.0.show(&example, &mut Vec::new());
+        is_taught.then(|| self.0.expect(name)).flatten().ok_or_else(|| {
+            let cause = format!("{} is not among the latest spikes", example.describe());
+            Error(Cause::new(cause, "Show a span with spikes, soon after it has been heard"))
+        })
+    }
+
+    /// Those that it has confirmed or been shown so far.
     pub fn patterns(&self) -> Vec<Pattern> {
         self.0.knowledge().patterns.iter().map(|it| Pattern::of(it, |id| id)).collect()
     }

@@ -70,6 +70,36 @@ fn trigger(events: &NetworkEvents) -> String {
 }
 
 #[test]
+fn three_pulses_of_a_line_teach_a_pattern_and_the_fourth_stimulus_triggers() {
+    let (place, events, (server, port)) =
+        (Workplace::new(), NetworkEvents::handling(), mock::server(0));
+    let flags =
+        format!("--example-line 3 --example-s 0.15 --first 3 {} {PATIENT}", trigger(&events));
+    let listener = Listener::start(&place, &format!("open-ephys://127.0.0.1:{port} {flags}"));
+    let ((spikes, starts_s), mut rig) = (stream(1), Broadcaster::accept(&server));
+    let mut stimuli_s = starts_s.iter().peekable();
+    for (time_s, id) in &spikes {
+        if let Some(&start_s) = stimuli_s.next_if(|it| *it <= time_s) {
+            rig.ttl(start_s, 2, true);
+            rig.ttl(start_s + 0.001, 2, false);
+        }
+        rig.spike(*time_s, id);
+    }
+    listener.has_written(spikes.len());
+    wait_until(|| !events.requests().is_empty());
+    let outcome = listener.end_with(&["INT"]);
+    let told_s = announced_s(&outcome.json_lines());
+    for start_s in &starts_s[3..] {
+        assert!(
+            told_s.iter().any(|it| (0.0..0.2).contains(&(it - start_s))),
+            "{start_s}: {told_s:?}"
+        );
+    }
+    assert!(told_s.len() <= starts_s.len() + 2, "{told_s:?}");
+    assert_eq!(place.read("out/preset.ron").matches("example: \"line 3\"").count(), 3);
+}
+
+#[test]
 fn a_rig_that_is_late_goes_quiet_drops_and_starts_again_is_picked_up_with_what_was_learned() {
     let (place, events, port) = (Workplace::new(), NetworkEvents::handling(), mock::server(0).1);
     let listener = Listener::start(

@@ -1,6 +1,7 @@
 //! The product through its binary. One test program, as each takes a while to link.
 
 mod discover;
+mod examples;
 mod experiments;
 #[cfg(target_os = "linux")]
 mod faults;

@@ -254,6 +254,8 @@ pub enum FileUse {
     OpenLabels,
     /// As if it were live.
     Play,
+    /// A spike file in which to detect the live run's patterns.
+    Apply,
     Save(Export),
 }
 
@@ -264,6 +266,7 @@ impl FileUse {
             Self::OpenFolder => "Open a folder of spike files",
             Self::OpenLabels => "Open labels",
             Self::Play => "Play a spike file as if it were live",
+            Self::Apply => "Apply the patterns to another recording",
             Self::Save(_) => "Save as",
         }
     }

@@ -77,6 +77,14 @@ pub enum Message {
     EndComparison,
 
     Select(Option<u32>),
+    /// A stretch of the input, to become an example.
+    ChooseSpan(Option<std::ops::Range<i64>>),
+    /// With no name, it starts a pattern of its own.
+    ShowExample {
+        name: Option<String>,
+        span_ns: std::ops::Range<i64>,
+        is_wrong: bool,
+    },
     SelectNext(Direction),
     ToggleReveal,
     TogglePatterns,

@@ -19,6 +19,7 @@ mod population;
 mod report;
 mod rivals;
 mod saved;
+mod shown;
 mod sight;
 mod teach;
 mod template;

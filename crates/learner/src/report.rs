@@ -25,7 +25,7 @@ pub enum EventKind {
     Pruned,
 }
 
-/// A confirmed pattern is under way.
+/// A confirmed or shown pattern is under way.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Announcement {
     pub time_ns: i64,
@@ -34,11 +34,13 @@ pub struct Announcement {
     pub also: Vec<u32>,
     /// Its neuron's potential.
     pub nats: f32,
+    /// A shown pattern is announced before it has beaten chance.
+    pub is_confirmed: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Knowledge {
-    /// The confirmed ones. The last occurrence of each may still be under way.
+    /// The confirmed and the shown ones. The last occurrence of each may still be under way.
     pub patterns: PatternList,
     pub on_trial: usize,
     /// Whether it has as many patterns as it can keep, and so confirms no more.

@@ -4,7 +4,7 @@
 //! Version 1 has the same fields in the same order, without their names. So a new field goes
 //! last, and has a default.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -19,6 +19,13 @@ use crate::matching::{Hit, Match};
 use crate::memory::{Memory, Queue, Spike, Trace};
 use crate::neuron::{Confirmation, Firing, Neuron};
 use crate::population::Population;
+use crate::shown::bank::{Bank, Clock};
+use crate::shown::counts::{Scale, Tally, Window};
+use crate::shown::detector::Detector;
+use crate::shown::log::{Log, Row};
+use crate::shown::neuron::{self, ShownNeuron};
+use crate::shown::potential::Products;
+use crate::shown::weights::Sample;
 use crate::sight::{Sight, View};
 use crate::template::{Place, Synapse, Template};
 
@@ -37,7 +44,10 @@ impl Learner {
 
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let (_, form) = bytes.split_first().filter(|it| (1..=VERSION).contains(it.0))?;
-        rmp_serde::from_slice(form).ok()
+        let mut learner: Self = rmp_serde::from_slice(form).ok()?;
+        learner.shown.restore_weights();
+        learner.shown_due_ns = learner.next_shown_due_ns();
+        Some(learner)
     }
 }
 
@@ -77,8 +87,10 @@ macro_rules! saved_form {
 saved_form!(Learner {
     rules: Rules, now_ns: i64, last_spike_ns: Option<i64>, numbers: BTreeMap<u32, u32>,
     ids: Vec<u32>, background: Background, memory: Memory, layers: Vec<Layer>,
-    population: Population, due_ns: i64, revision: u64
-} unsaved { level: best_level() });
+    population: Population, due_ns: i64, revision: u64,
+    #[serde(default)] log: Log,
+    #[serde(default)] shown: Detector
+} unsaved { level: best_level(), shown_due_ns: i64::MAX });
 saved_form!(Rules { threshold_nats: f32, inhibition_share: f32, trial_ns: i64, is_held: bool });
 
 saved_form!(Background { inputs: Vec<Input>, spikes: u64, counted_spikes: u64 });
@@ -137,6 +149,54 @@ saved_form!(Synapse {
     nats: f32,
     is_sure: bool
 });
+
+saved_form!(Log {
+    #[serde(serialize_with = "save_chunks", deserialize_with = "restore_chunks")]
+    chunks: VecDeque<Arc<[Row]>>,
+    tail: Vec<Row>, pauses_ns: VecDeque<i64>, dropped_ns: Option<i64>
+});
+saved_form!(Detector { banks: Vec<Bank>, neurons: Vec<ShownNeuron> } unsaved { window: Window::default() });
+saved_form!(Bank {
+    tick_ns: i64, clock: Option<Clock>, tallies: [Tally; 4], scales: Arc<[Scale; 4]>, ticks: i64,
+    rescaling_ticks: i64
+});
+saved_form!(Clock { origin_ns: i64, tick: i64, is_at_pause: bool, last_spike_ns: i64 });
+saved_form!(Tally { windows: f32, sums: Vec<[f32; 2]> });
+saved_form!(Scale { inputs: Vec<[f32; 2]>, of_silence: f32 });
+saved_form!(ShownNeuron {
+    number: u32, pattern: u32, key: String, verdict: Verdict, confirmation: Option<Confirmation>,
+    shown_ns: Option<i64>, examples: Vec<Sample>, counterexamples: Vec<Sample>, sure: Vec<Sample>,
+    is_locked: bool, tick_ns: i64, products: Products, peak: Option<(neuron::Peak, i64)>,
+    occurrences: Vec<neuron::Peak>, usual_score: f32, spread: [f32; 2], fired_until_ns: i64,
+    fired_score: f32, aligning_ns: Option<i64>, tested_at: usize
+} unsaved { weights: Arc::default(), potential: 0.0 });
+saved_form!(Sample { span_ns: Range<i64>, spikes: Arc<[(u32, u8)]> });
+saved_form!(Products { levels: [Vec<f32>; 4] });
+saved_form!(neuron::Peak { span_ns: Range<i64>, score: f32 });
+
+/// Each time as its step from the one before, which is shorter.
+fn save_chunks<S: Serializer>(
+    chunks: &VecDeque<Arc<[Row]>>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let steps = |rows: &Arc<[Row]>| {
+        let step =
+            |last_ns: &mut i64, it: &Row| Some((it.0 - std::mem::replace(last_ns, it.0), it.1));
+        rows.iter().scan(0, step).collect::<Vec<_>>()
+    };
+    serializer.collect_seq(chunks.iter().map(steps))
+}
+
+fn restore_chunks<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<VecDeque<Arc<[Row]>>, D::Error> {
+    let row = |time_ns: &mut i64, (step_ns, input): Row| {
+        *time_ns = time_ns.saturating_add(step_ns);
+        Some((*time_ns, input))
+    };
+    let chunks = Vec::<Vec<Row>>::deserialize(deserializer)?;
+    Ok(chunks.into_iter().map(|steps| steps.into_iter().scan(0, row).collect()).collect())
+}
 
 /// As the number of lags, and the heights that are not zero.
 fn save_heights<S: Serializer>(heights: &[Scores], serializer: S) -> Result<S::Ok, S::Error> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use firstsight_base::recording::{PatternId, Segment, Spike};
 use firstsight_engine::history::Records;
 use firstsight_engine::input::GeneratorPosition;
-use firstsight_engine::simulation::{Engine, Player, Threads};
+use firstsight_engine::simulation::{Engine, Model, Player, Threads};
 
 /// About two for each point of a plot's width.
 const SAMPLES_IN_SPAN: i64 = 1600;
@@ -97,7 +97,10 @@ impl Detail {
         (self.end_ns, self.sample_ns) = (engine.now_ns(), sample_ns);
         if self.end_ns == next_sample_ns {
             let (network, time_ns) = (engine.runner.model.network(), self.end_ns);
-            let neuron = watch.neuron.and_then(|number| network?.potential(number, time_ns));
+            let neuron = watch.neuron.and_then(|number| match &engine.runner.model {
+                Model::Network(it) => it.potential(number, time_ns),
+                model => model.learner()?.potential(number),
+            });
             let input_spikes = engine.runner.input_spikes;
             self.samples.push(Sample {
                 time_ns,

@@ -205,7 +205,8 @@ impl Session {
         }
         let later = |changes: &[Change]| changes.iter().filter(|it| it.at_ns > from_ns).count();
         let overrules = self.guards_later_changes && later(&changes) < later(&old.changes);
-        let is_fork = from_ns < self.run.history.end_ns() || overrules || self.is_listened;
+        // An example goes into the last nanosecond, so that it acts at once.
+        let is_fork = from_ns < self.run.history.end_ns() - 1 || overrules || self.is_listened;
         let run =
             self.run.continued_with(Arc::new(Preset { changes, ..Preset::clone(old) }), from_ns)?;
         let trunk = std::mem::replace(&mut self.run, run);

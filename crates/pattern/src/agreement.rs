@@ -64,6 +64,7 @@ fn places_in(times_ns: &[i64], span_ns: &Range<i64>, slack_ns: i64) -> Range<usi
 
 impl Pattern {
     /// Its runs in the span against each label. One that the span cuts can be hit, but not missed.
+    /// Its examples do not count.
     pub fn agreements<'a>(
         &self,
         labels: impl IntoIterator<Item = &'a recording::Occurrence>,
@@ -71,9 +72,15 @@ impl Pattern {
         slack_ns: i64,
     ) -> BTreeMap<PatternId, Agreement> {
         let mut times_ns = self.detections_ns();
-        times_ns.retain(|it| span_ns.contains(it));
+        times_ns.retain(|it| span_ns.contains(it) && !self.is_example(*it));
+        let examples_ns = self.showing().map_or(&[][..], |it| &it.examples_ns);
+        let was_shown = |it: &recording::Occurrence| {
+            let is_inside =
+                |own: &Range<i64>| (it.start_ns..it.end_ns).contains(&own.start.midpoint(own.end));
+            examples_ns.iter().any(is_inside) || self.is_example(it.start_ns.midpoint(it.end_ns))
+        };
         let mut spans_ns = BTreeMap::<_, Vec<_>>::new();
-        for label in labels {
+        for label in labels.into_iter().filter(|it| !was_shown(it)) {
             let own_ns = label.start_ns..label.end_ns;
             let is_whole = span_ns.start <= own_ns.start && own_ns.end <= span_ns.end;
             if is_whole || !places_in(&times_ns, &own_ns, slack_ns).is_empty() {

@@ -16,7 +16,9 @@ pub use agreement::{Agreement, parse_slack};
 pub use curation::Curation;
 pub use firstsight_base::preset::{Origin, Verdict};
 pub use list::PatternList;
-pub use pattern::{Identity, Kind, Learning, Member, Occurrence, Pattern, Significance, Test};
+pub use pattern::{
+    Identity, Kind, Learning, Member, Occurrence, Pattern, Showing, Significance, Test,
+};
 
 pub fn median(mut values: Vec<i64>) -> Option<i64> {
     let middle = values.len() / 2;

@@ -2,7 +2,6 @@
 
 use std::ops::{Deref, DerefMut};
 
-use firstsight_base::preset::Verdict;
 use firstsight_base::recording::{self, Labels, PatternId};
 
 use crate::pattern::{Member, Pattern};
@@ -38,7 +37,7 @@ impl PatternList {
     }
 
     pub fn is_curated(&self) -> bool {
-        self.iter().any(|it| it.verdict != Verdict::default())
+        self.iter().any(|it| !it.stands() || it.is_renamed())
     }
 
     pub fn highest_number(&self) -> u32 {

@@ -73,6 +73,17 @@ pub struct Learning {
     pub confirmed_ns: Option<i64>,
     /// The potential that its occurrences usually reach.
     pub usual_nats: f32,
+    /// Where a person has shown it.
+    pub showing: Option<Showing>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Showing {
+    /// What its examples call it.
+    pub key: String,
+    pub examples_ns: Vec<Range<i64>>,
+    /// Whether its later occurrences have beaten shifted trains.
+    pub is_confirmed: bool,
 }
 
 /// Tells a learner's pattern at every moment of a run, and in the branches that share its past.
@@ -80,6 +91,7 @@ pub struct Learning {
 #[serde(rename_all = "snake_case")]
 pub enum Identity {
     ConfirmedAtNs(i64),
+    ShownAtNs(i64),
     /// The number with which it came from elsewhere.
     Carried(u32),
 }
@@ -211,6 +223,27 @@ impl Pattern {
 
     pub fn is_occurring(&self, time_ns: i64) -> bool {
         self.occurrence_from(time_ns).is_some_and(|it| it.span_ns.contains(&time_ns))
+    }
+
+    pub fn showing(&self) -> Option<&Showing> {
+        self.learning.as_ref()?.showing.as_ref()
+    }
+
+    /// Only a shown pattern is known before it has beaten chance.
+    pub fn is_confirmed(&self) -> bool {
+        self.showing().is_none_or(|it| it.is_confirmed)
+    }
+
+    /// The name that its examples gave it is no verdict.
+    pub fn is_renamed(&self) -> bool {
+        self.verdict
+            .name
+            .as_ref()
+            .is_some_and(|name| self.showing().is_none_or(|it| it.key != *name))
+    }
+
+    pub fn is_example(&self, time_ns: i64) -> bool {
+        self.showing().is_some_and(|it| it.examples_ns.iter().any(|it| it.contains(&time_ns)))
     }
 
     /// The learner's that fire for it.

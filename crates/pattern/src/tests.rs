@@ -49,8 +49,15 @@ fn searched() -> PatternList {
 fn learned(pattern: Pattern, identity: Identity) -> Pattern {
     let (number, first_sight_ns, confirmed_ns) = (pattern.number, None, None);
     let (also, neurons) = (Vec::new(), vec![10 * number]);
-    let learning =
-        Some(Learning { number, also, neurons, first_sight_ns, confirmed_ns, usual_nats: 9.0 });
+    let learning = Some(Learning {
+        number,
+        also,
+        neurons,
+        first_sight_ns,
+        confirmed_ns,
+        usual_nats: 9.0,
+        showing: None,
+    });
     Pattern { learning, identities: vec![identity], ..pattern }
 }
 

@@ -11,17 +11,43 @@ use firstsight_engine::input::Input;
 use firstsight_engine::simulation::{Setup, State, explain_density};
 use firstsight_figure::patterns::tables::FILES;
 
+use crate::examples::add_examples;
 use crate::request::{Request, open_input};
 
 const PRESET_NAME: &str = "learner";
 pub const LEARNING_FILES: [&str; 4] = ["firings.csv", FILES[0], FILES[1], "learner.ron"];
 
 /// `request` names a spike file and no preset. `start` is a saved learner or a file of findings.
-pub fn learning_setup(request: &Request, start: Option<&Path>) -> Result<Setup> {
+/// `examples` is a file of them, and how many of each name to take.
+pub fn learning_setup(
+    request: &Request,
+    start: Option<&Path>,
+    examples: Option<(&Path, Option<usize>)>,
+) -> Result<Setup> {
     let (mut preset, _) = request.settings_only()?;
     let input = open_input(&preset)?;
     start_from(&mut preset, request, start, &input)?;
-    with_learner(preset, input).map_err(|error| start.into_iter().fold(error, Error::in_file))
+    let recording = input.recording().map(Arc::as_ref);
+    let warnings = examples
+        .map(|(path, first)| add_examples(&mut preset, path, first, recording))
+        .transpose()?;
+    let mut setup = with_learner(preset, input)
+        .map_err(|error| start.into_iter().fold(error, Error::in_file))?;
+    setup.notes.extend(warnings.into_iter().flatten());
+    Ok(setup)
+}
+
+/// Holds these patterns on the spike file that `request` names.
+pub(crate) fn applying_setup(
+    request: &Request,
+    learned: Learned,
+    settings: LearnerSettings,
+) -> Result<Setup> {
+    let (mut preset, _) = request.settings_only()?;
+    let input = open_input(&preset)?;
+    preset.settings.learner = LearnerSettings { hold: true, ..settings };
+    preset.learned = Some(Arc::new(Learned { learner: Vec::new(), ..learned }));
+    with_learner(preset, input)
 }
 
 /// The same for a stream. `request` holds only overrides.

@@ -7,6 +7,7 @@
 //! state, and use only those before them. `state` holds the parts, and `actions` work across them.
 
 mod actions;
+mod examples;
 mod findings;
 mod keeping;
 mod learning;
@@ -22,6 +23,7 @@ mod sweeps;
 mod tests;
 
 pub use actions::FIRST_PRESET;
+pub use examples::{add_examples, expect};
 pub use findings::numbering::Numbering;
 pub use keeping::manifest::{RunId, ViewState};
 pub use learning::{LEARNING_FILES, learning_setup, listening_preset};

@@ -51,18 +51,21 @@ impl Opened {
     }
 
     fn of(request: &Request, setup: Setup) -> Result<Self> {
-        let setup = learning::as_usual(request, setup)?;
+        Ok(Self::as_it_is(request, learning::as_usual(request, setup)?))
+    }
+
+    pub(crate) fn as_it_is(request: &Request, setup: Setup) -> Self {
         let preset_file = request.preset.as_ref().filter(|path| path.is_file());
         let stem =
             preset_file.filter(|_| request.input.is_none()).and_then(|path| path.file_stem());
         let name = stem.map(|stem| excerpt(&stem.to_string_lossy()));
-        Ok(Self {
+        Self {
             name: name.unwrap_or_else(|| setup.preset().source_name()),
             recording: setup.input.recording().map(|recording| spikes::key(recording)),
             path: request.input.as_ref().or(preset_file).cloned(),
             findings: None,
             setup,
-        })
+        }
     }
 
     pub fn with_findings(self, path: &Path) -> Result<Self> {
@@ -110,6 +113,8 @@ pub enum Arrival {
     /// For the recording with this key, and why they may not fit it.
     Labels(String, PathBuf, Arc<Labels>, Option<String>),
     Parked(RunId, Run, Purpose),
+    /// With the run whose patterns it holds.
+    Applied(Box<Opened>, RunId),
     /// With the folder in which to make its own.
     Listening(Box<Plan>, PathBuf),
     /// The input of the sweep with this preset file: to open a trial, or else to go on.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use firstsight_base::error::Error;
-use firstsight_base::preset::{Parameter, Preset, Settings};
+use firstsight_base::preset::{Action, Parameter, Preset, Settings};
 use firstsight_base::recording::Labels;
 use firstsight_engine::simulation::Obstacle;
 use firstsight_experiment::tuning::curves::Curves;
@@ -168,11 +168,10 @@ impl Workspace {
 
     /// The live run from its start, with the sliders as they stand and no timed changes.
     pub fn preset_as_set(&self) -> Preset {
-        Preset {
-            settings: self.settings_as_set(),
-            changes: Vec::new(),
-            ..Preset::clone(&self.session.run.preset)
-        }
+        let mut preset =
+            Preset { settings: self.settings_as_set(), ..Preset::clone(&self.session.run.preset) };
+        preset.changes.retain(|it| matches!(it.action, Action::Example(_)));
+        preset
     }
 
     /// What keeps neurons from being built now.

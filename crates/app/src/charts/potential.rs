@@ -10,7 +10,29 @@ use firstsight_live::Sample;
 use super::moment::Moment;
 
 impl Moment<'_> {
+    /// Each point is of the stretch that ends there.
+    fn potential_of_shown(&self) -> Chart {
+        let y = Axis::new("× threshold", [-1.0, 2.6]);
+        let mut chart = Chart::new("Potential", Axis::time(&self.axis_ns), y);
+        chart.add("threshold", Ink::Contrast, 1.0, Shape::level(1.0));
+        let Some(pattern) = self.focus.selected.and_then(|it| self.run.history.pattern_of(it))
+        else {
+            return chart;
+        };
+        let point = |it: &Sample| Some([seconds(it.time_ns), it.neuron?.into()]);
+        let points: Vec<_> = self.samples().iter().filter_map(point).collect();
+        chart.empty_note = points
+            .is_empty()
+            .then(|| "It has a potential from its first example on. Play on.".to_owned());
+        let name = format!("{}, on the stretch that ends there", pattern.title());
+        chart.add(&name, Ink::Pattern(pattern.id()), 1.0, Shape::line(1.4, points));
+        chart
+    }
+
     pub fn potential(&self) -> Chart {
+        if self.run.offers().patterns {
+            return self.potential_of_shown();
+        }
         let settings = self.run.preset.settings_at(self.now_ns);
         let neuron = self.inspected.filter(|neuron| Some(neuron.number) == self.focus.selected);
         let own = neuron.and_then(|neuron| neuron.threshold).map(f64::from);

@@ -96,7 +96,7 @@ pub fn labels_ui(cx: &Context<'_>, ui: &mut Ui) {
             44.0,
         );
         field
-            .accessible_name("Slack")
+            .accessible_name("Slack value")
             .on_hover_text("How far outside a label a pattern's occurrence still counts.");
         cx.send_all(
             typed.map(|text| parse_slack(&text).map_or_else(Message::Refuse, Message::SetSlack)),

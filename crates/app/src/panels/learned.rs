@@ -1,5 +1,7 @@
 //! The Learned tab: a card for each pattern that the one-pass learner has confirmed.
 
+use std::collections::BTreeSet;
+
 use egui::{Color32, Frame, RichText, ScrollArea, Sense, Stroke, Ui, UiBuilder, vec2};
 use firstsight_base::time::seconds;
 use firstsight_figure::Ink;
@@ -9,7 +11,7 @@ use firstsight_pattern::{Kind, Learning, Pattern};
 
 use super::curation;
 use super::listening::trigger_ui;
-use crate::choices::{Exhibit, Plot};
+use crate::choices::{Exhibit, FileUse, Plot};
 use crate::context::Context;
 use crate::message::Message;
 use crate::widgets::{self, count_of, theme};
@@ -21,10 +23,8 @@ const GLOW_SHARE: f64 = 0.12;
 pub fn learned_ui(cx: &Context<'_>, ui: &mut Ui) {
     let (knowledge, patterns) = (&cx.session.knowledge, cx.session.run.history.patterns());
     ui.horizontal(|ui| {
-        ui.label(widgets::title(format!(
-            "{} confirmed",
-            count_of(patterns.standing().count(), "pattern")
-        )));
+        let confirmed = patterns.standing().filter(|it| it.is_confirmed()).count();
+        ui.label(widgets::title(format!("{} confirmed", count_of(confirmed, "pattern"))));
         ui.weak(format!("{} on trial", count_of(knowledge.on_trial, "neuron")));
     });
     if knowledge.is_full {
@@ -32,10 +32,24 @@ pub fn learned_ui(cx: &Context<'_>, ui: &mut Ui) {
             ui.label(RichText::new(FULL_NOTE).size(11.5))
         });
     }
+    let carried = patterns
+        .standing()
+        .filter(|it| it.learning.as_ref().is_some_and(|it| it.first_sight_ns.is_none()));
+    let members: BTreeSet<u32> = carried.flat_map(Pattern::inputs).collect();
+    if let Some(recording) = cx.session.run.input.recording().filter(|_| !members.is_empty()) {
+        // The ids that the recording lacks come after its own.
+        let matched = members.range(..recording.names.len() as u32).count();
+        widgets::hint(ui, format!("{matched} of {} members were matched by id.", members.len()));
+    } else if patterns.iter().all(|it| it.showing().is_none()) {
+        widgets::hint(
+            ui,
+            "To teach it a pattern, drag over the input, or click a label or a trial there.",
+        );
+    }
     if patterns.is_empty() {
         return waiting_ui(cx, ui);
     }
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         let tip = "Export every occurrence of these patterns so far, as CSV.";
         cx.button(
             ui,
@@ -46,6 +60,9 @@ pub fn learned_ui(cx: &Context<'_>, ui: &mut Ui) {
         let tip = "Export their neurons and offsets, as CSV.";
         cx.button(ui, "Members…", tip, Message::ShowExportOf(Plot::Learned(Exhibit::Members)));
         curation::learner_button(cx, ui);
+        let tip =
+            "Detect these patterns in another recording of the same neurons, beside this one.";
+        cx.button(ui, "Apply to…", tip, Message::ChooseFile(FileUse::Apply));
     });
     ScrollArea::vertical().id_salt("cards").auto_shrink(false).show(ui, |ui| {
         let mut cards: Vec<_> =
@@ -137,7 +154,7 @@ fn shape_ui(ui: &mut Ui, pattern: &Pattern, colour: Color32) -> egui::Response {
     ui.painter().rect_filled(area, 4, ui.visuals().extreme_bg_color);
     let (inner, count) = (area.shrink(6.0), pattern.members.len() as f32);
     // An assembly's offsets are noise, and must not look like an order.
-    let spread = if pattern.kind == Some(Kind::Sequence) { 1.0 } else { 0.15 };
+    let spread = if pattern.kind == Some(Kind::Assembly) { 0.15 } else { 1.0 };
     for (rank, member) in pattern.members.iter().enumerate() {
         let x = 0.5 + spread * (member.offset_ns as f32 / pattern.length_ns as f32 - 0.5);
         let centre = inner.lerp_inside([x, (rank as f32 + 0.5) / count]);
@@ -189,14 +206,25 @@ fn facts_ui(
             length_text(pattern.length_ns)
         ),
     );
-    let Some((first_ns, confirmed_ns)) = learning.first_sight_ns.zip(learning.confirmed_ns) else {
-        widgets::caption(ui, "learned earlier");
-        return;
+    let first = match learning.showing.as_ref().map(|it| it.examples_ns.len()) {
+        None => "first sight".to_owned(),
+        Some(1) => "shown once,".to_owned(),
+        Some(count) => format!("shown {count} times, first"),
     };
-    for (what, time_ns) in [("first sight", first_ns), ("confirmed", confirmed_ns)] {
+    if learning.first_sight_ns.is_none() {
+        widgets::caption(ui, "learned earlier");
+    }
+    for (what, time_ns) in
+        [(&*first, learning.first_sight_ns), ("confirmed", learning.confirmed_ns)]
+    {
+        let Some(time_ns) = time_ns else { continue };
         let link =
             ui.link(RichText::new(format!("{what} at {:.1} s", seconds(time_ns))).size(11.0));
         let goes = link.on_hover_text("Rewind to that moment.").clicked();
         cx.send_all(goes.then_some(Message::Seek(time_ns + cx.view.focus.span_ns / 4)));
+    }
+    if !pattern.is_confirmed() {
+        ui.label(RichText::new("not confirmed: may be chance").size(11.0).color(ui.visuals().warn_fg_color))
+        .on_hover_text("It is confirmed once it comes again more clearly than the same stretch does in shifted trains.");
     }
 }

@@ -2,12 +2,12 @@
 
 use firstsight_base::testing::folder;
 use firstsight_base::testing::project_file;
-use firstsight_base::time::SECOND;
+use firstsight_base::time::{MS, SECOND};
 use firstsight_engine::network::EventKind;
 use firstsight_pattern::{Learning, Pattern};
 
 use super::{Export, Message, Window};
-use crate::choices::{Exhibit, Format, Page, Plot};
+use crate::choices::{Exhibit, FileUse, Format, Page, Plot};
 
 fn learning(pattern: &Pattern) -> &Learning {
     pattern.learning.as_ref().unwrap()
@@ -123,6 +123,56 @@ fn a_snapshot_goes_on_exactly_and_everything_exports() {
 }
 
 #[test]
+fn a_stretch_that_is_shown_lights_up_its_like_and_is_corrected_undone_and_kept() {
+    let home = folder();
+    let mut window = Window::at_home(None, home.path());
+    window.click("Learn a recording");
+    window.send(Message::RunTo(15 * SECOND));
+    let shown = |window: &Window| {
+        window.session().knowledge.patterns.iter().find(|it| it.showing().is_some()).cloned()
+    };
+    window.send(Message::ChooseSpan(Some(12_190 * MS..12_710 * MS)));
+    window.click("Learn this");
+    assert!(
+        window.shows("shown once") && window.shows("not confirmed") && window.titles().len() == 1
+    );
+    assert!(shown(&window).unwrap().is_occurring(13 * SECOND), "the next has been heard already");
+    window.press_with(egui::Modifiers::COMMAND, egui::Key::Z);
+    assert!(shown(&window).is_none() && window.titles().len() == 1);
+    window.press_with(egui::Modifiers::COMMAND | egui::Modifiers::SHIFT, egui::Key::Z);
+
+    window.send(Message::RunTo(i64::MAX));
+    let pattern = shown(&window).unwrap();
+    assert!(
+        pattern.is_confirmed() && (19..=21).contains(&pattern.occurrences.len()),
+        "{pattern:?}"
+    );
+    let listed = &window.state().workspace.listed;
+    assert!(
+        listed.len() == 3
+            && listed.iter().any(|it| it.showing().is_some() && it.significance.is_some())
+    );
+    let last = pattern.occurrences.last().unwrap().clone();
+    window.send(Message::ChooseSpan(Some(last.span_ns.clone())));
+    window.click("Not this");
+    assert!(!shown(&window).unwrap().is_occurring(last.time_ns));
+    window.send(Message::ChooseSpan(Some(last.span_ns.clone())));
+    window.click("This too");
+    assert!(window.shows("shown 2 times") && shown(&window).unwrap().is_example(last.time_ns));
+
+    let (events, known) = (window.events(), shown(&window));
+    window.quit();
+    let mut window = Window::at_home(None, home.path());
+    assert_eq!((window.events(), shown(&window)), (events, known));
+
+    let path = project_file("tests/formats/learner-1/second.csv");
+    window.send(Message::TakeFile { purpose: FileUse::Apply, path, may_replace: false });
+    assert!(window.shows("members were matched by id") && window.state().workspace.rival.is_some());
+    window.send(Message::RunTo(i64::MAX));
+    assert_eq!(shown(&window).unwrap().occurrences.len(), 3);
+}
+
+#[test]
 fn a_cards_verdicts_reach_the_list_the_tables_and_both_saved_files() {
     let home = folder();
     let mut window = Window::having_learned_the_example(home.path());
@@ -154,7 +204,7 @@ fn a_cards_verdicts_reach_the_list_the_tables_and_both_saved_files() {
     window.send(Message::Export(Export::Findings, findings.clone()));
     let request = firstsight_workspace::Request::for_file(&project_file("assets/example.csv"));
     for start in [learner, findings] {
-        let setup = firstsight_workspace::learning_setup(&request, Some(&start)).unwrap();
+        let setup = firstsight_workspace::learning_setup(&request, Some(&start), None).unwrap();
         let carried = setup.checkpoint.runner.model.learner().unwrap().knowledge().patterns;
         assert_eq!(
             carried.standing().map(Pattern::title).collect::<Vec<_>>(),

@@ -70,9 +70,11 @@ fn a_pattern_from_a_rig_is_armed_on_its_card_and_never_restored_as_armed() {
 
     window.click("Learned pattern 1");
     window.type_in("Pattern name", "armed");
+    rig.ttl(120.0, 0, false);
+    window.wait_until(|it| it.state().workspace.shown_labels().is_some());
     window.click("Labels");
-    window.type_in("Slack", "0.25");
-    window.click("Learned");
+    window.type_in("Slack value", "0.25");
+    window.send(Message::ShowTab(crate::choices::Tab::Learned));
     assert!(window.shows("0.25 s of slack"));
     window.click("Stop");
     assert!(window.shows("Listening has ended") && window.shows("Run the paper's network"));

@@ -135,6 +135,18 @@ impl AppState {
             }
 
             Message::Select(number) => self.select(number),
+            Message::ChooseSpan(span_ns) => {
+                // The raster must hold still under the pointer. A stream's view would then leave its listener.
+                if span_ns.is_some() && !workspace.is_steering() {
+                    workspace.session.set_playing(false);
+                }
+                view.focus.chosen_ns = span_ns;
+            }
+            Message::ShowExample { name, span_ns, is_wrong } => {
+                view.focus.chosen_ns = None;
+                workspace.show_example(name, span_ns, is_wrong)?;
+                view.tab = Tab::Learned;
+            }
             Message::SelectNext(direction) => self.select_next(direction),
             Message::ToggleReveal => self.toggle_reveal(),
             Message::TogglePatterns => view.focus.shows_patterns ^= true,
@@ -145,8 +157,8 @@ impl AppState {
             Message::ChooseInputs(choice) => {
                 view.focus.choose_inputs(&choice, &session.run.input)?
             }
-            Message::TogglePane(Pane::Potential) if !session.run.offers().weights => {
-                view.notices.news("The learner has no potential to plot.")
+            Message::TogglePane(Pane::Potential) if !view.has_potential(workspace) => {
+                view.notices.news("Select a pattern that you have shown, to plot its potential.")
             }
             Message::TogglePane(Pane::Potential) => view.focus.shows_potential ^= true,
             Message::TogglePane(pane) => self.prefer(|preferences| {
@@ -285,7 +297,8 @@ impl AppState {
         if self.view.tour.is_some() {
             return self.end_tour();
         }
-        if self.view.maximised.take().is_none()
+        if self.view.focus.chosen_ns.take().is_none()
+            && self.view.maximised.take().is_none()
             && std::mem::replace(&mut self.view.page, Page::Live) == Page::Live
         {
             self.view.notices.clear();

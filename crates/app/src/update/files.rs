@@ -60,7 +60,9 @@ impl AppState {
         let task = Task::spawn("file dialog", &self.wake, move |_| {
             let dialog = rfd::FileDialog::new().set_title(purpose.title()).set_directory(folder);
             Ok(match purpose {
-                FileUse::Open | FileUse::OpenLabels | FileUse::Play => dialog.pick_file(),
+                FileUse::Open | FileUse::OpenLabels | FileUse::Play | FileUse::Apply => {
+                    dialog.pick_file()
+                }
                 FileUse::OpenFolder => dialog.pick_folder(),
                 FileUse::Save(export) => dialog
                     .add_filter(export.extension(), &[export.extension()])
@@ -100,6 +102,10 @@ impl AppState {
             FileUse::Open | FileUse::OpenFolder => return self.workspace.open_path(&path),
             FileUse::OpenLabels => return self.workspace.open_labels(path),
             FileUse::Play => return self.listen(Some(path)),
+            FileUse::Apply => {
+                self.workspace.apply_to(path);
+                return Ok(());
+            }
             FileUse::Save(export) => export,
         };
         if !path

@@ -160,7 +160,6 @@ impl AppState {
 
     pub(super) fn select(&mut self, number: Option<u32>) {
         self.view.focus.shows_potential = number.is_some()
-            && !self.view.focus.is_learning
             && (self.view.focus.shows_potential || self.view.focus.selected.is_none());
         self.view.focus.selected = number;
         if number.is_none() {

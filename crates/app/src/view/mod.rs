@@ -85,9 +85,16 @@ impl View {
         self.latency_styles[usize::from(workspace.rival.is_some())]
     }
 
+    /// Of the learner's neurons, only a shown pattern's has one to plot.
+    pub fn has_potential(&self, workspace: &Workspace) -> bool {
+        let run = &workspace.session.run;
+        let selected = self.focus.selected.and_then(|it| run.history.pattern_of(it));
+        run.offers().weights || selected.is_some_and(|it| it.showing().is_some())
+    }
+
     pub fn is_open(&self, pane: Pane, workspace: &Workspace) -> bool {
         match pane {
-            Pane::Potential => self.focus.shows_potential && workspace.session.run.offers().weights,
+            Pane::Potential => self.focus.shows_potential && self.has_potential(workspace),
             Pane::ComparedOutput => workspace.rival.is_some(),
             _ => !self.preferences.closed_panes.contains(&pane),
         }

@@ -1,7 +1,8 @@
 //! What the user did while the simulation ran, and when.
 
-use super::{Effect, Parameter};
+use super::{Effect, Example, Parameter};
 use crate::error::{Error, Result};
+use crate::time::seconds;
 
 /// An action that precedes every input spike at or after `at_ns`.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +25,8 @@ pub enum Action {
     Show(String),
     /// Presents each pattern that has come so far, once.
     Quiz,
+    /// Teaches the learner with a stretch that it has heard.
+    Example(Example),
 }
 
 impl Action {
@@ -40,7 +43,11 @@ impl Action {
     }
 
     pub fn changes_input(&self) -> bool {
-        !matches!(self, Self::Set(parameter, _) if parameter.group() != "input")
+        match self {
+            Self::Set(parameter, _) => parameter.group() == "input",
+            Self::Example(_) => false,
+            _ => true,
+        }
     }
 
     pub fn describe(&self) -> String {
@@ -50,6 +57,10 @@ impl Action {
             }
             Self::Show(name) => format!("Show {name} once"),
             Self::Quiz => "Quiz".to_owned(),
+            Self::Example(it) => {
+                let words = if it.is_wrong { "Not" } else { "Learn" };
+                format!("{words} {:.1}–{:.1} s", seconds(it.span_ns.start), seconds(it.span_ns.end))
+            }
             Self::NewPattern => "New pattern".to_owned(),
             Self::SwitchPattern { name, on } => {
                 format!("Pattern {name} {}", if *on { "on" } else { "off" })

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::Example;
 use crate::checksum::Checksum;
 use crate::error::{Error, Result};
 use crate::packed;
@@ -21,6 +22,60 @@ pub struct Learned {
     /// All of that learner, where the new input goes on from the old one.
     #[serde(default, with = "packed", skip_serializing_if = "Vec::is_empty")]
     pub learner: Vec<u8>,
+    /// Its patterns that were shown by example.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shown: Vec<LearnedShown>,
+    /// The names of those that are still to be shown. They take the first free numbers.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub expected: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LearnedShown {
+    pub number: u32,
+    /// What its examples call it.
+    pub key: String,
+    pub verdict: Verdict,
+    pub is_confirmed: bool,
+    /// Whether it is looked for only at the starts of trials.
+    pub is_locked: bool,
+    pub length_ns: i64,
+    pub examples: Vec<LearnedSample>,
+    pub counterexamples: Vec<LearnedSample>,
+    /// Its own occurrences that it has learned from.
+    pub sure: Vec<LearnedSample>,
+}
+
+/// For each spike: an index into the ids, and in which of 32 parts it came.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LearnedSample {
+    pub length_ns: i64,
+    #[serde(with = "packed")]
+    pub inputs: Vec<u32>,
+    #[serde(with = "packed")]
+    pub parts: Vec<u8>,
+}
+
+impl LearnedShown {
+    fn samples(&self) -> impl Iterator<Item = &LearnedSample> {
+        self.examples.iter().chain(&self.counterexamples).chain(&self.sure)
+    }
+
+    fn is_valid(&self, inputs: usize) -> bool {
+        let is_length = |length_ns| (1..2 * Example::LENGTHS_NS.end).contains(&length_ns);
+        let is_sample = |it: &LearnedSample| {
+            is_length(it.length_ns)
+                && it.inputs.len() == it.parts.len()
+                && it.inputs.iter().all(|&it| (it as usize) < inputs)
+        };
+        is_length(self.length_ns)
+            && self.length_ns >= Example::LENGTHS_NS.start / 2
+            && !self.examples.is_empty()
+            && self.samples().count() <= 3 * Example::MAX_PER_PATTERN
+            && self.samples().all(is_sample)
+    }
 }
 
 /// Times are seconds from the moment of a detection.
@@ -51,6 +106,8 @@ pub enum Origin {
     #[default]
     Repeat,
     Search,
+    /// A person showed it.
+    Example,
 }
 
 /// What a person has made of a pattern.
@@ -126,6 +183,17 @@ impl Learned {
                 [it.offset_s, it.width_s, it.hit_share, it.nats].into_iter().fold(sum, add)
             })
         });
+        let sum = self.expected.iter().fold(sum, |sum, name| sum.text(name));
+        let sum = self.shown.iter().fold(sum, |sum, it| {
+            let spikes = it.samples().flat_map(|it| it.inputs.iter().zip(&it.parts));
+            let sum = sum
+                .number(it.number.into())
+                .number(it.length_ns as u64)
+                .number(it.is_locked.into());
+            spikes.fold(sum, |sum, (&input, &part)| {
+                sum.text(&self.inputs[input as usize]).number(part.into())
+            })
+        });
         self.learner.iter().fold(sum, |sum, &byte| sum.number(byte.into()))
     }
 
@@ -139,7 +207,14 @@ impl Learned {
             it.is_valid(self.inputs.len())
                 && numbers.all(|&it| (1..1 << 29).contains(&it) && taken.insert(it))
         };
-        if self.neurons.iter().all(is_sound) && self.patterns.iter().all(is_pattern) {
+        let are_sound = self.neurons.iter().all(is_sound) && self.patterns.iter().all(is_pattern);
+        let is_shown = |it: &LearnedShown| {
+            it.is_valid(self.inputs.len())
+                && (1..1 << 29).contains(&it.number)
+                && taken.insert(it.number)
+        };
+        if are_sound && self.shown.len() <= Example::MAX_PATTERNS && self.shown.iter().all(is_shown)
+        {
             return Ok(());
         }
         let cause = "a learned neuron has a bad number, threshold or set of weights";

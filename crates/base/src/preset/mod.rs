@@ -1,6 +1,7 @@
 //! Parameters, their units and valid ranges, and the RON files that hold them.
 
 mod change;
+mod example;
 mod learned;
 mod offers;
 mod parameter;
@@ -19,7 +20,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use change::{Action, Change};
-pub use learned::{Learned, LearnedMember, LearnedNeuron, LearnedPattern, Origin, Verdict};
+pub use example::Example;
+pub use learned::{
+    Learned, LearnedMember, LearnedNeuron, LearnedPattern, LearnedSample, LearnedShown, Origin,
+    Verdict,
+};
 pub use offers::Offers;
 pub use parameter::{Effect, FLAG, Kind, NONE, Parameter};
 pub use read::{Document, parse_seed};
@@ -112,6 +117,20 @@ impl Preset {
         &self.changes[..self.changes.partition_point(|change| change.at_ns <= time_ns)]
     }
 
+    /// Those that the learner is given in this span. Each acts as time goes on from its change.
+    pub fn examples_in(
+        &self,
+        span_ns: std::ops::Range<i64>,
+    ) -> impl Iterator<Item = (i64, &Example)> {
+        let later = &self.changes[self.changes.partition_point(|it| it.at_ns < span_ns.start)..];
+        later.iter().take_while(move |it| it.at_ns < span_ns.end).filter_map(|it| {
+            match &it.action {
+                Action::Example(example) => Some((it.at_ns, example)),
+                _ => None,
+            }
+        })
+    }
+
     /// Adds a change. Of several to one parameter at one instant only the last stays, and none
     /// if that restores the value.
     pub fn add_change(&mut self, change: Change) {
@@ -198,6 +217,11 @@ impl Preset {
                 Action::NewPattern => sum.text("new"),
                 Action::Show(name) => sum.text("show").text(name),
                 Action::Quiz => sum.text("quiz"),
+                Action::Example(Example { name, span_ns, is_wrong }) => {
+                    [span_ns.start, span_ns.end, (*is_wrong).into()]
+                        .into_iter()
+                        .fold(sum.text("example").text(name), |sum, it| sum.number(it as u64))
+                }
                 Action::SwitchPattern { name, on } => sum.text(name).number((*on).into()),
             };
         }

@@ -7,7 +7,9 @@ use serde::de::DeserializeOwned;
 
 use super::parameter::unknown;
 use super::syntax::{self, Node};
-use super::{Action, Change, Learned, PARAMETERS, Parameter, Preset, RecordingFile, VERSION};
+use super::{
+    Action, Change, Example, Learned, PARAMETERS, Parameter, Preset, RecordingFile, VERSION,
+};
 use crate::error::{Error, Result, excerpt};
 use crate::{files, time};
 
@@ -157,16 +159,43 @@ fn read_changes(list: Node<'_>) -> Result<(Vec<Change>, Vec<Node<'_>>)> {
 }
 
 fn read_change(node: Node<'_>) -> Result<Change> {
-    const KEYS: [&str; 8] = ["at_s", "set", "to", "new_pattern", "pattern", "on", "show", "quiz"];
+    const KEYS: [&str; 12] = [
+        "at_s",
+        "set",
+        "to",
+        "new_pattern",
+        "pattern",
+        "on",
+        "show",
+        "quiz",
+        "example",
+        "counterexample",
+        "from_s",
+        "to_s",
+    ];
     let fields = node.fields()?;
     if let Some((name, _)) = fields.iter().find(|(name, _)| !KEYS.contains(&name.as_str())) {
         return Err(unknown("key", name, KEYS.into_iter()));
     }
     let text_of = |key| Some(fields.iter().find(|(name, _)| name == key)?.1.text.trim_matches('"'));
-    let [at_s, set, to, new_pattern, pattern, on, show, quiz] = KEYS.map(text_of);
+    let [at_s, set, to, new_pattern, pattern, on, show, quiz, .., from_s, to_s] = KEYS.map(text_of);
     let at_ns = at_s.and_then(time::parse_seconds).ok_or_else(|| {
         Error::new("the change has no valid at_s", "Give its time in seconds, such as `at_s: 12.5`")
     })?;
+    if let Some((key, name)) = fields.iter().find(|it| it.0.ends_with("example")) {
+        let fix =
+            "Write `example: \"NAME\", from_s: 12.4, to_s: 15.9`, with an at_s of to_s or later";
+        let span_ns = from_s.and_then(time::parse_seconds).zip(to_s.and_then(time::parse_seconds));
+        let span_ns = span_ns.filter(|it| it.1 <= at_ns && fields.len() == 4);
+        let (start_ns, end_ns) = span_ns
+            .ok_or_else(|| Error::new("the example has no span that is over by then", fix))?;
+        let example = Example {
+            name: name.parse(fix)?,
+            span_ns: start_ns..end_ns,
+            is_wrong: key != "example",
+        };
+        return example.check_length().map(|()| Change { at_ns, action: Action::Example(example) });
+    }
     let is_alone = fields.len() == 2;
     let action = match (set, to, new_pattern, pattern, on.map(str::parse)) {
         _ if is_alone && quiz == Some("true") => Action::Quiz,

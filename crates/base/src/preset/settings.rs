@@ -178,7 +178,7 @@ settings! {
         on: bool = false, FLAG, slider 0..0, AtRestart,
             "One-pass learner", "", "Whether the learner for recorded spikes runs in place of the paper's network.";
         threshold_nats: f64 = 2.0, real(-10.0, 1000.0), slider -4..20, AtOnce,
-            "Threshold", "nats", "How far above chance a neuron's potential must be for it to fire.";
+            "Threshold", "nats", "How far above chance a neuron's potential must be for it to fire. Each nat makes the pattern 2.7 times as likely against chance.";
         inhibition_share: f64 = 0.1, real(0.0, 1000.0), slider 0..10, AtOnce,
             "Inhibition window", "× length", "How long a neuron cannot fire after an occurrence, in lengths of its pattern.";
         trial_s: f64 = 240.0, real(0.001, 1e7), slider 1..600, AtOnce,

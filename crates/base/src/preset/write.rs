@@ -82,6 +82,11 @@ impl Preset {
                 }
                 Action::Show(name) => format!("show: \"{name}\""),
                 Action::Quiz => "quiz: true".to_owned(),
+                Action::Example(it) => {
+                    let [from_s, to_s] = [it.span_ns.start, it.span_ns.end].map(ExactSeconds);
+                    let key = if it.is_wrong { "counterexample" } else { "example" };
+                    format!("{key}: {}, from_s: {from_s}, to_s: {to_s}", nested(&it.name)?)
+                }
                 Action::NewPattern => "new_pattern: true".to_owned(),
                 Action::SwitchPattern { name, on } => format!("pattern: \"{name}\", on: {on}"),
             };

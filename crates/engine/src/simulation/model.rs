@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use firstsight_base::error::{Error, Result};
-use firstsight_base::preset::{Learned, LearnedNeuron, Preset, Settings};
+use firstsight_base::preset::{Example, Learned, LearnedNeuron, Preset, Settings};
 use firstsight_base::recording::{Segment, Spike};
 use firstsight_learner::Learner;
 
-use super::one_pass::OnePass;
+use super::one_pass::{OnePass, as_history};
 use crate::history::{History, Records};
 use crate::input::{Input, random_weights};
 use crate::network::Network;
@@ -50,6 +50,16 @@ impl Model {
         match self {
             Self::Network(network) => network.set_settings(settings),
             Self::Learner(it) => it.learner.set_settings(&settings.learner),
+        }
+    }
+
+    /// The paper's network learns from no examples.
+    pub fn show(&mut self, example: &Example, now_ns: i64, records: &mut Records) {
+        if let Self::Learner(it) = self {
+            let first = records.of_learner.len();
+            it.learner.wait_until(now_ns, &mut records.of_learner);
+            it.learner.show(example, &mut records.of_learner);
+            records.events.extend(as_history(&records.of_learner[first..], now_ns..now_ns + 1));
         }
     }
 

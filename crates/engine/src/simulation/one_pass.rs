@@ -28,12 +28,15 @@ pub struct OnePass {
 
 /// Why the learner will find little in this input.
 pub fn explain_density(preset: &Preset, input: &Input) -> Option<String> {
+    // Shown patterns count spikes, at any rate.
+    let has_shown =
+        preset.learned.as_ref().is_some_and(|it| it.shown.len() + it.expected.len() > 0);
     let is_dense = input.is_generated()
         || input.recording().is_some_and(|recording| {
             let (total_hz, inputs) = (recording.total_rate_hz(), input.count(preset));
             total_hz > MAX_RATE_HZ.into() || inputs >= 100 && total_hz > DENSE_HZ * inputs as f64
         });
-    is_dense.then(|| {
+    (is_dense && !has_shown).then(|| {
         "These spikes are too dense for the one-pass learner, which may find nothing in them. \
          The paper's network is made for such input: firstsight run --preset continual --input FILE"
             .to_owned()
@@ -71,7 +74,7 @@ impl OnePass {
         };
         let (_, places) = ids(own_ids(preset, input), Some(learned));
         let is_absent = |&place: &u32| place as usize >= input.count(preset);
-        if !learned.patterns.is_empty() && places.iter().all(is_absent) {
+        if learned.patterns.len() + learned.shown.len() > 0 && places.iter().all(is_absent) {
             return Err(Error::new(
                 "the input has none of the ids that the patterns were learned on",
                 "Use a recording of the same neurons, with the same ids",
@@ -176,5 +179,5 @@ pub fn carry(
     let goes_on =
         !input.is_generated() && input.first_ns().is_none_or(|it| saved.is_followed_by(it));
     let learner = if goes_on { bytes.to_vec() } else { Vec::new() };
-    Some(Learned { inputs, neurons: Vec::new(), patterns, learner })
+    Some(Learned { inputs, patterns, learner, shown: saved.learned_shown(), ..Learned::default() })
 }

@@ -89,6 +89,10 @@ impl Runner {
                 self.preset.changes.get(self.next_change).filter(|change| change.at_ns <= until_ns);
             let stop_ns = change.map_or(until_ns, |change| change.at_ns);
             let spikes = segment.between(self.now_ns, stop_ns);
+            if stop_ns > self.now_ns {
+                let examples = self.preset.examples_in(self.now_ns..self.now_ns + 1);
+                examples.for_each(|(at_ns, it)| self.model.show(it, at_ns, records));
+            }
             self.model.run(segment, spikes, [self.now_ns, stop_ns], records);
             self.input_spikes += spikes.len() as u64;
             self.now_ns = stop_ns;

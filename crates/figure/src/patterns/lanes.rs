@@ -27,8 +27,11 @@ pub fn lanes(
     has_labels: bool,
 ) -> (Chart, Vec<u32>) {
     let shown_ns = axis_ns.start..axis_ns.end.min(now_ns).max(axis_ns.start);
-    let is_confirmed =
-        |it: &&Pattern| it.learning.as_ref().is_some_and(|it| it.confirmed_ns < Some(shown_ns.end));
+    let is_confirmed = |it: &&Pattern| {
+        it.learning
+            .as_ref()
+            .is_some_and(|it| it.showing.is_some() || it.confirmed_ns < Some(shown_ns.end))
+    };
     let mut patterns: Vec<&Pattern> = history.patterns().standing().filter(is_confirmed).collect();
     let confirmed: Vec<u32> = history
         .patterns()
@@ -89,8 +92,12 @@ fn add_lane(
 ) {
     let Some(learning) = &pattern.learning else { return };
     let (ink, first_ns) = (Ink::Pattern(pattern.id()), learning.first_sight_ns);
-    let confirmed_ns = learning.confirmed_ns.unwrap_or(i64::MIN);
-    let from_ns = first_ns.map_or(span_ns.start, |it| it.clamp(span_ns.start, span_ns.end));
+    let confirmed_ns =
+        learning.confirmed_ns.unwrap_or(if pattern.is_confirmed() { i64::MIN } else { i64::MAX });
+    // A shown pattern is also found before its example.
+    let from_ns = first_ns
+        .filter(|_| pattern.showing().is_none())
+        .map_or(span_ns.start, |it| it.clamp(span_ns.start, span_ns.end));
     chart.add(
         "",
         ink,
@@ -102,12 +109,18 @@ fn add_lane(
     );
     add_occurrences(chart, pattern, row, span_ns, 0.3);
     let times_ns = pattern.occurrences.iter().map(|it| it.time_ns);
-    let on_trial_ns =
-        times_ns.take_while(|&it| it < confirmed_ns).filter(|&it| Some(it) != first_ns);
+    let on_trial_ns = times_ns
+        .take_while(|&it| it < confirmed_ns)
+        .filter(|&it| Some(it) != first_ns && !pattern.is_example(it));
+    let examples_ns = pattern
+        .showing()
+        .into_iter()
+        .flat_map(|it| &it.examples_ns)
+        .map(|it| it.start.midpoint(it.end));
     let lives = learning.neurons.iter().filter_map(|&it| history.life(it));
     let fired_ns = lives.flat_map(|it| it.spikes_in(confirmed_ns.max(span_ns.start)..span_ns.end));
     let marks: [(_, _, Vec<i64>); 3] = [
-        (Glyph::Triangle, 1.4 * size, first_ns.into_iter().collect()),
+        (Glyph::Triangle, 1.4 * size, first_ns.into_iter().chain(examples_ns).collect()),
         (Glyph::Ring, size, on_trial_ns.collect()),
         (Glyph::Dot, size, fired_ns.copied().collect()),
     ];

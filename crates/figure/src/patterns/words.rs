@@ -70,7 +70,7 @@ pub fn curation_text(patterns: &PatternList) -> String {
         " · curated by the user: {} rejected, {} merged, {} renamed",
         count(|it| it.verdict.is_rejected),
         count(|it| it.verdict.merged_into.is_some()),
-        count(|it| it.verdict.name.is_some())
+        count(Pattern::is_renamed)
     )
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Learner;
-use crate::report::{Announcement, Event};
+use crate::report::{Announcement, Event, EventKind};
 
 #[derive(Default)]
 pub struct Announcer {
@@ -22,7 +22,10 @@ impl Announcer {
         events: &mut Vec<Event>,
         announcements: &mut Vec<Announcement>,
     ) {
-        let Some(spike) = learner.take_in(time_ns, id, events) else { return };
+        let before = events.len();
+        let spike = learner.take_in(time_ns, id, events);
+        learner.announce_shown(&events[before..], announcements);
+        let Some(spike) = spike else { return };
         let moment = learner.rules.moment(&learner.memory, learner.now_ns, learner.level);
         for neuron in learner.population.wired_to(spike.channel) {
             let host = learner.population.host_of(neuron).unwrap_or(neuron);
@@ -37,8 +40,32 @@ impl Announcer {
                 let least_ns = time_ns + neuron.length_ns() / 2;
                 *told_ns = neuron.span_ns(best.place).end.max(least_ns).max(firing_end_ns);
                 let also = learner.other_numbers(pattern);
-                announcements.push(Announcement { time_ns, pattern, also, nats: best.nats });
+                announcements.push(Announcement {
+                    time_ns,
+                    pattern,
+                    also,
+                    nats: best.nats,
+                    is_confirmed: true,
+                });
             }
+        }
+    }
+}
+
+impl Learner {
+    /// A shown pattern is announced as it fires, which may be between two spikes.
+    pub fn announce_shown(&self, events: &[Event], announcements: &mut Vec<Announcement>) {
+        for event in events.iter().filter(|it| it.kind == EventKind::Fired) {
+            let own = self
+                .shown_neurons()
+                .find(|it| it.number == event.neuron && !it.verdict.is_rejected);
+            announcements.extend(own.map(|it| Announcement {
+                time_ns: event.time_ns,
+                pattern: it.verdict.merged_into.unwrap_or(it.pattern),
+                also: it.verdict.merged_into.map(|_| it.pattern).into_iter().collect(),
+                nats: it.nats(it.fired_score),
+                is_confirmed: it.confirmation.is_some(),
+            }));
         }
     }
 }

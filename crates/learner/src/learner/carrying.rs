@@ -17,6 +17,9 @@ impl Learner {
                 neuron.verdict = verdict.clone();
             }
         }
+        for neuron in &mut self.shown.neurons {
+            verdict_of(neuron.pattern).into_iter().for_each(|it| neuron.verdict = it.clone());
+        }
     }
 
     /// Takes the numbers and verdicts that all of its patterns have in a list.
@@ -32,6 +35,12 @@ impl Learner {
             {
                 neuron.confirmation.iter_mut().for_each(|own| own.pattern = it.number);
                 neuron.verdict = it.verdict.clone();
+            }
+            for neuron in
+                self.shown.neurons.iter_mut().filter(|it| learning.neurons.contains(&it.number))
+            {
+                neuron.confirmation.iter_mut().for_each(|own| own.pattern = it.number);
+                (neuron.pattern, neuron.verdict) = (it.number, it.verdict.clone());
             }
         }
     }
@@ -75,11 +84,19 @@ impl Learner {
                 && first_ns.is_some_and(|ns| it.is_followed_by(ns))
         };
         let whole = Self::from_bytes(&learned.learner).filter(goes_on);
-        let mut learner = whole.unwrap_or_else(|| Self::with_patterns(settings, &learned.patterns));
+        let mut learner = whole.unwrap_or_else(|| {
+            let mut learner = Self::with_patterns(settings, &learned.patterns);
+            learned.shown.iter().for_each(|it| learner.add_shown(it));
+            learner.shown.restore_weights();
+            learner
+        });
+        learned.expected.iter().for_each(|name| _ = learner.expect(name));
         learner.set_settings(settings);
         // A person may have edited these in the file.
         learner.set_verdicts(|number| {
-            Some(&learned.patterns.iter().find(|it| it.number == number)?.verdict)
+            let shown = learned.shown.iter().map(|it| (it.number, &it.verdict));
+            let mut all = learned.patterns.iter().map(|it| (it.number, &it.verdict)).chain(shown);
+            Some(all.find(|it| it.0 == number)?.1)
         });
         learner
     }
@@ -92,7 +109,7 @@ impl Learner {
     /// All of it, to carry on. `inputs` names its ids.
     pub fn as_learned(&self, inputs: Vec<String>) -> Learned {
         let (patterns, learner) = (self.learned_patterns(), self.to_bytes());
-        Learned { inputs, neurons: Vec::new(), patterns, learner }
+        Learned { inputs, patterns, learner, shown: self.learned_shown(), ..Learned::default() }
     }
 
     /// Each pattern is valid, and gets a neuron of its own number.

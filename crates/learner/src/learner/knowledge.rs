@@ -25,18 +25,20 @@ impl Learner {
     pub fn knowledge(&self) -> Knowledge {
         let mut patterns: Vec<Pattern> =
             self.population.neurons.iter().filter_map(|it| self.describe(it)).collect();
+        let (on_trial, is_full) =
+            (self.population.neurons.len() - patterns.len(), patterns.len() >= MAX_PATTERNS);
+        patterns.extend(self.shown_neurons().map(|it| self.describe_shown(it)));
         patterns.sort_by_key(|it| it.number);
-        let on_trial = self.population.neurons.len() - patterns.len();
-        Knowledge {
-            is_full: patterns.len() >= MAX_PATTERNS,
-            patterns: PatternList(patterns),
-            on_trial,
-        }
+        Knowledge { is_full, patterns: PatternList(patterns), on_trial }
     }
 
     /// Each living neuron's number, and whether it is confirmed.
     pub fn neurons(&self) -> impl Iterator<Item = (u32, bool)> {
-        self.population.neurons.iter().map(|it| (it.number, it.confirmation.is_some()))
+        let shown = self.shown_neurons().map(|it| (it.number, it.confirmation.is_some()));
+        let own = self.population.neurons.iter().map(|it| (it.number, it.confirmation.is_some()));
+        let mut all: Vec<_> = own.chain(shown).collect();
+        all.sort_unstable();
+        all.into_iter()
     }
 
     /// Roughly.
@@ -44,6 +46,8 @@ impl Learner {
         let of_neuron = |it: &Neuron| it.size_bytes() + it.viewed_spikes() * size_of::<Spike>();
         self.background.size_bytes()
             + self.memory.size_bytes()
+            + self.log.size_bytes()
+            + self.shown_neurons().map(|it| it.size_bytes()).sum::<usize>()
             + self.layers.iter().map(|it| it.size_bytes()).sum::<usize>()
             + self.population.neurons.iter().map(of_neuron).sum::<usize>()
     }
@@ -63,7 +67,11 @@ impl Learner {
     }
 
     pub(super) fn verdict_of(&self, neuron: &Neuron) -> Verdict {
-        let merged_into = self.population.host_of(neuron).and_then(Neuron::pattern);
+        let shown = neuron
+            .verdict
+            .merged_into
+            .filter(|&host| self.shown_neurons().any(|it| it.pattern == host));
+        let merged_into = self.population.host_of(neuron).and_then(Neuron::pattern).or(shown);
         Verdict { merged_into, ..neuron.verdict.clone() }
     }
 
@@ -108,6 +116,7 @@ impl Learner {
                 first_sight_ns: time_ns.and(occurrences.first()).map(|first| first.time_ns),
                 confirmed_ns: time_ns,
                 usual_nats: neuron.usual_nats,
+                showing: None,
             }),
             occurrences: occurrences.into(),
             identities: vec![time_ns.map_or(Identity::Carried(pattern), Identity::ConfirmedAtNs)],

@@ -3,6 +3,8 @@
 mod announcing;
 mod carrying;
 mod knowledge;
+mod showing;
+mod shown_patterns;
 
 use std::collections::BTreeMap;
 
@@ -20,6 +22,8 @@ use crate::memory::{LAYERS, Memory, Spike};
 use crate::neuron::{Moment, Neuron};
 use crate::population::Population;
 use crate::report::Event;
+use crate::shown::detector::Detector;
+use crate::shown::log::Log;
 use crate::template::REACH;
 
 /// While more spikes than this count in a second, it takes in none of them.
@@ -71,6 +75,10 @@ pub struct Learner {
     pub(crate) due_ns: i64,
     /// Rises whenever [`Self::knowledge`] may have changed.
     pub(crate) revision: u64,
+    pub(crate) log: Log,
+    /// The patterns that a person has shown.
+    pub(crate) shown: Detector,
+    pub(crate) shown_due_ns: i64,
     pub(crate) level: Level,
 }
 
@@ -88,6 +96,9 @@ impl Learner {
             population: Population::default(),
             due_ns: i64::MAX,
             revision: 0,
+            log: Log::default(),
+            shown: Detector::default(),
+            shown_due_ns: i64::MAX,
             level: best_level(),
         }
     }
@@ -128,6 +139,12 @@ impl Learner {
             self.memory.begin_stretch(time_ns);
         }
         let (input, observed_ns) = (self.number_of(id), self.memory.observed_ns(time_ns));
+        self.hear_for_shown(time_ns, input);
+        if self.rules.is_held && self.population.neurons.is_empty() && !self.shown.banks.is_empty()
+        {
+            // No neuron would use what follows, which costs a fifth of the time.
+            return None;
+        }
         let (channel, share) = self.background.hear(input, observed_ns)?;
         let spike = Spike { time_ns, channel, share };
         self.memory.add(spike);
@@ -155,13 +172,19 @@ impl Learner {
     /// No pattern reaches across this time: a trial ends or begins, or a gap does.
     pub fn pause(&mut self, time_ns: i64, events: &mut Vec<Event>) {
         self.wait_until(time_ns, events);
+        self.pause_shown(time_ns, events);
         self.memory.end_stretch(time_ns);
         self.layers.iter_mut().for_each(Layer::reset);
     }
 
     /// Says that no spike before this time is still to come.
     pub fn wait_until(&mut self, time_ns: i64, events: &mut Vec<Event>) {
-        while self.due_ns < time_ns {
+        while self.due_ns.min(self.shown_due_ns) < time_ns {
+            if self.shown_due_ns < self.due_ns {
+                self.now_ns = self.now_ns.max(self.shown_due_ns);
+                self.do_what_is_due_of_shown(events);
+                continue;
+            }
             self.now_ns = self.now_ns.max(self.due_ns);
             self.do_what_is_due(events);
             (self.due_ns, self.revision) = (self.next_due_ns(), self.revision + 1);
@@ -193,6 +216,8 @@ impl Learner {
             let moment = rules.moment(&self.memory, now_ns, level);
             if rules.is_held {
                 self.population.neurons[place].refit_ns = None;
+            } else if self.is_shown_already(&self.population.neurons[place]) {
+                self.population.remove(place, now_ns, events);
             } else if let Some(place) = self.population.refine(place, moment, events) {
                 self.explain(place);
             }

@@ -2,6 +2,7 @@ mod against_plain;
 mod behaviour;
 mod plain;
 mod planted;
+mod shown;
 
 use firstsight_base::preset::LearnerSettings;
 

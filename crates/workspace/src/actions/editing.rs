@@ -108,7 +108,7 @@ impl Workspace {
         self.replace_changes(changes)
     }
 
-    fn replace_changes(&mut self, changes: Vec<Change>) -> Result<()> {
+    pub(super) fn replace_changes(&mut self, changes: Vec<Change>) -> Result<()> {
         let before = self.session.run.preset.changes.clone();
         if before != changes {
             self.session.rewrite(changes.clone())?;

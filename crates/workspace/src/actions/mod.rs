@@ -11,6 +11,7 @@ mod patterns;
 mod polling;
 mod restoring;
 mod saving;
+mod showing;
 mod switching;
 
 pub use switching::FIRST_PRESET;

@@ -70,6 +70,11 @@ impl Workspace {
                 self.news.extend(doubt.map(News::Warning));
                 self.news.push(News::Opened(path));
             }
+            Arrival::Applied(opened, source) => {
+                self.take_opened(*opened)?;
+                self.news.retain(|it| !matches!(it, News::Learning));
+                self.compare_with(source)?;
+            }
             Arrival::Parked(id, run, purpose) => self.take_parked(id, run, purpose)?,
             Arrival::Listening(plan, parent) => self.start_listening(*plan, &parent)?,
             Arrival::SweepInput(file, input, key) => self.take_sweep_input(&file, input, key)?,

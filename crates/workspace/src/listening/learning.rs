@@ -14,7 +14,7 @@ use firstsight_base::time::{ExactSeconds, SECOND, seconds};
 use firstsight_engine::simulation::save_learner;
 use firstsight_figure::patterns::tables;
 use firstsight_figure::tables::write_firings;
-use firstsight_learner::{Announcer, Event, EventKind, Knowledge, Learner};
+use firstsight_learner::{Announcement, Announcer, Event, EventKind, Knowledge, Learner};
 use firstsight_stream::{Arrival, Triggers};
 
 use super::plan::Plan;
@@ -44,6 +44,8 @@ pub struct StreamLearner<'a> {
     spikes: u64,
     /// Those since the last spike. `learn` stops there, so they are written only if another comes.
     unwritten: Vec<Event>,
+    /// Every example of the preset before this has been given.
+    taught_until_ns: i64,
     checkpoint_at: Instant,
     of_lag: Throttle,
 }
@@ -73,6 +75,7 @@ impl<'a> StreamLearner<'a> {
             ids,
             spikes: 0,
             unwritten: Vec::new(),
+            taught_until_ns: i64::MIN,
             checkpoint_at: Instant::now(),
             of_lag: Throttle::new(1),
         }
@@ -105,6 +108,7 @@ impl<'a> StreamLearner<'a> {
     fn obey(&mut self, command: Command) {
         match command {
             Command::Set(parameter, value) => self.set(parameter, value),
+            Command::Show(example) => self.shared.examples().push(example),
             Command::SetCertainty(nats) => self.announcer.certainty_nats = nats,
             Command::SetVerdicts(list) => self
                 .learner
@@ -145,30 +149,29 @@ impl<'a> StreamLearner<'a> {
         let first_ns = passage.spikes.first().map_or(passage.until_ns, |it| it.0);
         let mut learner = self.learner.take().unwrap_or_else(|| self.begin(first_ns));
         let (mut events, mut announcements, mut told) = (Vec::new(), Vec::new(), 0);
-        passage.gap_ns.iter().for_each(|gap_ns| learner.pause(gap_ns.start, &mut events));
+        self.take_examples(learner.now_ns());
+        if let Some(gap_ns) = &passage.gap_ns {
+            self.teach(&mut learner, gap_ns.start + 1, &mut events);
+            learner.pause(gap_ns.start, &mut events);
+        }
         for &spike in &passage.spikes {
+            self.teach(&mut learner, spike.0 + 1, &mut events);
+            learner.announce_shown(&events[told..], &mut announcements);
             self.announcer.hear(&mut learner, spike, &mut events, &mut announcements);
-            self.tell_confirmations(&events[std::mem::replace(&mut told, events.len())..]);
-            for it in announcements.drain(..) {
-                if !self.shared.must_stop() {
-                    self.triggers.fire(
-                        &[&[it.pattern], &it.also[..]].concat(),
-                        it.time_ns,
-                        arrival,
-                    );
-                }
-                self.tables.write(Table::Announcements, |out| {
-                    writeln!(out, "{},{},{:.1}", ExactSeconds(it.time_ns), it.pattern, it.nats)
-                });
-                self.shared.tell(Report::Announced(it));
-            }
+            self.tell(
+                &events[std::mem::replace(&mut told, events.len())..],
+                &mut announcements,
+                arrival,
+            );
         }
         // The end of a file lies just after its last spike.
         let last_ns = passage.spikes.last().map(|it| it.0);
         last_ns.into_iter().for_each(|last_ns| learner.wait_until(last_ns + 1, &mut events));
         let settled = events.len();
+        self.teach(&mut learner, passage.until_ns, &mut events);
         learner.wait_until(passage.until_ns, &mut events);
-        self.tell_confirmations(&events[told..]);
+        learner.announce_shown(&events[told..], &mut announcements);
+        self.tell(&events[told..], &mut announcements, arrival);
         self.unwritten.extend_from_slice(&events[..settled]);
         if last_ns.is_some() {
             self.tables.write(Table::Firings, |out| {
@@ -189,10 +192,48 @@ impl<'a> StreamLearner<'a> {
         self.learner = Some(learner);
     }
 
-    fn tell_confirmations(&self, events: &[Event]) {
+    /// Makes a timed change of each example that has come from a line or from the window, so that it can be replayed.
+    fn take_examples(&mut self, now_ns: i64) {
+        for example in std::mem::take(&mut *self.shared.examples()) {
+            if let Err(error) = example.check_length() {
+                self.shared.tell(Report::Warning(error.to_string()));
+                continue;
+            }
+            let at_ns = example.span_ns.end.max(now_ns).max(self.taught_until_ns);
+            Arc::make_mut(&mut self.preset)
+                .add_change(Change { at_ns, action: Action::Example(example) });
+            self.shared.tell(Report::Changed(self.preset.clone()));
+        }
+    }
+
+    /// Gives the learner the examples that are due before this time.
+    fn teach(&mut self, learner: &mut Learner, until_ns: i64, events: &mut Vec<Event>) {
+        for (at_ns, example) in self.preset.examples_in(self.taught_until_ns..until_ns) {
+            learner.wait_until(at_ns, events);
+            self.shared.tell(match learner.show(example, events) {
+                true => Report::Remark(format!("Learned from {}.", example.describe())),
+                false => Report::Warning(format!(
+                    "Nothing was learned from {}: the learner holds no spikes of it.",
+                    example.describe()
+                )),
+            });
+        }
+        self.taught_until_ns = self.taught_until_ns.max(until_ns);
+    }
+
+    fn tell(&mut self, events: &[Event], announcements: &mut Vec<Announcement>, arrival: Arrival) {
         for event in events.iter().filter(|it| it.kind == EventKind::Confirmed) {
             let pattern = event.pattern.unwrap_or_default();
             self.shared.tell(Report::Confirmed { time_ns: event.time_ns, pattern });
+        }
+        for it in announcements.drain(..) {
+            if !self.shared.must_stop() {
+                self.triggers.fire(&[&[it.pattern], &it.also[..]].concat(), it.time_ns, arrival);
+            }
+            self.tables.write(Table::Announcements, |out| {
+                writeln!(out, "{},{},{:.1}", ExactSeconds(it.time_ns), it.pattern, it.nats)
+            });
+            self.shared.tell(Report::Announced(it));
         }
     }
 

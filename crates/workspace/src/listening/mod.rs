@@ -16,7 +16,7 @@ mod ttl;
 mod writing;
 
 pub use listener::Listener;
-pub use plan::Plan;
+pub use plan::{ExampleLines, Plan};
 pub use protocol::{Ending, Report, Status};
 pub(crate) use state::Closed;
 pub use state::Listening;

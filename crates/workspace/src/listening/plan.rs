@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use firstsight_base::error::{Error, Result};
-use firstsight_base::preset::Preset;
+use firstsight_base::preset::{Preset, Verdict};
+use firstsight_learner::Learner;
 use firstsight_stream::{Line, Origin, TriggerRules};
 
 #[derive(Clone)]
@@ -22,6 +23,24 @@ pub struct Plan {
     pub triggers: Vec<(u32, Line)>,
     /// Whether the spikes and the learner's events are reported, for a window to show.
     pub is_watched: bool,
+    pub example_lines: ExampleLines,
+}
+
+/// The TTL lines whose pulses are examples.
+#[derive(Clone, Default)]
+pub struct ExampleLines {
+    /// From 1, as the rig's own window counts them.
+    pub numbers: Vec<u16>,
+    /// From each rise. With none, an example lasts while its line is high.
+    pub length_ns: Option<i64>,
+    /// Only so many pulses of each line.
+    pub first: Option<usize>,
+}
+
+impl ExampleLines {
+    pub fn name(number: u16) -> String {
+        format!("line {number}")
+    }
 }
 
 impl Plan {
@@ -39,21 +58,37 @@ impl Plan {
             rules: TriggerRules::default(),
             triggers: Vec::new(),
             is_watched: false,
+            example_lines: ExampleLines::default(),
         }
+    }
+
+    /// The number and the verdict of each pattern that it starts with, or is to be shown.
+    pub fn first_patterns(&self) -> Vec<(u32, Verdict)> {
+        let Some(learned) = &self.preset.learned else { return Vec::new() };
+        let mut all: Vec<_> =
+            learned.patterns.iter().map(|it| (it.number, it.verdict.clone())).collect();
+        all.extend(learned.shown.iter().map(|it| (it.number, it.verdict.clone())));
+        let mut learner = Learner::carried_on(&self.preset.settings.learner, learned, None);
+        let named = |name: &String| {
+            Some((
+                learner.expect(name)?,
+                Verdict { name: Some(name.clone()), ..Verdict::default() },
+            ))
+        };
+        all.extend(learned.expected.iter().filter_map(named));
+        all
     }
 
     /// Refuses a trigger that could never fire.
     pub fn check(&self) -> Result<()> {
         let patterns = self.preset.learned.iter().flat_map(|it| &it.patterns);
-        let known: Vec<u32> =
+        let mut known: Vec<u32> =
             patterns.flat_map(|it| it.also.iter().chain([&it.number])).copied().collect();
-        let is_rejected = |number| {
-            self.preset
-                .learned
-                .iter()
-                .flat_map(|it| &it.patterns)
-                .any(|it| it.number == number && it.verdict.is_rejected)
-        };
+        known.extend(self.first_patterns().into_iter().map(|it| it.0));
+        known.sort_unstable();
+        known.dedup();
+        let is_rejected =
+            |number| self.first_patterns().iter().any(|it| it.0 == number && it.1.is_rejected);
         if let Some((pattern, _)) = self.triggers.iter().find(|it| is_rejected(it.0)) {
             let cause = format!("a trigger is for pattern {pattern}, which was rejected");
             return Err(Error::new(cause, "Name another, or restore it in the window"));

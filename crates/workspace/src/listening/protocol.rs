@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::Sender;
 use firstsight_base::error::Error;
 use firstsight_base::interrupt;
-use firstsight_base::preset::{Parameter, Preset};
+use firstsight_base::preset::{Example, Parameter, Preset};
 use firstsight_base::recording::{Labels, Passage};
 use firstsight_learner::{Announcement, Event, Knowledge, Learner};
 use firstsight_live::Waker;
@@ -17,6 +17,7 @@ use firstsight_stream::{Line, Pulse, State};
 pub enum Command {
     Set(&'static Parameter, f64),
     SetCertainty(f32),
+    Show(Example),
     /// These have the learner's own numbers.
     SetVerdicts(PatternList),
     /// Just these, from now on.
@@ -94,6 +95,8 @@ pub struct Shared {
     pub is_stopped: AtomicBool,
     /// The spikes and passages that wait for the learner.
     pub backlog: AtomicUsize,
+    /// From TTL lines. Each waits until the learner has heard all of it.
+    examples: Mutex<Vec<Example>>,
     reports: Sender<Report>,
     wake: Waker,
 }
@@ -115,9 +118,14 @@ impl Shared {
             status: Mutex::new(status),
             is_stopped: AtomicBool::new(false),
             backlog: AtomicUsize::new(0),
+            examples: Mutex::default(),
             reports,
             wake,
         }
+    }
+
+    pub fn examples(&self) -> MutexGuard<'_, Vec<Example>> {
+        self.examples.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn status(&self) -> MutexGuard<'_, Status> {

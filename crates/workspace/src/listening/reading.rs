@@ -136,6 +136,9 @@ impl<'a> SourceReader<'a> {
                 }
                 Received::Edge { line, time_ns, is_high } => {
                     self.note(if is_high { "rise" } else { "fall" }, time_ns, None, &line);
+                    let example =
+                        self.ttl.example(&line, time_ns, is_high, &self.plan.example_lines);
+                    self.shared.examples().extend(example);
                     self.ttl.take_edge(line, time_ns, is_high, &self.tables);
                 }
                 Received::Bad(error) => {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use firstsight_base::error::{Error, Result};
 use firstsight_base::files;
-use firstsight_base::preset::{Parameter, Preset, Settings};
+use firstsight_base::preset::{Example, Parameter, Preset, Settings};
 use firstsight_base::recording::{Labels, Recording, Tape};
 use firstsight_discovery::Findings;
 use firstsight_engine::history::Records;
@@ -108,6 +108,10 @@ impl Listening {
         parameter.set(&mut self.settings, parameter.check(value)?);
         self.listener.send(Command::Set(parameter, value));
         Ok(())
+    }
+
+    pub(crate) fn show(&mut self, example: Example) {
+        self.listener.send(Command::Show(example));
     }
 
     pub fn set_certainty(&mut self, nats: f32) {

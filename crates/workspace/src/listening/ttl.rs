@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use firstsight_base::files::csv_text;
+use firstsight_base::preset::Example;
 use firstsight_base::recording::{Labels, Occurrence, PatternId};
 use firstsight_base::time::ExactSeconds;
 
+use super::plan::ExampleLines;
 use super::writing::{RowSender, Table};
 
 /// Later ones go only to the file.
@@ -17,6 +19,8 @@ pub struct TtlLabels {
     pub labels: Arc<Labels>,
     /// When each line that is high rose.
     rises_ns: BTreeMap<String, i64>,
+    /// How many each line has given.
+    examples: BTreeMap<u16, usize>,
 }
 
 impl TtlLabels {
@@ -35,6 +39,32 @@ impl TtlLabels {
         {
             self.add(&line, start_ns, time_ns, tables);
         }
+    }
+
+    /// The example that this edge makes known, if any. It comes before [`Self::take_edge`].
+    pub fn example(
+        &mut self,
+        line: &str,
+        time_ns: i64,
+        is_high: bool,
+        wanted: &ExampleLines,
+    ) -> Option<Example> {
+        // The rig's messages count lines from 0.
+        let number = line
+            .rsplit('/')
+            .next()?
+            .parse::<u16>()
+            .ok()?
+            .checked_add(1)
+            .filter(|it| wanted.numbers.contains(it))?;
+        let span_ns = match wanted.length_ns {
+            Some(length_ns) => is_high.then_some(time_ns..time_ns + length_ns)?,
+            None => *self.rises_ns.get(line).filter(|_| !is_high)?..time_ns,
+        };
+        let count = self.examples.entry(number).or_default();
+        *count += 1;
+        let is_wanted = *count <= wanted.first.unwrap_or(Example::MAX_PER_PATTERN);
+        is_wanted.then(|| Example { name: ExampleLines::name(number), span_ns, is_wrong: false })
     }
 
     pub fn last_rise_ns(&self) -> Option<i64> {

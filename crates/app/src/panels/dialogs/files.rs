@@ -139,8 +139,10 @@ impl FileChooser {
             let verb = if self.suggestion.is_some() { "Save" } else { "Open" };
             is_confirmed |= widgets::primary_button(ui, verb, "Take this name (Enter).");
             let tip = "Read the whole folder as one recording, such as Kilosort's or NEST's.";
-            let takes_folder =
-                matches!(self.purpose, FileUse::Open | FileUse::OpenFolder | FileUse::Play);
+            let takes_folder = matches!(
+                self.purpose,
+                FileUse::Open | FileUse::OpenFolder | FileUse::Play | FileUse::Apply
+            );
             if takes_folder && widgets::button(ui, "Open this folder", tip) {
                 chosen = Some(self.folder.clone());
             }

@@ -3,6 +3,7 @@
 mod changes;
 mod comparison;
 mod controls;
+mod examples;
 mod inspector;
 mod lanes;
 mod latency;

@@ -6,7 +6,7 @@ use firstsight_base::time::seconds;
 use firstsight_figure::{Chart, Ink, OutputRaster, RasterStyle, add_gaps};
 
 use super::lanes::lanes_ui;
-use super::timed::{Side, timed_chart_ui};
+use super::timed::{INPUT_RASTER, Side, timed_chart_ui};
 use crate::charts::Moment;
 use crate::choices::Pane;
 use crate::context::Context;
@@ -78,7 +78,7 @@ pub fn input_ui(cx: &Context<'_>, ui: &mut Ui, has_x_axis: bool) -> bool {
     // The lowest tick's label hangs below the frame.
     let overhang = if has_x_axis { 0.0 } else { 6.0 };
     let height = if has_rate { raster_height } else { ui.available_height() - overhang };
-    let drawn = timed_chart_ui(cx, ui, "Input raster", &raster, height, has_x_axis && !has_rate);
+    let drawn = timed_chart_ui(cx, ui, INPUT_RASTER, &raster, height, has_x_axis && !has_rate);
     unrecorded_ui(cx, ui, &raster, &drawn, cx.session.detail.start_ns);
     if has_rate {
         timed_chart_ui(

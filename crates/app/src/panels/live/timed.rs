@@ -6,6 +6,7 @@ use firstsight_figure::{Chart, Ink};
 use firstsight_live::Run;
 use firstsight_workspace::Entry;
 
+use super::examples::choice_ui;
 use crate::choices::Pane;
 use crate::context::Context;
 use crate::message::Message;
@@ -56,7 +57,9 @@ impl<'a> Side<'a> {
     }
 }
 
-/// Dragging pans, which is rewinding; the wheel zooms.
+pub const INPUT_RASTER: &str = "Input raster";
+
+/// Dragging pans, which is rewinding; the wheel zooms. On a learner's input, dragging chooses an example.
 pub fn timed_chart_ui(
     cx: &Context<'_>,
     ui: &mut Ui,
@@ -69,7 +72,12 @@ pub fn timed_chart_ui(
     let now_x = drawn.position(chart, [seconds(cx.session.now_ns), 0.0]).x;
     let stroke = (1.0, theme::ink(ui, Ink::Accent).gamma_multiply(0.7));
     ui.painter_at(drawn.frame).vline(now_x, drawn.frame.y_range(), stroke);
-    let mut shift = if drawn.response.dragged() { drawn.response.drag_delta().x } else { 0.0 };
+    let chooses = name == INPUT_RASTER && cx.session.run.offers().patterns;
+    if chooses {
+        choice_ui(cx, ui, chart, &drawn);
+    }
+    let mut shift =
+        if drawn.response.dragged() && !chooses { drawn.response.drag_delta().x } else { 0.0 };
     if let Some(pointer) = drawn.response.hover_pos() {
         let (scroll, pinch) = ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()));
         let factor = f64::from((-scroll.y / 200.0).exp() / pinch);

@@ -66,6 +66,9 @@ pub fn list_ui(cx: &Context<'_>, ui: &mut Ui, subject: &Subject, is_searching: b
 fn facts(cx: &Context<'_>, pattern: &Pattern) -> Vec<String> {
     let learned = pattern.learning.as_ref().map(|it| match it.confirmed_ns {
         Some(time_ns) => format!("The learner confirmed it at {:.1} s.", seconds(time_ns)),
+        None if !pattern.is_confirmed() => {
+            "It was shown, and has not yet beaten shifted trains.".to_owned()
+        }
         None => "The learner knew it from the start.".to_owned(),
     });
     let marking = match pattern.significance {

@@ -37,7 +37,7 @@ impl Script {
                     parameter.set(&mut current, *value);
                     script.settings.push((from, current.input));
                 }
-                Action::Set(..) => {}
+                Action::Set(..) | Action::Example(_) => {}
                 Action::Show(name) => {
                     PatternId::named(name).into_iter().for_each(|id| script.showings.show(from, id))
                 }
