@@ -2,6 +2,7 @@
 
 python benches/examples.py BINARY table RECORDINGS_FOLDER [PROBES_SCRIPT]
 python benches/examples.py BINARY shifted RECORDINGS_FOLDER
+python benches/examples.py BINARY early SPIKES LABELS SLACK_S
 python benches/examples.py BINARY speed
 """
 
@@ -114,6 +115,29 @@ def shifted(recordings: str) -> None:
         print(f"{name}: no shown pattern confirmed in {clean} of 20", flush=True)
 
 
+def early(spikes: str, labels: str, slack_s: str) -> None:
+    """The share of later occurrences in which their pattern fires before the end."""
+    examples = without_stubs(Path(labels))
+    found = learn(Path(spikes), "--examples", examples, "--first", 3, "--out", folder)["patterns"]
+    names = {str(it["pattern"]): it["name"] for it in found if it["origin"] == "example"}
+    rows = read_rows(examples)
+    if "trial" in rows[0]:
+        words = [binary, "inspect", spikes, "--spikes", str(folder / "plain.csv")]
+        subprocess.run(words, capture_output=True, check=True)
+        own: dict[str, list[str]] = {}
+        for it in read_rows(folder / "plain.csv"):
+            own.setdefault(it["trial"], []).append(it["time_s"])
+        rows = [it | {"start_s": own[it["trial"]][0], "end_s": own[it["trial"]][-1]} for it in rows]
+    spans = [(float(it["start_s"]), float(it["end_s"]), it["pattern"]) for it in rows]
+    from_s = max([it[1] for it in spans if it[2] == name][2] for name in names.values())
+    later = [(start - float(slack_s), end, name) for start, end, name in spans if start >= from_s]
+    firings = [it for it in read_rows(folder / "firings.csv") if it["pattern"] in names]
+    fired = [(float(it["time_s"]), names[it["pattern"]]) for it in firings]
+    hits = sum(any(a <= at < b and of == name for at, of in fired) for a, b, name in later)
+    count = sum(at > from_s for at, _ in fired)
+    print(f"{hits} of {len(later)} in time, and {count - hits} other firings")
+
+
 def in_numpy(times_s: Array, neurons: Array, inputs: int, patterns: int, length_s: float) -> float:
     """The seconds that the same cosines take as matrix products, at the usual speed alone."""
     began, ticks = time.process_time(), (times_s * 64 / length_s).astype(int)
@@ -166,4 +190,4 @@ if __name__ == "__main__":
     binary, mode, *arguments = sys.argv[1:]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        {"table": table, "shifted": shifted, "speed": speed}[mode](*arguments)
+        {"table": table, "shifted": shifted, "early": early, "speed": speed}[mode](*arguments)

@@ -18,10 +18,12 @@ pub fn add_examples(
     // A stream has no trials, and that is all that labels ask of their recording.
     let labels =
         firstsight_read::labels(path, recording.unwrap_or(&Recording::from_spikes(vec![(0, 0)])))?;
-    let (mut counts, mut warnings) = (vec![0; labels.names.len()], Vec::new());
+    let (mut counts, mut names, mut warnings) =
+        (vec![0; labels.names.len()], Vec::new(), Vec::new());
     for it in &labels.occurrences {
         let count = &mut counts[it.pattern.0 as usize];
         *count += 1;
+        names.extend((*count == 1).then(|| labels.name(it.pattern)));
         if first.is_some_and(|first| *count > first) {
             continue;
         }
@@ -51,7 +53,7 @@ pub fn add_examples(
             "Write rows of start_s,end_s,pattern",
         ));
     }
-    expect(preset, labels.names).map_err(|error| error.in_file(path))?;
+    expect(preset, names).map_err(|error| error.in_file(path))?;
     if warnings.len() > 3 {
         let more = format!("{} more examples were cut likewise.", warnings.len() - 3);
         warnings.splice(3.., [more]);

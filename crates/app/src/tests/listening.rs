@@ -102,6 +102,38 @@ fn a_pattern_from_a_rig_is_armed_on_its_card_and_never_restored_as_armed() {
 }
 
 #[test]
+fn an_example_from_the_paused_view_teaches_the_listener_and_outlasts_stop() {
+    let (home, (server, port)) = (folder(), mock::server(0));
+    let mut window = Window::at_home(None, home.path());
+    window.open_the_form();
+    window.type_in("Event Broadcaster value", &format!("127.0.0.1:{port}"));
+    window.click("Listen");
+    let mut rig = Broadcaster::accept(&server);
+    let rows: Vec<(&str, &str)> =
+        EXAMPLE_CSV.lines().skip(1).filter_map(|it| it.split_once(',')).collect();
+    let mut send = |window: &mut Window, rows: &[(&str, &str)]| {
+        let count = window.spikes_heard() + rows.len() as u64;
+        rows.iter().for_each(|row| rig.spike(row.0.parse().unwrap(), row.1));
+        window.wait_until(|it| {
+            it.spikes_heard() == count && it.session().now_ns == it.session().run.history.end_ns()
+        });
+    };
+    let (first, second) = rows.split_at(rows.len() / 8);
+    send(&mut window, first);
+    let runs = window.titles().len();
+    window.send(Message::ChooseSpan(Some(12_190_000_000..12_710_000_000)));
+    window.click("Learn this");
+    send(&mut window, second);
+    let found = |window: &Window| {
+        let patterns = &window.session().knowledge.patterns;
+        patterns.iter().find(|it| it.showing().is_some()).map(|it| it.occurrences.len())
+    };
+    window.wait_until(|it| found(it) == Some(20));
+    window.click("Stop");
+    assert_eq!((found(&window), window.titles().len()), (Some(20), runs));
+}
+
+#[test]
 fn the_example_played_as_if_live_gives_the_events_of_its_file() {
     let home = folder();
     let mut window = Window::at_home(None, home.path());

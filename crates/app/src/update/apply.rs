@@ -136,8 +136,8 @@ impl AppState {
 
             Message::Select(number) => self.select(number),
             Message::ChooseSpan(span_ns) => {
-                // The raster must hold still under the pointer. A stream's view would then leave its listener.
-                if span_ns.is_some() && !workspace.is_steering() {
+                // The raster must hold still under the pointer.
+                if span_ns.is_some() {
                     workspace.session.set_playing(false);
                 }
                 view.focus.chosen_ns = span_ns;

@@ -61,9 +61,13 @@ impl Workspace {
             ));
         }
         self.news.extend(warning.map(News::Warning));
-        let is_steering = self.is_steering();
-        match self.listening.as_mut().filter(|_| is_steering) {
-            Some(listening) => listening.show(example),
+        // The view was stopped to choose the example, and that must not make a branch.
+        let is_listened = self.is_listened();
+        match self.listening.as_mut().filter(|_| is_listened) {
+            Some(listening) => {
+                listening.show(example);
+                self.session.go_live();
+            }
             None => {
                 let preset = self
                     .session
