@@ -168,6 +168,12 @@ impl Preset {
 
     /// Refuses settings that do not fit together, at the start or after any change.
     pub fn check(&self) -> Result<()> {
+        if let Some((_, early)) =
+            self.examples_in(i64::MIN..i64::MAX).find(|it| it.0 < it.1.span_ns.end)
+        {
+            let cause = format!("{} would be given before it is over", early.describe());
+            return Err(Error::new(cause, "Give it at its end, or later"));
+        }
         self.conflict().map_or(Ok(()), |(conflict, _)| Err(conflict.error))
     }
 

@@ -173,3 +173,16 @@ fn the_manual_lists_every_key_and_its_example_opens() -> Result<()> {
     assert_eq!(parse(example)?.changes.len(), 3);
     Ok(())
 }
+
+#[test]
+fn an_example_cannot_be_moved_to_before_its_end_where_its_file_would_not_open() {
+    let example =
+        super::Example { name: "a \"b\"".to_owned(), span_ns: 0..5_000_000, is_wrong: false };
+    let at = |at_ns| {
+        Preset::default().what_if(Change { at_ns, action: Action::Example(example.clone()) })
+    };
+    assert!(at(4_999_999).unwrap_err().to_string().contains("before it is over"));
+    let (preset, folder) = (at(5_000_000).unwrap(), crate::testing::folder());
+    preset.save(&folder.path().join("a.ron")).unwrap();
+    assert_eq!(Preset::load(&folder.path().join("a.ron")).unwrap(), preset);
+}

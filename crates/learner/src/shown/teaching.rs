@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use firstsight_base::preset::Example;
-
 use firstsight_base::time::NEVER_NS;
 
 use super::bank::Bank;
@@ -39,6 +38,7 @@ impl Detector {
         let sample = Sample::new(log, span_ns.clone());
         let is_last = |all: &[Sample]| all.iter().all(|it| overlap(&it.span_ns, &span_ns));
         if sample.spikes.is_empty()
+            || sample.length_ns() < Example::LENGTHS_NS.start
             || log.dropped_ns >= Some(span_ns.start)
             || is_wrong && is_last(&neuron.examples)
         {

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 
 use firstsight_base::error::{Error, Result};
 use firstsight_base::preset::{Action, Change, Example};
-
 use firstsight_engine::simulation::member_ids;
 
 use crate::learning::applying_setup;
