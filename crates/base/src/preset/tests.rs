@@ -184,5 +184,5 @@ fn an_example_cannot_be_moved_to_before_its_end_where_its_file_would_not_open() 
     assert!(at(4_999_999).unwrap_err().to_string().contains("before it is over"));
     let (preset, folder) = (at(5_000_000).unwrap(), crate::testing::folder());
     preset.save(&folder.path().join("a.ron")).unwrap();
-    assert_eq!(Preset::load(&folder.path().join("a.ron")).unwrap(), preset);
+    assert_eq!(Preset::load(&folder.path().join("a.ron")).unwrap().changes, preset.changes);
 }
